@@ -1,0 +1,4 @@
+#![deny(unsafe_code)]
+pub mod dp;
+pub mod model;
+pub mod windows;

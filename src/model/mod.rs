@@ -1,0 +1,19 @@
+//! What every engine shares: the instance, schedules and their check, and the limits of a run.
+
+mod instance;
+mod limits;
+mod schedule;
+#[cfg(test)]
+pub(crate) mod testing;
+mod verify;
+mod word;
+
+pub use instance::{Instance, MAX_HORIZON};
+pub use limits::{Buffer, Halt, Lease, Limits, Pace};
+pub use schedule::{Frontier, Schedule};
+pub use verify::verify;
+pub(crate) use word::with_word;
+pub use word::{PACK, Word};
+
+/// A moment or a duration.
+pub type Time = i64;

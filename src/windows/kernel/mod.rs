@@ -1,0 +1,157 @@
+//! The one-machine filter: detectable precedences, not-last and edge finding, from both sides.
+//!
+//! `plain` defines it, and `lanes` computes the same over any [`Vector`](vector::Vector).
+//! All of the crate's `unsafe` is in this folder.
+#![allow(unsafe_code)]
+
+mod lanes;
+pub(super) mod plain;
+#[cfg(test)]
+pub(super) mod testing;
+mod vector;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use self::lanes::{Machine, Scratch};
+use super::Lift;
+use crate::model::Word;
+
+/// The most operations on a machine that the kernels take. Their cost is quadratic, and about here
+/// the AVX2 kernel falls behind the weaker O(k log k) filter.
+pub(super) const MAX_OPS: usize = 128;
+
+/// The words that a kernel may read past a machine's cells: one vector of the most lanes.
+pub(super) const OVERREAD: usize = 32;
+
+/// The instructions that the filter runs on. All give the same windows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Vectors {
+    /// No vectors: the plain filter.
+    Scalar,
+    /// What the whole architecture has: SSE2 on x86-64, NEON on ARM, portable code elsewhere.
+    Baseline,
+    Avx2,
+    Avx512,
+}
+
+impl Vectors {
+    /// Those that this processor runs, widest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        [Self::Avx512, Self::Avx2, Self::Baseline, Self::Scalar].into_iter().filter(|vectors| vectors.runs_here())
+    }
+
+    pub fn widest() -> Self {
+        Self::available().next().unwrap_or(Self::Baseline)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Scalar => "scalar",
+            Self::Baseline => "baseline",
+            Self::Avx2 => "avx2",
+            Self::Avx512 => "avx512",
+        }
+    }
+
+    fn runs_here(self) -> bool {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => x86::has_avx2(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => x86::has_avx512(),
+            _ => self <= Self::Baseline,
+        }
+    }
+}
+
+/// A filter. The caller vouches that the processor runs it and for what [`Machine`] requires.
+type Filter<W> = unsafe fn(&mut Scratch<W>, Machine<W>, &mut Vec<Lift<W>>) -> bool;
+
+/// A [`Word`] that has kernels.
+pub trait Lane: Word {
+    #[doc(hidden)]
+    fn filter(vectors: Vectors) -> Filter<Self>;
+}
+
+macro_rules! lane {
+    ($word:ty, $baseline:ty, $avx2:ident, $avx512:ident) => {
+        impl Lane for $word {
+            fn filter(vectors: Vectors) -> Filter<Self> {
+                match vectors {
+                    #[cfg(target_arch = "x86_64")]
+                    Vectors::Avx512 => x86::filter_avx512::<x86::$avx512>,
+                    #[cfg(target_arch = "x86_64")]
+                    Vectors::Avx2 => x86::filter_avx2::<x86::$avx2>,
+                    Vectors::Scalar => |_, machine, lifts| plain::filter(machine, lifts),
+                    _ => lanes::filter::<$baseline>,
+                }
+            }
+        }
+    };
+}
+
+lane!(i16, wide::i16x8, I16x16, I16x32);
+lane!(i32, wide::i32x4, I32x8, I32x16);
+lane!(i64, wide::i64x2, I64x4, I64x8);
+
+/// The filter for one kind of vector, with its buffers.
+pub(super) struct Kernel<W: Lane> {
+    filter: Filter<W>,
+    scratch: Box<Scratch<W>>,
+}
+
+impl<W: Lane> Kernel<W> {
+    pub fn new(vectors: Vectors) -> Self {
+        assert!(vectors.runs_here(), "this processor has no {}", vectors.name());
+        Self { filter: W::filter(vectors), scratch: Scratch::new() }
+    }
+
+    /// Filters the machine whose `count` operations begin `cells` and `durations`, and adds the
+    /// cells that must rise to `lifts`. Returns `false` if the machine is overloaded.
+    ///
+    /// Every open window must hold its operation, and the durations must sum to below [`Word::FAR`].
+    #[inline]
+    pub fn filter(&mut self, cells: &[W], durations: &[W], count: usize, target: W, lifts: &mut Vec<Lift<W>>) -> bool {
+        assert!(count <= MAX_OPS && cells.len().min(durations.len()) >= 2 * count + OVERREAD);
+        // SAFETY: `new` checked the processor, and the line above checks the lengths.
+        unsafe { (self.filter)(&mut self.scratch, Machine { cells, durations, count, target }, lifts) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::testing::{apply, random_machine};
+    use super::*;
+
+    fn vectors_agree_with_the_plain_filter<W: Lane>() {
+        let mut kernels: Vec<_> = Vectors::available().map(Kernel::<W>::new).collect();
+        let (mut lifted, mut refuted) = (0, 0);
+        for seed in 0..4000 {
+            let (cells, durations, count, target) = random_machine::<W>(seed, MAX_OPS);
+            let results = kernels.iter_mut().map(|kernel| {
+                let mut lifts = Vec::new();
+                kernel.filter(&cells, &durations, count, target, &mut lifts).then(|| apply(&cells, &lifts))
+            });
+            let results: Vec<_> = results.collect();
+            assert!(results.iter().all(|result| *result == results[0]), "seed {seed}: {cells:?} {results:?}");
+            lifted += usize::from(results[0].as_ref().is_some_and(|after| *after != cells));
+            refuted += usize::from(results[0].is_none());
+        }
+        assert!(lifted > 400 && refuted > 100, "{lifted} lifted, {refuted} refuted");
+    }
+
+    #[test]
+    fn in_16_bits() {
+        vectors_agree_with_the_plain_filter::<i16>();
+    }
+
+    #[test]
+    fn in_32_bits() {
+        vectors_agree_with_the_plain_filter::<i32>();
+    }
+
+    #[test]
+    fn in_64_bits() {
+        vectors_agree_with_the_plain_filter::<i64>();
+    }
+}

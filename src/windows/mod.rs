@@ -1,0 +1,19 @@
+//! Time windows: for a target makespan, where each operation can still lie.
+//!
+//! An operation's *head* is its earliest start and its *tail* the time that must follow its end.
+//! The two are stored side by side as *cells*, so every rule is written once: read from the other
+//! side, a tail is a head of the mirrored instance.
+
+mod kernel;
+mod layout;
+mod long_machine;
+mod propagate;
+mod shave;
+
+pub use kernel::{Lane, Vectors};
+pub use layout::{Layout, Side};
+pub use propagate::Propagator;
+pub use shave::shave;
+
+/// A cell, counted from its machine's first, and a value that it must reach.
+type Lift<W> = (u32, W);

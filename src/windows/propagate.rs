@@ -1,0 +1,202 @@
+//! Propagation: job order and the one-machine filters tighten the windows until nothing changes.
+
+use super::kernel::{Kernel, MAX_OPS};
+use super::long_machine::LongFilter;
+use super::{Lane, Layout, Lift, Vectors};
+use crate::model::{Limits, Time};
+
+/// Work between two looks at the clock: about a millisecond.
+const WORK_PER_CHECK: u64 = 20_000;
+
+/// Tightens rows of windows for one target. Each thread has its own.
+///
+/// A method that returns `false` has proved that no schedule within the windows meets the target,
+/// and leaves them in no particular state. When the run is due to end, propagation stops short and
+/// returns `true`: the windows are then wider than they could be, which is never wrong.
+pub struct Propagator<'a, W: Lane> {
+    layout: &'a Layout<W>,
+    limits: &'a Limits,
+    target: Time,
+    kernel: Kernel<W>,
+    long: LongFilter,
+    lifts: Vec<Lift<W>>,
+    queue: Queue,
+    work: u64,
+    next_check: u64,
+}
+
+impl<'a, W: Lane> Propagator<'a, W> {
+    pub fn new(layout: &'a Layout<W>, target: Time, vectors: Vectors, limits: &'a Limits) -> Self {
+        assert!(target < W::FAR.time(), "the target does not fit the word");
+        Self {
+            layout,
+            limits,
+            target,
+            kernel: Kernel::new(vectors),
+            long: LongFilter::default(),
+            lifts: Vec::new(),
+            queue: Queue::new(layout.machine_count()),
+            work: 0,
+            next_check: WORK_PER_CHECK,
+        }
+    }
+
+    pub fn layout(&self) -> &'a Layout<W> {
+        self.layout
+    }
+
+    pub fn target(&self) -> Time {
+        self.target
+    }
+
+    /// The operations filtered so far: a measure of time that is the same in every run.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// How far the operation at `cell` can move within its window.
+    pub fn slack(&self, windows: &[W], cell: usize) -> Time {
+        self.target - windows[cell].time() - self.layout.duration(cell).time() - windows[cell ^ 1].time()
+    }
+
+    /// Propagates windows that were made for this target or a larger one.
+    pub fn settle(&mut self, windows: &mut [W]) -> bool {
+        let mut open = (0..self.layout.cell_count()).step_by(2).filter(|&cell| windows[cell] < W::FAR);
+        if open.any(|cell| self.slack(windows, cell) < 0) {
+            return false;
+        }
+        (0..self.layout.machine_count()).for_each(|machine| self.queue.push(machine));
+        self.propagate(windows)
+    }
+
+    /// Raises a cell to `value` and pushes that along its job. Call [`propagate`](Self::propagate) next.
+    #[inline]
+    pub fn raise(&mut self, windows: &mut [W], mut cell: usize, mut value: Time) -> bool {
+        // A job's end and a finished operation hold FAR, so the walk stops there by itself.
+        value = value.min(W::FAR.time());
+        while windows[cell].time() < value {
+            let (link, end) = (self.layout.links[cell], value + self.layout.duration(cell).time());
+            if end + windows[cell ^ 1].time() > self.target {
+                self.queue.clear();
+                return false;
+            }
+            windows[cell] = W::of(value);
+            self.queue.push(link.machine as usize);
+            (cell, value) = (link.next as usize, end);
+        }
+        true
+    }
+
+    /// Takes out the operation at `cell`, which ends at `end` and before all that is left of its job
+    /// and its machine, and propagates that.
+    #[inline]
+    pub fn close(&mut self, windows: &mut [W], cell: usize, end: W) -> bool {
+        (windows[cell], windows[cell ^ 1]) = (W::FAR, W::FAR);
+        let cells = self.layout.cells_on(self.layout.machine(cell));
+        let mut later = (cells.start + cell % 2..cells.end).step_by(2);
+        later.all(|other| self.raise(windows, other, end.time()))
+            && self.raise(windows, self.layout.next(cell), end.time())
+            && self.propagate(windows)
+    }
+
+    /// Filters each machine whose windows have changed, until none has.
+    pub fn propagate(&mut self, windows: &mut [W]) -> bool {
+        while let Some(machine) = self.queue.pop() {
+            if !self.filter(windows, machine) {
+                self.queue.clear();
+                return false;
+            }
+            if self.work >= self.next_check {
+                self.next_check = self.work + WORK_PER_CHECK;
+                if self.limits.check().is_err() {
+                    self.queue.clear();
+                }
+            }
+        }
+        true
+    }
+
+    #[inline]
+    fn filter(&mut self, windows: &mut [W], machine: usize) -> bool {
+        let cells = self.layout.cells_on(machine);
+        let (own, durations, count) = (&windows[cells.start..], &self.layout.durations[cells.start..], cells.len() / 2);
+        self.work += count as u64;
+        self.lifts.clear();
+        let fits = if count <= MAX_OPS {
+            self.kernel.filter(own, durations, count, W::of(self.target), &mut self.lifts)
+        } else {
+            self.long.filter(&own[..cells.len()], durations, self.target, &mut self.lifts)
+        };
+        fits && (0..self.lifts.len()).all(|at| {
+            let (cell, value) = self.lifts[at];
+            self.raise(windows, cells.start + cell as usize, value.time())
+        })
+    }
+}
+
+/// The machines that wait to be filtered, first in, first out, each at most once.
+struct Queue {
+    ring: Vec<u32>,
+    waiting: Vec<bool>,
+    front: usize,
+    back: usize,
+}
+
+impl Queue {
+    fn new(machines: usize) -> Self {
+        Self { ring: vec![0; (machines + 1).next_power_of_two()], waiting: vec![false; machines], front: 0, back: 0 }
+    }
+
+    /// Has no branch, since whether a machine already waits is hard to predict.
+    #[inline]
+    fn push(&mut self, machine: usize) {
+        let at = self.back & (self.ring.len() - 1);
+        self.ring[at] = machine as u32;
+        self.back += usize::from(!std::mem::replace(&mut self.waiting[machine], true));
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<usize> {
+        (self.front != self.back).then(|| {
+            let machine = self.ring[self.front & (self.ring.len() - 1)] as usize;
+            self.front += 1;
+            self.waiting[machine] = false;
+            machine
+        })
+    }
+
+    fn clear(&mut self) {
+        while self.pop().is_some() {}
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::testing::{each_schedule, small_cases};
+    use crate::windows::{Side, shave};
+
+    #[test]
+    fn propagation_and_shaving_keep_every_schedule_that_meets_the_target() {
+        let limits = Limits::none();
+        let mut tightened = 0;
+        for (instance, optimum) in small_cases(600) {
+            let layout = Layout::<i16>::new(&instance);
+            for (target, vectors) in (optimum..).zip(Vectors::available()) {
+                let propagator = || Propagator::new(&layout, target, vectors, &limits);
+                let mut windows = layout.initial().to_vec();
+                assert!(propagator().settle(&mut windows), "{instance:?}");
+                assert_eq!(shave(&mut windows, propagator, u64::MAX, &limits), Ok(true), "{instance:?}");
+                tightened += usize::from(windows != layout.initial());
+                each_schedule(&instance, &mut |starts, makespan| {
+                    for (op, &start) in starts.iter().enumerate().filter(|_| makespan <= target) {
+                        let [head, tail] =
+                            [Side::Head, Side::Tail].map(|side| Time::from(windows[layout.cell(op, side)]));
+                        assert!(head <= start && start + instance.duration(op) + tail <= target, "{instance:?}");
+                    }
+                });
+            }
+        }
+        assert!(tightened > 600);
+    }
+}
