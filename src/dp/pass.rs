@@ -1,0 +1,210 @@
+//! The stage loop.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use super::beam::{self, Part};
+use super::moves::{Hasher, Moves};
+use super::rows::{Pool, Rows};
+use super::stage::{Link, Stage, Trail};
+use super::stats::{Phase, Stopwatch};
+use super::worker::Worker;
+use super::{Counts, Space, StageStats, StageView};
+use crate::model::{Buffer, Halt, Limits, Time};
+
+/// The most tasks that a phase is divided into. The division depends on the stage alone and never
+/// on the threads, which is why any number of them gives the same states in the same order.
+const MAX_TASKS: usize = 256;
+
+/// The fewest parents in a task of expansion, which is far cheaper than building the children.
+const EXPANSION_GRAIN: usize = 256;
+
+#[derive(Clone, Copy, Debug)]
+pub struct PassOptions {
+    /// The most states that a stage keeps.
+    pub beam: Option<usize>,
+    pub dominance: bool,
+}
+
+/// One walk from the empty schedule towards complete ones.
+pub struct Pass<'a, S: Space> {
+    space: &'a S,
+    options: PassOptions,
+    limits: &'a Arc<Limits>,
+    hasher: Hasher,
+    pool: Arc<Pool<S::Word>>,
+    workers: Vec<Worker<'a, S>>,
+    moves: Vec<Moves>,
+    stage: Arc<Stage<S::Word>>,
+    stats: Vec<StageStats>,
+    cut: bool,
+    proven: Time,
+}
+
+impl<'a, S: Space> Pass<'a, S> {
+    /// The pass runs on the rayon pool that calls it.
+    pub fn new(space: &'a S, options: PassOptions, limits: &'a Arc<Limits>) -> Result<Self, Halt> {
+        let pool = Pool::new(space.shape().len, limits);
+        let mut root = Stage {
+            shape: Arc::new(space.shape().clone()),
+            rows: Rows::new(&pool),
+            slots: Buffer::new(limits),
+            trail: None,
+        };
+        root.rows.push(&space.root())?;
+        root.slots.refill(1, 0)?;
+        Ok(Self {
+            space,
+            options,
+            limits,
+            hasher: Hasher::new(space.instance().job_count()),
+            pool,
+            workers: Vec::new(),
+            moves: Vec::new(),
+            stage: Arc::new(root),
+            stats: Vec::new(),
+            cut: false,
+            proven: 0,
+        })
+    }
+
+    /// Whether the states are complete schedules, or none is left.
+    pub fn is_over(&self) -> bool {
+        self.stats.len() == self.space.instance().op_count() || self.stage.width() == 0
+    }
+
+    /// Builds the next stage. After an error the pass cannot go on.
+    pub fn step(&mut self) -> Result<StageStats, Halt> {
+        let mut watch = Stopwatch::start();
+        let parents = self.stage.width();
+        let shards = (parents / S::GRAIN).clamp(1, MAX_TASKS);
+        let chunks = (parents / EXPANSION_GRAIN).clamp(1, MAX_TASKS);
+        let threads = rayon::current_num_threads().min(shards);
+        while self.workers.len() < threads {
+            self.workers.push(Worker::new(self.space, self.options, &self.pool, self.limits));
+        }
+
+        let mut counts = self.expand(threads, chunks, shards)?;
+        watch.lap(Phase::Expand);
+
+        // Each shard is grouped by λ, and its children are bounded and tested for dominance.
+        let (stage, moves, workers) = (&self.stage, &self.moves[..chunks], &mut self.workers[..threads]);
+        share(workers, 0..shards, Worker::begin_stage, |worker, shard| worker.process(stage, moves, shard))?;
+        watch.lap_shared(workers.iter().map(|worker| &worker.harvest.watch));
+        self.limits.check()?;
+        workers.iter().for_each(|worker| counts += worker.harvest.counts);
+        self.cut |= counts.cut > 0;
+        if !self.cut {
+            let least = workers.iter().fold(Time::MAX, |least, worker| least.min(worker.harvest.least_bound));
+            self.proven = self.proven.max(least / self.space.shape().scale);
+        }
+
+        self.stage = Arc::new(self.cut_to_beam(threads, &mut counts)?);
+        self.cut |= counts.cut > 0;
+        watch.lap(Phase::Cut);
+
+        let stats = StageStats { counts, memory: self.limits.memory_used(), seconds: watch.seconds };
+        self.stats.push(stats);
+        Ok(stats)
+    }
+
+    fn expand(&mut self, threads: usize, chunks: usize, shards: usize) -> Result<Counts, Halt> {
+        while self.moves.len() < chunks {
+            self.moves.push(Moves::new(self.limits));
+        }
+        let (space, hasher, stage) = (self.space, &self.hasher, &self.stage);
+        let border = |chunk: usize| stage.width() * chunk / chunks;
+        let tasks = self.moves[..chunks].iter_mut().enumerate();
+        share(
+            &mut self.workers[..threads.min(chunks)],
+            tasks,
+            |_| (),
+            |worker, (chunk, moves)| {
+                moves.passed_over = worker.expander.expand(
+                    space,
+                    &mut worker.scratch,
+                    hasher,
+                    stage,
+                    border(chunk)..border(chunk + 1),
+                )?;
+                worker.expander.deal(shards, moves)
+            },
+        )?;
+        let mut counts = Counts::default();
+        self.moves[..chunks].iter().for_each(|moves| counts += moves.passed_over);
+        Ok(counts)
+    }
+
+    /// Gathers the workers' survivors in the order of their shards, as many as the beam allows.
+    fn cut_to_beam(&mut self, threads: usize, counts: &mut Counts) -> Result<Stage<S::Word>, Halt> {
+        let mut rows = Rows::new(&self.pool);
+        let mut parts = Vec::new();
+        for worker in &mut self.workers[..threads] {
+            let harvest = &mut worker.harvest;
+            let first_slot = rows.absorb(&mut harvest.rows)?;
+            for (shard, own) in &harvest.shards {
+                parts.push((
+                    *shard,
+                    Part { survivors: &harvest.survivors[own.clone()], first_slot: first_slot + own.start as u32 },
+                ));
+            }
+        }
+        parts.sort_unstable_by_key(|&(shard, _)| shard);
+        let parts: Vec<_> = parts.into_iter().map(|(_, part)| part).collect();
+        let survivors: usize = parts.iter().map(|part| part.survivors.len()).sum();
+        counts.kept = survivors.min(self.options.beam.unwrap_or(usize::MAX));
+        counts.cut += survivors - counts.kept;
+
+        let (mut slots, mut links) = (Buffer::new(self.limits), Buffer::new(self.limits));
+        slots.refill(counts.kept, 0)?;
+        links.refill(counts.kept, Link::default())?;
+        beam::select(&parts, &mut slots, &mut links);
+        let trail = Some(Arc::new(Trail { links, previous: self.stage.trail.clone() }));
+        Ok(Stage { shape: Arc::clone(&self.stage.shape), rows, slots, trail })
+    }
+
+    /// One entry for each stage built.
+    pub fn stats(&self) -> &[StageStats] {
+        &self.stats
+    }
+
+    /// Whether a state was dropped that might have led to the best schedule.
+    pub fn was_cut(&self) -> bool {
+        self.cut
+    }
+
+    /// No schedule that meets the target ends before this. It stands still from the first cut on,
+    /// and is far above any makespan once no schedule can meet the target.
+    pub fn proven(&self) -> Time {
+        self.proven
+    }
+
+    pub fn stage(&self) -> Arc<dyn StageView> {
+        self.stage.clone()
+    }
+
+    /// The best complete sequence, once the pass has reached any.
+    pub fn best(&self) -> Option<Vec<usize>> {
+        let complete = self.stats.len() == self.space.instance().op_count();
+        let best = (0..self.stage.width()).filter(|_| complete).min_by_key(|&state| self.stage.bound(state))?;
+        Some(self.stage.sequence(best))
+    }
+}
+
+/// Lets each worker, on a thread of its own, `begin` and then take tasks until none is left.
+fn share<W: Send, T>(
+    workers: &mut [W],
+    tasks: impl Iterator<Item = T> + Send,
+    begin: impl Fn(&mut W) + Sync,
+    work: impl Fn(&mut W, T) -> Result<(), Halt> + Sync,
+) -> Result<(), Halt> {
+    let tasks = Mutex::new(tasks);
+    let lock = || tasks.lock().unwrap_or_else(PoisonError::into_inner);
+    workers.par_iter_mut().with_max_len(1).try_for_each(|worker| {
+        begin(worker);
+        let done = std::iter::from_fn(|| lock().next()).try_for_each(|task| work(worker, task));
+        // After a failure the other workers should find nothing more to do.
+        done.inspect_err(|_| lock().by_ref().for_each(drop))
+    })
+}

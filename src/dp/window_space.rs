@@ -1,0 +1,254 @@
+//! The state space of `"dp"`: when each job and machine is free, and the time windows of the rest.
+//!
+//! A row is the windows, then the offer (free times), the need (earliest starts) and λ. Offer and
+//! need have a word for each job, one for each machine, and a last one for the makespan.
+
+use wide::f32x8;
+
+use super::space::{Shape, Verdict};
+use super::{Counts, Space};
+use crate::model::{Instance, PACK, Schedule, Time};
+use crate::windows::{Lane, Layout, Propagator, Side};
+
+/// Builds schedules from one end of time: from the start, or mirrored, from the finish.
+///
+/// In the mirror every job and machine is free from the outset, and an operation's release or ready
+/// time becomes a *delivery*: time that must follow it.
+pub struct WindowSpace<'a, W: Lane, P> {
+    instance: &'a Instance,
+    layout: &'a Layout<W>,
+    side: Side,
+    windows: &'a [W],
+    propagator: P,
+    /// A lower bound on the optimum.
+    floor: W,
+    shape: Shape,
+    /// Job by job, its operations in the order of this direction, then an end mark.
+    routes: Vec<Step<W>>,
+    route_starts: Vec<u32>,
+    /// One for each pair of cells.
+    durations: Vec<W>,
+}
+
+#[derive(Clone, Copy)]
+struct Step<W> {
+    op: u32,
+    cell: u32,
+    machine: u32,
+    duration: W,
+}
+
+pub struct Scratch<'a, W: Lane> {
+    propagator: Propagator<'a, W>,
+    spans: Vec<W>,
+}
+
+impl<'a, W: Lane, P: Fn() -> Propagator<'a, W> + Sync> WindowSpace<'a, W, P> {
+    /// `windows` are settled for the target of the propagators, and no schedule beats `floor`.
+    pub fn new(instance: &'a Instance, windows: &'a [W], side: Side, floor: Time, propagator: P) -> Self {
+        let layout = propagator().layout();
+        let (mut routes, mut route_starts) = (Vec::new(), Vec::new());
+        for job in 0..instance.job_count() {
+            route_starts.push(routes.len() as u32);
+            routes.extend(instance.route(job).map(|op| {
+                let cell = layout.cell(op, side);
+                Step {
+                    op: op as u32,
+                    cell: cell as u32,
+                    machine: layout.machine(cell) as u32,
+                    duration: layout.duration(cell),
+                }
+            }));
+            if side == Side::Tail {
+                routes[route_starts[job] as usize..].reverse();
+            }
+            routes.push(Step { op: u32::MAX, cell: layout.cell_count() as u32, machine: u32::MAX, duration: W::ZERO });
+        }
+
+        // The kernels read past the cells, and the header serves as that padding.
+        let header = (layout.cell_count() + 1).next_multiple_of(PACK);
+        let times = instance.job_count() + layout.machine_count() + 1;
+        let padded = times.next_multiple_of(PACK);
+        let steps = 2 * padded..2 * padded + instance.job_count().next_multiple_of(PACK);
+        let shape = Shape {
+            len: (header + steps.end).max(windows.len()),
+            header,
+            steps,
+            offer: 0..padded,
+            need: padded..2 * padded,
+            bound: padded + times - 1,
+            shown: (0..instance.op_count())
+                .flat_map(|op| [Side::Head, Side::Tail].map(|side| layout.cell(op, side)))
+                .collect(),
+            scale: 1,
+        };
+        let durations = layout.durations().iter().step_by(2).copied().collect();
+        Self {
+            instance,
+            layout,
+            side,
+            windows,
+            propagator,
+            floor: W::of(floor),
+            shape,
+            routes,
+            route_starts,
+            durations,
+        }
+    }
+
+    /// The schedule of a complete sequence.
+    pub fn schedule(&self, mut sequence: Vec<usize>) -> Schedule {
+        if self.side == Side::Tail {
+            sequence.reverse();
+        }
+        Schedule::from_sequence(self.instance, sequence)
+    }
+
+    /// Each job's next operation, or its end mark, whose cell holds `FAR`.
+    #[inline]
+    fn next_steps<'s>(&'s self, steps: &'s [W]) -> impl Iterator<Item = Step<W>> + 's {
+        self.route_starts.iter().zip(steps).map(|(&start, step)| self.routes[start as usize + step.index()])
+    }
+
+    /// Books `op` in a header's λ and offer, and returns its cell and its end.
+    #[inline]
+    fn append(&self, header: &mut [W], op: usize) -> (usize, W) {
+        let (job, cell) = (self.instance.job(op), self.layout.cell(op, self.side));
+        let (machine, last) =
+            (self.instance.job_count() + self.layout.machine(cell), self.shape.bound - self.shape.need.start);
+        let end = header[job].max(header[machine]) + self.layout.duration(cell);
+        let delivery = if self.side == Side::Tail { W::of(self.instance.available(op)) } else { W::ZERO };
+        (header[job], header[machine], header[last]) = (end, end, header[last].max(end + delivery));
+        let step = &mut header[self.shape.steps.start + job];
+        *step = *step + W::ONE;
+        (cell, end)
+    }
+
+    /// The cells that this direction reads as heads, on one machine.
+    #[inline]
+    fn heads_on<'w>(&self, windows: &'w [W], machine: usize) -> impl Iterator<Item = W> + use<'w, W, P> {
+        let side = self.side as usize;
+        windows[self.layout.cells_on(machine)].as_chunks::<2>().0.iter().map(move |pair| pair[side])
+    }
+
+    /// Writes the need: no completion that meets the target uses a job or a machine sooner, or ends
+    /// sooner. So it also fits after any state of the class whose offer is within that need.
+    ///
+    /// `spans` gets each operation's head, duration and tail together, or -1 once it is scheduled.
+    /// They bound the makespan, since the operations left can move later until they just meet the target.
+    #[inline]
+    fn write_need(&self, row: &mut [W], spans: &mut [W]) {
+        let (windows, header) = row.split_at_mut(self.shape.header);
+        let (times, steps) = header.split_at_mut(self.shape.steps.start);
+        let (offer, need) = times.split_at_mut(self.shape.need.start);
+        let (jobs, machines) = need.split_at_mut(self.instance.job_count());
+        for (need, step) in jobs.iter_mut().zip(self.next_steps(steps)) {
+            *need = windows[step.cell as usize];
+        }
+        for (machine, need) in machines[..self.layout.machine_count()].iter_mut().enumerate() {
+            *need = self.heads_on(windows, machine).fold(W::FAR, W::min);
+        }
+        for ((span, &[head, tail]), &duration) in spans.iter_mut().zip(windows.as_chunks::<2>().0).zip(&self.durations)
+        {
+            *span = if head < W::FAR { (head + tail).min(W::FAR) + duration } else { W::ZERO - W::ONE };
+        }
+        let last = self.shape.bound - self.shape.need.start;
+        need[last] = spans.iter().copied().fold(offer[last].max(self.floor), W::max);
+    }
+}
+
+/// The beam keeps the states with the most room, measured as the sum of the roots of the slacks.
+/// The sum is taken in the same order on every processor.
+#[inline]
+fn rank<W: Lane>(spans: &[W], target: W) -> i64 {
+    let slack = |span: W| if span < W::ZERO { 0.0 } else { (target - span).float() };
+    let room =
+        spans.as_chunks::<PACK>().0.iter().fold(f32x8::ZERO, |sum, spans| sum + f32x8::new(spans.map(slack)).sqrt());
+    // The bits of a float that is not negative are in the order of its value.
+    -i64::from(room.to_array().iter().sum::<f32>().abs().to_bits())
+}
+
+impl<'a, W: Lane, P: Fn() -> Propagator<'a, W> + Sync> Space for WindowSpace<'a, W, P> {
+    type Word = W;
+    type Scratch = Scratch<'a, W>;
+    const PREVIEWS: bool = true;
+    const ORDERS_TIES: bool = false;
+    const GRAIN: usize = 8;
+
+    fn instance(&self) -> &Instance {
+        self.instance
+    }
+
+    fn shape(&self) -> &Shape {
+        &self.shape
+    }
+
+    fn scratch(&self) -> Self::Scratch {
+        Scratch {
+            propagator: (self.propagator)(),
+            spans: vec![W::ZERO - W::ONE; self.durations.len().next_multiple_of(PACK)],
+        }
+    }
+
+    fn root(&self) -> Vec<W> {
+        let mut row = self.windows[..self.shape.header].to_vec();
+        row.resize(self.shape.len, W::ZERO);
+        if self.side == Side::Head {
+            let offer = &mut row[self.shape.header..];
+            for op in 0..self.instance.op_count() {
+                let (job, machine) = (self.instance.job(op), self.layout.machine(self.layout.cell(op, self.side)));
+                offer[job] = W::of(self.instance.release(job));
+                offer[self.instance.job_count() + machine] = W::of(self.instance.ready(self.instance.machine(op)));
+            }
+        }
+        self.write_need(&mut row, &mut self.scratch().spans);
+        row
+    }
+
+    /// The rule of Giffler and Thompson, on propagated heads. The *pivot* is the next operation that
+    /// can end first. If its machine began nothing before that end, the pivot could go first at no
+    /// cost; and what does begin before then is next in its job, and starts as soon as it can.
+    fn expand(&self, _: &mut Self::Scratch, parent: &[W], ops: &mut Vec<u32>, passed_over: &mut Counts) {
+        let header = &parent[self.shape.header..];
+        let (steps, heads) = (self.shape.steps_of(parent), &header[self.shape.need.clone()]);
+        let ends = self.next_steps(steps).zip(heads).map(|(step, &head)| (head + step.duration, step));
+        let Some((limit, pivot)) = ends.min_by_key(|&(end, _)| end) else { return };
+        let machine_free = header[self.instance.job_count() + pivot.machine as usize];
+        for (job, step) in self.next_steps(steps).enumerate().filter(|(_, step)| step.machine == pivot.machine) {
+            let start = header[job].max(machine_free);
+            if start >= limit && step.op != pivot.op {
+                passed_over.delayed += 1;
+            } else if start < heads[job] {
+                passed_over.bounded += 1;
+            } else {
+                ops.push(step.op);
+            }
+        }
+    }
+
+    fn preview(&self, parent: &[W], op: usize, header: &mut [W]) {
+        let (cell, end) = self.append(header, op);
+        let (job, machine) = (self.instance.job(op), self.layout.machine(cell));
+        let (times, steps) = header.split_at_mut(self.shape.steps.start);
+        let (offer, need) = times.split_at_mut(self.shape.need.start);
+        need[job] = parent[self.layout.next(cell)].max(end);
+        for (need, step) in need.iter_mut().zip(self.next_steps(steps)) {
+            *need = (*need).max(if step.machine as usize == machine { end } else { W::ZERO });
+        }
+        let own = (cell - self.layout.cells_on(machine).start) / 2;
+        let others = self.heads_on(parent, machine).enumerate().map(|(at, head)| if at == own { W::FAR } else { head });
+        need[self.instance.job_count() + machine] = others.fold(W::FAR, W::min).max(end);
+        let last = self.shape.bound - self.shape.need.start;
+        need[last] = need[last].max(offer[last]);
+    }
+
+    fn build(&self, scratch: &mut Self::Scratch, row: &mut [W], op: usize, ranked: bool) -> Verdict {
+        let (cell, end) = self.append(&mut row[self.shape.header..], op);
+        if !scratch.propagator.close(row, cell, end) {
+            return Verdict::Bounded;
+        }
+        self.write_need(row, &mut scratch.spans);
+        Verdict::Alive { rank: if ranked { rank(&scratch.spans, W::of(scratch.propagator.target())) } else { 0 } }
+    }
+}
