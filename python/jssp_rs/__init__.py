@@ -1,0 +1,44 @@
+"""A job-shop scheduler.
+
+>>> import jssp_rs
+>>> result = jssp_rs.Solver(jssp_rs.load("ft06")).run()
+>>> result.makespan, result.optimal
+(55, True)
+"""
+
+from ._bundled import BestKnown, best_known, bundled, load
+from ._core import __version__
+from ._dispatch import RULES, dispatch
+from ._errors import InstanceError
+from ._instance import Instance
+from ._progress import Progress
+from ._result import Result
+from ._schedule import Schedule, ScheduledOperation
+from ._sequence import Sequence
+from ._solver import Solver
+from ._stage import Stage
+from ._stats import Improvement, Pass, Stats
+from .formats import read
+
+__all__ = [
+    "RULES",
+    "BestKnown",
+    "Improvement",
+    "Instance",
+    "InstanceError",
+    "Pass",
+    "Progress",
+    "Result",
+    "Schedule",
+    "ScheduledOperation",
+    "Sequence",
+    "Solver",
+    "Stage",
+    "Stats",
+    "__version__",
+    "best_known",
+    "bundled",
+    "dispatch",
+    "load",
+    "read",
+]

@@ -1,0 +1,67 @@
+"""The ``jssp-rs`` command. Each subcommand is a module with `add_parser` and `run`."""
+
+import argparse
+import io
+import os
+import sys
+
+from .._core import __version__
+from . import _list, _solve, _status
+
+_SUBCOMMANDS = (_solve, _list)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run the command and return its exit status. Every failure becomes one line of text."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A file's name may not fit the terminal's encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status = _run(arguments)
+        print(end="", flush=True)
+    except KeyboardInterrupt:
+        return _fail("interrupted", _status.INTERRUPTED)
+    except BrokenPipeError:
+        _discard_output()
+        return _status.BROKEN_PIPE
+    except OSError as error:
+        if error.filename is not None:
+            return _fail(f"{error.filename}: {error.strerror}", _status.BAD_INPUT)
+        _discard_output()
+        return _fail(error.strerror or str(error), _status.FAILURE)
+    except (ValueError, ImportError) as error:
+        return _fail(str(error), _status.BAD_INPUT)
+    except MemoryError:
+        return _fail("out of memory", _status.FAILURE)
+    except Exception as error:
+        return _fail(f"internal fault ({type(error).__name__}): {error}", _status.FAILURE)
+    return status
+
+
+def _run(arguments: list[str] | None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="jssp-rs",
+        description="A job-shop scheduler.",
+        epilog="Try: jssp-rs solve ft10",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"jssp-rs {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for subcommand in _SUBCOMMANDS:
+        subparser = subcommand.add_parser(subparsers)
+        # An abbreviation that works today would break when a similar option is added.
+        subparser.allow_abbrev = False
+        subparser.set_defaults(run=subcommand.run)
+    options = parser.parse_args(arguments)
+    status: int = options.run(options)
+    return status
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"jssp-rs: error: {message}", file=sys.stderr)
+    return status
+
+
+def _discard_output() -> None:
+    """Python flushes standard output as it exits, and would report the failure again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

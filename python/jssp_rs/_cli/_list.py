@@ -1,0 +1,38 @@
+"""``jssp-rs list``: the bundled instances and their best known bounds."""
+
+import argparse
+import json
+from dataclasses import asdict, astuple
+
+from .._bundled import best_known, bundled
+from . import _status
+from ._table import table
+
+_JSON_VERSION = 1
+
+
+def add_parser(
+    subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]",
+) -> argparse.ArgumentParser:
+    about = "show the bundled instances and their best known bounds"
+    parser = subparsers.add_parser("list", help=about, description=about)
+    parser.add_argument("patterns", nargs="*", metavar="PATTERN", help="such as ft10 or 'la*'")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    return parser
+
+
+def run(options: argparse.Namespace) -> int:
+    names: set[str] = set()
+    for pattern in options.patterns or ["*"]:
+        matches = bundled(pattern)
+        if not matches:
+            raise ValueError(f"no bundled instance matches {pattern!r}; try a pattern like 'la*'")
+        names.update(matches)
+    entries = [best_known(name) for name in sorted(names)]
+    if options.json:
+        instances = [asdict(entry) for entry in entries]
+        print(json.dumps({"format_version": _JSON_VERSION, "instances": instances}))
+    else:
+        header = "name", "jobs", "machines", "lower", "upper", "authors"
+        print(table(header, map(astuple, entries)))
+    return _status.SUCCESS

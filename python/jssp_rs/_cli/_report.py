@@ -1,0 +1,74 @@
+"""A result as ``jssp-rs solve`` prints it."""
+
+import json
+from typing import Any
+
+from .._result import Result
+from .._schedule import ScheduledOperation
+from .._stats import COUNTS, Pass, Stats
+from ._table import table
+
+_JSON_VERSION = 1
+_PASS_FIELDS = ("target", "beam", "mirrored", "finished", "exact", "makespan", "seconds")
+
+
+def as_json(result: Result, *, stats: bool) -> str:
+    report: dict[str, Any] = {
+        "format_version": _JSON_VERSION,
+        "instance": result.schedule.instance.name,
+        "makespan": result.makespan,
+        "lower_bound": result.lower_bound,
+        "optimal": result.optimal,
+        "stop_reason": result.stop_reason,
+        "runtime": result.runtime,
+        "operations": [operation._asdict() for operation in result.schedule.operations()],
+    }
+    if stats:
+        report["stats"] = _stats_json(result.stats)
+    return json.dumps(report)
+
+
+def as_text(result: Result, *, schedule: bool, stats: bool) -> str:
+    sections = _stats_text(result.stats) if stats else []
+    if schedule:
+        sections.append(table(ScheduledOperation._fields, result.schedule.operations()))
+    return "\n\n".join([*sections, result.summary()])
+
+
+def _stats_json(stats: Stats) -> dict[str, Any]:
+    return {
+        "stages": {name: column.tolist() for name, column in stats._columns().items()},
+        "passes": [{name: getattr(one, name) for name in _PASS_FIELDS} for one in stats.passes],
+        "history": [improvement._asdict() for improvement in stats.history],
+        "activity_seconds": stats.activity_seconds,
+        "peak_memory": stats.peak_memory,
+        "memory_limit": stats.memory_limit,
+        "threads": stats.threads,
+    }
+
+
+def _stats_text(stats: Stats) -> list[str]:
+    history = table(
+        ("seconds", "makespan", "lower bound", "source"),
+        (
+            (f"{seconds:7.3f}", "-" if makespan is None else makespan, bound, source)
+            for seconds, makespan, bound, source in stats.history
+        ),
+    )
+    totals = (
+        f"activities   {_times(stats.activity_seconds)}\n"
+        f"peak memory  {stats.peak_memory / 1e6:,.1f} MB of {stats.memory_limit / 1e6:,.1f} MB\n"
+        f"threads      {stats.threads}"
+    )
+    return [*(_pass_text(index, one) for index, one in enumerate(stats.passes)), history, totals]
+
+
+def _pass_text(index: int, one: Pass) -> str:
+    header = ("stage", *COUNTS)
+    rows = zip(*(getattr(one, name).tolist() for name in header), strict=True)
+    phases = {phase: float(seconds.sum()) for phase, seconds in one.phase_seconds.items()}
+    return f"pass {index}: {one._description()}\n{table(header, rows)}\nphases: {_times(phases)}"
+
+
+def _times(seconds: dict[str, float]) -> str:
+    return ", ".join(f"{name} {value:.3f} s" for name, value in seconds.items())

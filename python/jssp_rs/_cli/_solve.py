@@ -1,0 +1,107 @@
+"""``jssp-rs solve``: schedule one instance."""
+
+import argparse
+import sys
+import time
+from dataclasses import replace
+from typing import Any
+
+from .._dispatch import RULES, dispatch
+from .._instance import Instance
+from .._locate import locate
+from .._options import DIRECTIONS, METHODS
+from .._result import Result
+from .._solver import Solver
+from . import _status
+from ._report import as_json, as_text
+
+# The solver's options, under their Python names, with what argparse needs to read each.
+_SEARCH: dict[str, dict[str, Any]] = {
+    "method": {"choices": list(METHODS), "help": "what runs (default: auto)"},
+    "beam": {"type": int, "metavar": "N", "help": "keep N states a stage (default: all, exact)"},
+    "time_limit": {"type": float, "metavar": "SECONDS", "help": "then stop with the best so far"},
+    "memory_limit": {"metavar": "SIZE", "help": "such as 2GB (default: 60%% of what is free)"},
+    "threads": {"type": int, "metavar": "N", "help": "default: the available cores"},
+    "seed": {"type": int, "metavar": "N", "help": "for the random choices (default: 0)"},
+    "expansions": {"type": int, "metavar": "N", "help": "ordered: extend a sequence in N ways"},
+    "direction": {"choices": DIRECTIONS, "help": "dp: mirrored reverses the routes"},
+    "without": {
+        "action": "extend",
+        "type": lambda text: text.split(","),
+        "metavar": "PART,...",
+        "help": "switch parts off; "
+        + "; ".join(f"{method}: {', '.join(METHODS[method])}" for method in ("dp", "ordered")),
+    },
+}
+
+
+def add_parser(
+    subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]",
+) -> argparse.ArgumentParser:
+    parser = subparsers.add_parser(
+        "solve",
+        help="schedule an instance",
+        description="Find a schedule of least makespan. Ctrl-C stops and prints the best so far.",
+    )
+    parser.add_argument(
+        "instance", metavar="FILE_OR_NAME", help="a file in the standard format, or a bundled name"
+    )
+    search = parser.add_argument_group("search")
+    for name, settings in _SEARCH.items():
+        search.add_argument(_flag(name), **settings)
+    search.add_argument(
+        "--rule", type=str.upper, choices=RULES, help="use a dispatching rule instead of a search"
+    )
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", action="store_true", help="print one JSON object")
+    output.add_argument("--schedule", action="store_true", help="also print every operation")
+    output.add_argument("--stats", action="store_true", help="also print counts and times")
+    output.add_argument(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        help="a bar on standard error (default: when that is a terminal)",
+    )
+    return parser
+
+
+def run(options: argparse.Namespace) -> int:
+    given = {name: value for name in _SEARCH if (value := getattr(options, name)) is not None}
+    if options.rule:
+        unused = [_flag(name) for name in given if name != "seed"] + ["--stats"] * options.stats
+        if unused:
+            raise ValueError(f"--rule runs no search, so {unused[0]} does not apply")
+    instance = locate(options.instance)
+
+    status = _status.SUCCESS
+    if options.rule:
+        result = _dispatched(instance, options.rule, given.get("seed", 0))
+    else:
+        terminal = sys.stderr is not None and sys.stderr.isatty()
+        progress = terminal if options.progress is None else options.progress
+        solver = Solver(instance, progress=progress, **given)
+        try:
+            result = solver.run()
+        except KeyboardInterrupt:
+            if solver.result is None:
+                raise
+            result, status = solver.result, _status.INTERRUPTED
+
+    if options.json:
+        print(as_json(result, stats=options.stats))
+    else:
+        print(as_text(result, schedule=options.schedule, stats=options.stats))
+    return status
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _dispatched(instance: Instance, rule: str, seed: int) -> Result:
+    """A rule's schedule, beside the bound that the solver has before it searches."""
+    began = time.perf_counter()
+    schedule = dispatch(instance, rule, seed=seed)
+    runtime = time.perf_counter() - began
+    bounded = Solver(instance, initial=schedule, time_limit=0).run()
+    reason = "optimal" if schedule.makespan == bounded.lower_bound else "work_limit"
+    return replace(bounded, schedule=schedule, stop_reason=reason, runtime=runtime)

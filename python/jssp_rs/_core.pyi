@@ -1,0 +1,158 @@
+"""The compiled core. Private: use the classes that ``jssp_rs`` exports.
+
+Operations are numbered through the jobs: job 0's first, then job 1's, and so on.
+Bad arguments raise ``ValueError``; a fault inside the core raises ``RuntimeError``.
+"""
+
+from typing import TypedDict, final, type_check_only
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Ints = NDArray[np.int64]
+
+__version__: str
+MAX_HORIZON: int
+"""The most that the latest release or ready time plus all durations may come to."""
+
+@type_check_only
+class ProgressData(TypedDict):
+    activity: str  # "dispatch", "tabu", "bound", "shaving" or "stages"
+    stage: int  # stages built in the current pass, out of one for each operation
+    width: int  # states kept in that stage
+    makespan: int | None  # None until there is a schedule
+    lower_bound: int
+    elapsed: float
+
+@type_check_only
+class PassData(TypedDict):
+    target: int  # the pass looks for a makespan of at most this
+    beam: int | None
+    mirrored: bool
+    finished: bool  # False when a limit or a stop ended it
+    cut: bool  # the beam or `expansions` dropped a state, so the pass proves nothing
+    makespan: int | None  # of the schedule it found
+    seconds: float
+    # One entry for each stage built, from stage 1. Keys: generated, delayed, bounded, dominated,
+    # cut, kept, classes, memory (bytes). The first is the sum of the next five.
+    counts: dict[str, _Ints]
+    # Likewise, in wall-clock seconds. Keys: expand, group, bound, dominate, cut.
+    phase_seconds: dict[str, NDArray[np.float64]]
+
+@type_check_only
+class OutcomeData(TypedDict):
+    starts: _Ints
+    makespan: int
+    lower_bound: int
+    stop_reason: str
+    runtime: float
+    peak_memory: int  # bytes, as counted against the memory limit
+    passes: list[PassData]
+    # (seconds, makespan or None, lower bound, source) at each improvement of either.
+    # The source is "initial", "dispatch", "tabu", "bound", "shaving" or "stages".
+    history: list[tuple[float, int | None, int, str]]
+    activity_seconds: dict[str, float]  # by activity, as in ProgressData
+
+@type_check_only
+class SequenceData(TypedDict):
+    starts: _Ints  # by position in the sequence
+    makespan: int
+    ordered: bool
+    steps: _Ints  # by job: how many of its operations are scheduled
+    earliest: _Ints  # by job: psi of its next operation, -1 once finished
+    in_order: NDArray[np.bool_]  # by job: its next operation is in eta
+    ends: _Ints  # by job: xi of its next operation, -1 once finished
+    machine_bounds: _Ints
+
+@final
+class Model:
+    """An instance as the engines hold it. Job j owns operations offsets[j]:offsets[j + 1]."""
+
+    def __new__(
+        cls, offsets: _Ints, machines: _Ints, durations: _Ints, releases: _Ints, ready: _Ints
+    ) -> Model: ...
+    def dispatch(self, rule: str, seed: int) -> _Ints:
+        """Start times by one of SPT, LPT, MWR, LWR, MOR, LOR and RND."""
+    def starts_of(self, sequence: _Ints) -> _Ints:
+        """Start times, by position, of operations appended in this order."""
+    def examine(self, sequence: _Ints) -> SequenceData:
+        """What the published method makes of a sequence of operations."""
+    def dominates(self, first: _Ints, second: _Ints) -> bool:
+        """Whether one sequence dominates another in the published method."""
+
+@final
+class Options:
+    def __new__(
+        cls,
+        *,
+        method: str,  # "auto", "dp", "ordered" or "tabu"
+        beam: int | None,
+        expansions: int | None,  # "ordered" only
+        time_limit: float | None,
+        memory_limit: int,
+        threads: int,
+        seed: int,  # 0 to 2**64 - 1
+        initial: _Ints | None,  # feasible start times
+        direction: str,  # "auto", "forward" or "mirrored"; "dp" only
+        # Parts switched off. "ordered": "delay", "stranded", "bound", "dominance".
+        # "dp": "dominance", "shaving", "tabu".
+        without: list[str],
+        vectors: str | None,  # one of vector_levels(), or None for the widest
+    ) -> Options: ...
+
+@final
+class Run:
+    """A solve on background threads. It starts at once, and stops when dropped."""
+
+    def __new__(cls, model: Model, options: Options) -> Run: ...
+    def wait(self, seconds: float) -> bool:
+        """Wait without the GIL, for at most this long. True once `outcome` is ready."""
+    def stop(self) -> None:
+        """Ask the run to end, from any thread. `wait` then returns True within about 0.05 s."""
+    def progress(self) -> ProgressData: ...
+    def outcome(self) -> OutcomeData: ...
+
+@final
+class Stage:
+    """The states that one stage kept. It stays valid while the pass goes on."""
+
+    @property
+    def index(self) -> int:
+        """Operations scheduled in each state, from 1."""
+    @property
+    def target(self) -> int: ...
+    def __len__(self) -> int: ...
+    def counts(self) -> dict[str, int]:
+        """The keys of PassData's counts."""
+    def steps(self) -> _Ints:
+        """Lambda, states by jobs: how many operations of each job are scheduled."""
+    def bounds(self) -> _Ints: ...
+    def vectors(self) -> _Ints:
+        """For "ordered", xi as states by jobs (-1 for a finished job).
+
+        For "dp", states by 2 * operations: each operation's head and tail (-1 once scheduled).
+        """
+    def sequence(self, state: int) -> _Ints: ...
+
+@final
+class Stepper:
+    """One forward pass, a stage at a time, for makespans of at most `target`.
+
+    With no target it takes the makespan of the method's first schedule, so that the pass reaches
+    complete schedules. The time limit does not apply. The pass stops when this is dropped.
+    """
+
+    def __new__(cls, model: Model, options: Options, target: int | None) -> Stepper: ...
+    def wait(self, seconds: float) -> bool:
+        """Wait without the GIL, for at most this long. True once `take` is ready."""
+    def take(self) -> Stage | None:
+        """The next stage, or None after the last. MemoryError past the memory limit."""
+    def stop(self) -> None: ...
+
+def vector_levels() -> list[str]:
+    """Those of "avx512", "avx2", "baseline" and "scalar" that run here, widest first."""
+
+def bundled_files() -> list[str]:
+    """The names of the files in instances/, which are compiled in."""
+
+def bundled_text(file: str) -> str | None: ...

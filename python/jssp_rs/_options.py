@@ -1,0 +1,113 @@
+"""The solver's options: checked when they are given, completed when a run starts."""
+
+import os
+import reprlib
+import sys
+from collections.abc import Iterable
+from numbers import Real
+
+from . import _core
+from ._arguments import MAX_SEED, choice, integer
+from ._arrays import INT64_MAX, Ints
+from ._bytes import parse_bytes
+from ._resources import default_memory_limit, default_threads
+
+_DP_PARTS = ("dominance", "shaving", "tabu")
+
+# Each method, with the parts of it that `without` can switch off.
+METHODS = {
+    "auto": _DP_PARTS,
+    "dp": _DP_PARTS,
+    "ordered": ("delay", "stranded", "bound", "dominance"),
+    "tabu": (),
+}
+DIRECTIONS = ("auto", "forward", "mirrored")
+
+_MAX_THREADS = 1024
+_VECTOR_VARIABLE = "JSSP_RS_SIMD"
+
+
+class Options:
+    """Plain values, so that a solver can be pickled and sent to another machine."""
+
+    def __init__(
+        self,
+        *,
+        method: str,
+        beam: int | None,
+        expansions: int | None,
+        time_limit: float | None,
+        memory_limit: float | str | None,
+        threads: int | None,
+        seed: int,
+        direction: str,
+        without: str | Iterable[str],
+    ) -> None:
+        self.method = choice("method", method, METHODS)
+        self.beam = _count("beam", beam, INT64_MAX)
+        self.expansions = _count("expansions", expansions, INT64_MAX)
+        self.time_limit = None if time_limit is None else _seconds(time_limit)
+        self.memory_limit = None if memory_limit is None else _memory(memory_limit)
+        self.threads = _count("threads", threads, _MAX_THREADS)
+        self.seed = integer("seed", seed, 0, MAX_SEED)
+        self.direction = choice("direction", direction, DIRECTIONS)
+        self.without = _parts(without, method)
+        if beam is not None and method == "tabu":
+            raise ValueError("beam does not apply to method 'tabu'")
+        if expansions is not None and method != "ordered":
+            raise ValueError(f"expansions applies to method 'ordered' only, not {method!r}")
+        if direction != "auto" and method not in ("auto", "dp"):
+            raise ValueError(f"direction applies to method 'dp' only, not {method!r}")
+
+    def resources(self) -> tuple[int, int]:
+        """The memory limit and the thread count for a run that starts now."""
+        return (
+            self.memory_limit or default_memory_limit(),
+            self.threads or min(default_threads(), _MAX_THREADS),
+        )
+
+    def for_core(self, memory_limit: int, threads: int, initial: Ints | None) -> _core.Options:
+        level = os.environ.get(_VECTOR_VARIABLE, "").lower()
+        name = f"on this processor, {_VECTOR_VARIABLE}"
+        return _core.Options(
+            method=self.method,
+            beam=self.beam,
+            expansions=self.expansions,
+            time_limit=self.time_limit,
+            memory_limit=memory_limit,
+            threads=threads,
+            seed=self.seed,
+            initial=initial,
+            direction=self.direction,
+            without=self.without,
+            vectors=choice(name, level, _core.vector_levels()) if level else None,
+        )
+
+
+def _count(name: str, value: int | None, most: int) -> int | None:
+    return None if value is None else integer(name, value, 1, most)
+
+
+def _seconds(value: float) -> float | None:
+    if isinstance(value, bool) or not isinstance(value, Real | float):
+        raise TypeError(f"time_limit must be a number of seconds, not {reprlib.repr(value)}")
+    if not value >= 0:
+        raise ValueError(f"time_limit must be at least 0 seconds, not {value}")
+    return None if value > sys.float_info.max else float(value)
+
+
+def _memory(value: float | str) -> int:
+    if isinstance(value, str):
+        value = parse_bytes("memory_limit", value)
+    elif isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return integer("memory_limit", value, 1, INT64_MAX)
+
+
+def _parts(without: str | Iterable[str], method: str) -> list[str]:
+    if not isinstance(without, Iterable):
+        raise TypeError(f"without must be a list of names, not {reprlib.repr(without)}")
+    parts = [without] if isinstance(without, str) else list(without)
+    if parts and not METHODS[method]:
+        raise ValueError(f"without does not apply to method {method!r}")
+    return [choice(f"with method {method!r}, without", part, METHODS[method]) for part in parts]

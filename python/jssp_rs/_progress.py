@@ -1,0 +1,56 @@
+"""Reports from a run that is under way, and the bar that shows them."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """Where a run stands. A `progress` callable receives one about ten times a second."""
+
+    activity: str
+    """One of dispatch, tabu, bound, shaving and stages."""
+    stage: int
+    """Stages built in the current pass."""
+    num_stages: int
+    """Stages in a complete pass: one for each operation."""
+    width: int
+    """States kept in the latest stage."""
+    makespan: int | None
+    """Of the best schedule so far, or None before the first."""
+    lower_bound: int
+    elapsed: float
+    """Seconds since the run began."""
+
+
+Listener = Callable[[Progress], object]
+
+
+@contextmanager
+def listening(progress: bool | Listener | None, num_stages: int) -> Iterator[Listener | None]:
+    """What to call with each report, for a solver's `progress` argument."""
+    if progress is not True:
+        yield progress if callable(progress) else None
+        return
+
+    with warnings.catch_warnings():
+        # In a notebook that lacks ipywidgets, tqdm warns and draws its text bar, which will do.
+        warnings.filterwarnings("ignore", message="IProgress not found")
+        from tqdm.auto import tqdm
+
+    with tqdm(total=num_stages, bar_format="{desc} |{bar}| {elapsed}", dynamic_ncols=True) as bar:
+
+        def show(report: Progress) -> None:
+            makespan = "-" if report.makespan is None else report.makespan
+            bar.n = report.stage
+            bar.set_description_str(
+                f"makespan {makespan}, bound {report.lower_bound}, "
+                f"stage {report.stage}/{num_stages}, width {report.width:,}"
+                + ("" if report.activity == "stages" else f" ({report.activity})")
+            )
+
+        yield show
+        # A pass may rightly end before its last stage, and a notebook paints a short bar red.
+        bar.n = num_stages

@@ -1,0 +1,165 @@
+"""The record of a run: counts and times by stage, and the history of makespan and bound."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ._arrays import Floats, Ints
+from ._extras import needs_extra
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ._core import OutcomeData, PassData
+
+COUNTS = ("generated", "delayed", "bounded", "dominated", "cut", "kept", "classes", "memory")
+PHASES = ("expand", "group", "bound", "dominate", "cut")
+
+
+class Improvement(NamedTuple):
+    """The makespan and the bound, at a moment when one of them improved."""
+
+    seconds: float
+    makespan: int | None
+    """None until there is a schedule."""
+    lower_bound: int
+    source: str
+    """What improved it: initial, dispatch, tabu, bound, shaving or stages."""
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class _ByStage:
+    """Arrays with one entry for each stage built."""
+
+    stage: Ints
+    """The number of operations scheduled in the stage's states, from 1."""
+    generated: Ints
+    """States generated: the sum of the next five."""
+    delayed: Ints
+    """States dropped by a delay rule."""
+    bounded: Ints
+    """States dropped because they cannot meet the target."""
+    dominated: Ints
+    """States dropped by dominance."""
+    cut: Ints
+    """States dropped by the beam or by the limit on expansions."""
+    kept: Ints
+    """States left for the next stage."""
+    classes: Ints
+    """Distinct sets of scheduled operations (λ classes)."""
+    memory: Ints
+    """Bytes in use."""
+    phase_seconds: dict[str, Floats]
+    """Wall-clock time in each phase: expand, group, bound, dominate and cut."""
+
+    def _columns(self) -> dict[str, Any]:
+        counts = {name: getattr(self, name) for name in ("stage", *COUNTS)}
+        return counts | {f"{phase}_seconds": self.phase_seconds[phase] for phase in PHASES}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A pandas table with one row for each stage. It needs the 'pandas' extra."""
+        with needs_extra("pandas"):
+            import pandas as pd
+        return pd.DataFrame(self._columns())
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Pass(_ByStage):
+    """One sweep of the stage loop, from the empty schedule towards complete ones."""
+
+    target: int
+    """The pass looked for a makespan of at most this."""
+    beam: int | None
+    mirrored: bool
+    """Whether it ran on the instance with its routes reversed."""
+    finished: bool
+    """False when a limit or a stop ended it."""
+    exact: bool
+    """It finished and cut no state, so it missed no makespan within its target."""
+    makespan: int | None
+    """Of the schedule that it found."""
+    seconds: float
+
+    def __repr__(self) -> str:
+        return f"<Pass: {self._description()}>"
+
+    def _description(self) -> str:
+        beam = "no beam" if self.beam is None else f"beam {self.beam:,}"
+        found = "found nothing" if self.makespan is None else f"found {self.makespan}"
+        ending = "exact" if self.exact else "cut" if self.finished else "unfinished"
+        return (
+            f"target {self.target}, {beam}, {'mirrored' if self.mirrored else 'forward'}, "
+            f"{len(self.stage)} stages, {found}, {ending}, {self.seconds:.3f} s"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Stats(_ByStage):
+    """The record of a run. Its arrays hold the stages of all passes, one pass after another.
+
+    They are empty when the run needed no pass, as when its first schedule met the bound.
+    """
+
+    pass_index: Ints
+    """For each entry of the arrays, its pass' position in `passes`."""
+    passes: list[Pass]
+    history: list[Improvement]
+    activity_seconds: dict[str, float]
+    """Wall-clock time by activity: dispatch, tabu, bound, shaving and stages."""
+    peak_memory: int
+    """The most bytes counted against the memory limit."""
+    memory_limit: int
+    """The limit that the run had, in bytes."""
+    threads: int
+    """The threads that the run had."""
+
+    def _columns(self) -> dict[str, Any]:
+        return {"pass_index": self.pass_index} | super()._columns()
+
+    def __repr__(self) -> str:
+        return (
+            f"<Stats: {len(self.passes)} passes, {len(self.stage):,} stages, "
+            f"{self.generated.sum():,} states generated, {self.kept.sum():,} kept>"
+        )
+
+
+def stats_of(outcome: "OutcomeData", *, memory_limit: int, threads: int) -> Stats:
+    passes = [_pass_of(data) for data in outcome["passes"]]
+    no_counts, no_seconds = np.zeros(0, dtype=np.int64), np.zeros(0)
+    columns: dict[str, Any] = {
+        name: np.concatenate([no_counts, *(getattr(one, name) for one in passes)])
+        for name in ("stage", *COUNTS)
+    }
+    return Stats(
+        **columns,
+        phase_seconds={
+            phase: np.concatenate([no_seconds, *(one.phase_seconds[phase] for one in passes)])
+            for phase in PHASES
+        },
+        pass_index=np.arange(len(passes), dtype=np.int64).repeat(
+            [len(one.stage) for one in passes]
+        ),
+        passes=passes,
+        history=[Improvement(*entry) for entry in outcome["history"]],
+        activity_seconds=outcome["activity_seconds"],
+        peak_memory=outcome["peak_memory"],
+        memory_limit=memory_limit,
+        threads=threads,
+    )
+
+
+def _pass_of(data: "PassData") -> Pass:
+    counts: dict[str, Any] = {name: data["counts"][name] for name in COUNTS}
+    return Pass(
+        **counts,
+        stage=np.arange(1, len(counts["kept"]) + 1, dtype=np.int64),
+        phase_seconds=data["phase_seconds"],
+        target=data["target"],
+        beam=data["beam"],
+        mirrored=data["mirrored"],
+        finished=data["finished"],
+        exact=data["finished"] and not data["cut"],
+        makespan=data["makespan"],
+        seconds=data["seconds"],
+    )
