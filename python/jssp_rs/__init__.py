@@ -11,6 +11,7 @@ from ._core import __version__
 from ._dispatch import RULES, dispatch
 from ._errors import InstanceError
 from ._instance import Instance
+from ._plots import plot_gantt, plot_history, plot_stages
 from ._progress import Progress
 from ._result import Result
 from ._schedule import Schedule, ScheduledOperation
@@ -40,5 +41,8 @@ __all__ = [
     "bundled",
     "dispatch",
     "load",
+    "plot_gantt",
+    "plot_history",
+    "plot_stages",
     "read",
 ]

@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
+from . import _html
+from ._printable import printable
 from ._schedule import Schedule
 from ._stats import Stats
+from ._svg_gantt import svg_gantt
 
 _ENDINGS = {
     "optimal": "finished",
@@ -46,18 +49,21 @@ class Result:
 
     def summary(self) -> str:
         """A few lines for a person to read."""
+        return "\n".join(f"{name:<13}{printable(value)}" for name, value in self._facts().items())
+
+    def _facts(self) -> dict[str, str]:
         instance = self.schedule.instance
         size = (
             f"jobs {instance.num_jobs:,}, machines {instance.num_machines:,}, "
             f"operations {instance.num_operations:,}"
         )
         verdict = "proven optimal" if self.optimal else f"not proven optimal, gap {self._percent()}"
-        return (
-            f"instance     {f'{instance.name} ({size})' if instance.name else size}\n"
-            f"makespan     {self.makespan} ({verdict})\n"
-            f"lower bound  {self.lower_bound}\n"
-            f"time         {self.runtime:.3f} s ({_ENDINGS[self.stop_reason]})"
-        )
+        return {
+            "instance": f"{instance.name} ({size})" if instance.name else size,
+            "makespan": f"{self.makespan} ({verdict})",
+            "lower bound": str(self.lower_bound),
+            "time": f"{self.runtime:.3f} s ({_ENDINGS[self.stop_reason]})",
+        }
 
     def _percent(self) -> str:
         """The gap, never rounded to a zero that would read as a proof."""
@@ -68,3 +74,6 @@ class Result:
             f"Result(makespan={self.makespan}, lower_bound={self.lower_bound}, "
             f"optimal={self.optimal}, stop_reason={self.stop_reason!r}, runtime={self.runtime:.3f})"
         )
+
+    def _repr_html_(self) -> str:
+        return _html.block(_html.facts(self._facts().items()), svg_gantt(self.schedule))

@@ -5,10 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _html
 from ._arrays import Ints, read_only
+from ._critical_path import critical_path
 from ._errors import InstanceError
 from ._feasibility import violations
 from ._instance import Instance, require_instance
+from ._svg_gantt import svg_gantt
 
 
 class ScheduledOperation(NamedTuple):
@@ -68,6 +71,15 @@ class Schedule:
         """Every operation as (job, step, machine, start, end), in the order of `starts`."""
         return scheduled_operations(self._instance, np.arange(len(self._starts)), self._starts)
 
+    def critical_path(self) -> Ints:
+        """The numbers of a chain of operations that ends at the makespan, in order of time.
+
+        Each starts as the one before it ends, in the same job or on the same machine. The first
+        starts as soon as its job is released and its machine is ready, unless the schedule leaves
+        needless idle time before it.
+        """
+        return critical_path(self._instance, self._starts)
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Schedule):
             return NotImplemented
@@ -79,9 +91,15 @@ class Schedule:
     def __reduce__(self) -> tuple[Any, ...]:
         return Schedule, (self._instance, self._starts)
 
-    def __repr__(self) -> str:
+    def _description(self) -> str:
         title = f"Schedule of {self._instance.name}" if self._instance.name else "Schedule"
-        return f"<{title}: makespan {self.makespan}, {len(self._starts):,} operations>"
+        return f"{title}: makespan {self.makespan}, {len(self._starts):,} operations"
+
+    def __repr__(self) -> str:
+        return f"<{self._description()}>"
+
+    def _repr_html_(self) -> str:
+        return _html.block(f"<p>{_html.text(self._description())}</p>", svg_gantt(self))
 
 
 def scheduled_operations(instance: Instance, ops: Ints, starts: Ints) -> list[ScheduledOperation]:

@@ -1,0 +1,54 @@
+"""What the plots have in common: their axes, title and legend."""
+
+import reprlib
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Literal
+
+from .._extras import needs_extra
+from .._printable import printable
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+
+_MAX_NAME = 40
+
+
+def axes_for(ax: "Axes | None", size: tuple[float, float] = (8, 4)) -> "Axes":
+    """The caller's axes, or those of a new figure of this many inches."""
+    with needs_extra("plot"):
+        import matplotlib.axes
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        return plt.subplots(figsize=size, layout="constrained")[1]
+    if not isinstance(ax, matplotlib.axes.Axes):
+        raise TypeError(f"ax must be one matplotlib Axes, not {reprlib.repr(ax)}")
+    return ax
+
+
+def set_title(ax: "Axes", name: str | None, about: str) -> None:
+    """The instance's name is shown as it is, never read as mathtext or TeX."""
+    name = printable(name or "")
+    if len(name) > _MAX_NAME:
+        name = name[: _MAX_NAME - 1] + "…"
+    ax.set_title(f"{name}: {about}" if name else about, parse_math=False, usetex=False)
+
+
+def legend_beside(ax: "Axes", handles: Sequence["Artist"], *, columns: int = 1) -> None:
+    ax.legend(
+        handles=handles,
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        borderaxespad=0,
+        ncols=columns,
+        frameon=False,
+        fontsize="small",
+    )
+
+
+def whole_ticks(ax: "Axes", axis: Literal["x", "y"]) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    locator = MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
+    (ax.xaxis if axis == "x" else ax.yaxis).set_major_locator(locator)

@@ -1,0 +1,8 @@
+"""A user's text, made fit for one line of a chart or a table."""
+
+
+def printable(text: str) -> str:
+    """The text with line breaks, control characters and undecoded bytes written as escapes."""
+    return "".join(
+        char if char.isprintable() else char.encode("unicode_escape").decode() for char in text
+    )
