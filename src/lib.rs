@@ -1,4 +1,21 @@
+//! The core of jssp-rs, a job-shop scheduler that minimises the makespan.
+//!
+//! Each module imports only from those listed before it, and the engines never from each other.
+//! The crate's interface is the Python package: these modules are public for its own benchmarks.
 #![deny(unsafe_code)]
-pub mod dp;
+
 pub mod model;
+
 pub mod windows;
+
+pub mod dp;
+pub mod local;
+
+pub mod solver;
+
+#[cfg(feature = "python")]
+mod python;
+
+pub(crate) fn knob(name: &str, default: i64) -> i64 {
+    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
+}

@@ -1,0 +1,80 @@
+//! A run, its progress and its outcome.
+
+use std::time::Duration;
+
+use numpy::PyArray1;
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict};
+
+use super::convert::{COUNTS, dict, duration, ints};
+use super::model::Model;
+use super::options::Options;
+use crate::dp::PHASES;
+use crate::solver::{self, Activity, PassRecord};
+
+#[pyclass(frozen, module = "jssp_rs._core")]
+pub struct Run(solver::Run);
+
+#[pymethods]
+impl Run {
+    #[new]
+    fn new(py: Python, model: &Model, options: &Options) -> PyResult<Self> {
+        let run = py.detach(|| solver::Run::start(model.instance.clone(), options.0.clone()));
+        run.map(Self).map_err(PyValueError::new_err)
+    }
+
+    fn wait(&self, py: Python, seconds: f64) -> bool {
+        py.detach(|| self.0.wait(duration(seconds)).is_some())
+    }
+
+    fn stop(&self) {
+        self.0.stop();
+    }
+
+    fn progress<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let progress = self.0.progress();
+        Ok(dict!(py, {
+            activity: progress.activity.name(),
+            stage: progress.stage,
+            width: progress.width,
+            makespan: progress.makespan,
+            lower_bound: progress.lower_bound,
+            elapsed: progress.elapsed,
+        }))
+    }
+
+    fn outcome<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let outcome = self.0.wait(Duration::ZERO).unwrap_or_else(|| Err("the run has not ended".into()));
+        let outcome = outcome.map_err(PyRuntimeError::new_err)?;
+        let history =
+            outcome.history.iter().map(|entry| (entry.seconds, entry.makespan, entry.lower_bound, entry.source));
+        Ok(dict!(py, {
+            starts: PyArray1::from_slice(py, &outcome.schedule.starts),
+            makespan: outcome.schedule.makespan,
+            lower_bound: outcome.lower_bound,
+            stop_reason: outcome.stop_reason.name(),
+            runtime: outcome.runtime,
+            peak_memory: outcome.peak_memory,
+            passes: outcome.passes.iter().map(|pass| pass_data(py, pass)).collect::<PyResult<Vec<_>>>()?,
+            history: history.collect::<Vec<_>>(),
+            activity_seconds: Activity::ALL.map(Activity::name).into_iter().zip(outcome.activity_seconds).into_py_dict(py)?,
+        }))
+    }
+}
+
+fn pass_data<'py>(py: Python<'py>, pass: &PassRecord) -> PyResult<Bound<'py, PyDict>> {
+    let counts = COUNTS.map(|(name, count)| (name, ints(py, pass.stages.iter().map(count))));
+    let seconds = |phase: usize| PyArray1::from_iter(py, pass.stages.iter().map(|stage| stage.seconds[phase]));
+    Ok(dict!(py, {
+        target: pass.target,
+        beam: pass.beam,
+        mirrored: pass.mirrored,
+        finished: pass.finished,
+        cut: pass.cut,
+        makespan: pass.makespan,
+        seconds: pass.seconds,
+        counts: counts.into_py_dict(py)?,
+        phase_seconds: PHASES.into_iter().enumerate().map(|(phase, name)| (name, seconds(phase))).into_py_dict(py)?,
+    }))
+}

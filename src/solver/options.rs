@@ -1,0 +1,62 @@
+//! What a run is asked to do.
+
+use std::time::Duration;
+
+use crate::model::Time;
+use crate::windows::{Side, Vectors};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    Auto,
+    /// The stage loop on time windows.
+    Dp,
+    /// The stage loop on ordered sequences, as published.
+    Ordered,
+    Tabu,
+}
+
+/// The parts of the methods that can be switched off, for study.
+#[derive(Clone, Copy, Debug)]
+pub struct Parts {
+    pub dominance: bool,
+    pub shaving: bool,
+    pub tabu: bool,
+    pub delay: bool,
+    pub stranded: bool,
+    pub bound: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub method: Method,
+    pub beam: Option<usize>,
+    pub expansions: Option<usize>,
+    pub time_limit: Option<Duration>,
+    pub memory_limit: usize,
+    pub threads: usize,
+    pub seed: u64,
+    /// Feasible start times that the result is never worse than.
+    pub initial: Option<Vec<Time>>,
+    /// The end of time that [`Method::Dp`] builds from. By default it samples both.
+    pub side: Option<Side>,
+    pub parts: Parts,
+    pub vectors: Vectors,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: Method::Auto,
+            beam: None,
+            expansions: None,
+            time_limit: None,
+            memory_limit: usize::MAX,
+            threads: 1,
+            seed: 0,
+            initial: None,
+            side: None,
+            parts: Parts { dominance: true, shaving: true, tabu: true, delay: true, stranded: true, bound: true },
+            vectors: Vectors::widest(),
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! The windows of the empty schedule, and the lower bounds that come from them alone.
+
+use super::Activity;
+use super::context::Context;
+use crate::dp::WindowSpace;
+use crate::model::{Halt, Lease, Time};
+use crate::windows::{Lane, Layout, Propagator, Side, shave};
+
+/// The layout and the few rows of windows that a run holds beside its stages, for each operation.
+const BYTES_PER_OP: usize = 160;
+
+pub(super) struct Root<'a, W: Lane> {
+    context: &'a Context,
+    layout: Layout<W>,
+    _lease: Lease,
+}
+
+/// Windows that hold every schedule up to a target, and so serve any lower target too.
+#[derive(Clone)]
+pub(super) struct Windows<W> {
+    pub target: Time,
+    pub cells: Vec<W>,
+}
+
+/// The largest value that the windows and states hold, for targets up to `target`.
+pub(super) fn largest(context: &Context, target: Time) -> Time {
+    target.max(context.board.makespan()).max(context.instance.longest_route() as Time)
+}
+
+impl<'a, W: Lane> Root<'a, W> {
+    /// `W` must hold [`largest`].
+    pub fn new(context: &'a Context) -> Result<Self, Halt> {
+        context.limits.check()?;
+        let lease = context.limits.lease(BYTES_PER_OP * context.instance.op_count())?;
+        Ok(Self { context, layout: Layout::new(&context.instance), _lease: lease })
+    }
+
+    pub fn propagator(&self, target: Time) -> Propagator<'_, W> {
+        Propagator::new(&self.layout, target, self.context.options.vectors, &self.context.limits)
+    }
+
+    /// The windows for any target.
+    pub fn widest(&self) -> Windows<W> {
+        Windows { target: Time::MAX, cells: self.layout.initial().to_vec() }
+    }
+
+    /// Narrows windows to a target, with at most `shaving` work spent on shaving. If that refutes
+    /// the target, the lower bound rises past it.
+    pub fn narrow(&self, from: &Windows<W>, target: Time, shaving: u64) -> Result<Option<Windows<W>>, Halt> {
+        assert!(target <= from.target, "windows do not serve a higher target");
+        let (board, limits) = (&self.context.board, &self.context.limits);
+        limits.check()?;
+        let (mut cells, mut activity) = (from.cells.clone(), Activity::Bound);
+        board.begin(activity);
+        let mut fits = self.propagator(target).settle(&mut cells);
+        if fits && shaving > 0 && self.context.options.parts.shaving {
+            activity = Activity::Shaving;
+            board.begin(activity);
+            fits = shave(&mut cells, || self.propagator(target), shaving, limits)?;
+        }
+        if !fits {
+            board.raise_bound(target + 1, activity);
+        }
+        Ok(fits.then_some(Windows { target, cells }))
+    }
+
+    /// Raises the lower bound to a target that propagation does not refute.
+    pub fn bisect_bound(&self) -> Result<(), Halt> {
+        let board = &self.context.board;
+        let (mut windows, mut open, mut target) = (self.widest(), board.makespan(), board.lower_bound());
+        while board.lower_bound() < open {
+            if let Some(narrower) = self.narrow(&windows, target, 0)? {
+                (windows, open) = (narrower, target);
+            }
+            target = board.lower_bound().midpoint(open);
+        }
+        Ok(())
+    }
+
+    pub fn space<'s>(
+        &'s self,
+        windows: &'s Windows<W>,
+        side: Side,
+    ) -> WindowSpace<'s, W, impl Fn() -> Propagator<'s, W> + Sync> {
+        let floor = self.context.board.lower_bound();
+        WindowSpace::new(&self.context.instance, &windows.cells, side, floor, || self.propagator(windows.target))
+    }
+}

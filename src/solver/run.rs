@@ -1,0 +1,101 @@
+//! A solve on background threads, which the caller waits for in slices.
+
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::context::Context;
+use super::{Method, Options, Outcome, Progress, StopReason, ladder, opening, ordered};
+use crate::model::{Halt, Instance};
+
+/// How long the engines get to hand in their last results once the run is due to end. After that
+/// the caller has its answer from the board, while they finish freeing their memory.
+const GRACE: Duration = Duration::from_millis(30);
+
+/// It starts at once, and stops when dropped.
+pub struct Run {
+    context: Arc<Context>,
+    ending: Arc<Ending>,
+}
+
+/// The first answer stands.
+#[derive(Default)]
+struct Ending {
+    answer: Mutex<Option<Result<Arc<Outcome>, String>>>,
+    ready: Condvar,
+}
+
+impl Run {
+    pub fn start(instance: Arc<Instance>, options: Options) -> Result<Self, String> {
+        let (context, ending) = (Context::new(instance, options)?, Arc::<Ending>::default());
+        let shared = Arc::clone(&ending);
+        let work = |context: &Context| {
+            let reason = search(context).unwrap_or_else(StopReason::Halted);
+            context.board.outcome(reason, context.limits.memory_peak()).expect("every method begins with a schedule")
+        };
+        context.spawn(work, move |_, outcome| {
+            shared.answer.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(outcome.map(Arc::new));
+            shared.ready.notify_all();
+        })?;
+        Ok(Self { context, ending })
+    }
+
+    /// Waits for at most `time`. An error is a fault in the solver.
+    pub fn wait(&self, time: Duration) -> Option<Result<Arc<Outcome>, String>> {
+        let (started, limits) = (Instant::now(), &self.context.limits);
+        let mut answer = self.ending.answer.lock().unwrap_or_else(PoisonError::into_inner);
+        loop {
+            if answer.is_none()
+                && let Some((halt, _)) = limits.halted().filter(|(_, since)| since.elapsed() >= GRACE)
+            {
+                let outcome = self.context.board.outcome(StopReason::Halted(halt), limits.memory_peak());
+                *answer = outcome.map(|outcome| Ok(Arc::new(outcome)));
+            }
+            let left = time.saturating_sub(started.elapsed());
+            if answer.is_some() || left.is_zero() {
+                return answer.clone();
+            }
+            answer =
+                self.ending.ready.wait_timeout(answer, left.min(GRACE / 2)).unwrap_or_else(PoisonError::into_inner).0;
+        }
+    }
+
+    pub fn stop(&self) {
+        self.context.limits.stop();
+    }
+
+    pub fn progress(&self) -> Progress {
+        self.context.board.progress()
+    }
+}
+
+impl Drop for Run {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
+
+/// Starts a run and waits for it.
+pub fn solve(instance: &Instance, options: Options) -> Result<Arc<Outcome>, String> {
+    let run = Run::start(Arc::new(instance.clone()), options)?;
+    loop {
+        if let Some(outcome) = run.wait(Duration::MAX) {
+            return outcome;
+        }
+    }
+}
+
+/// Runs the method. The reason that it returns applies unless the schedule is optimal.
+fn search(context: &Context) -> Result<StopReason, Halt> {
+    match context.options.method {
+        Method::Auto | Method::Dp => ladder::solve(context).map(|()| StopReason::BeamFinished),
+        Method::Ordered => ordered::solve(context).map(|()| StopReason::BeamFinished),
+        Method::Tabu => {
+            opening::first_schedule(context);
+            match context.options.time_limit {
+                Some(_) => opening::tabu(context, u64::MAX),
+                None => opening::short_tabu(context),
+            }
+            .map(|()| StopReason::WorkLimit)
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! One forward pass, handed to the caller a stage at a time.
+
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use super::context::Context;
+use super::root::{Root, largest};
+use super::{Method, Options, opening, ordered};
+use crate::dp::{Space, StageStats, StageView};
+use crate::model::{Halt, Instance, Time, with_word};
+use crate::windows::Side;
+
+/// The work that shaving may spend: enough to finish at 15×15, and a few seconds on anything larger.
+const SHAVING: u64 = 1 << 28;
+
+pub struct StageReport {
+    /// From 1.
+    pub index: usize,
+    pub target: Time,
+    pub stats: StageStats,
+    pub states: Arc<dyn StageView>,
+}
+
+#[derive(Debug)]
+pub enum StepError {
+    Memory,
+    Fault(String),
+}
+
+type Step = Result<Option<StageReport>, StepError>;
+
+/// The pass builds a stage only when it is asked for one, and ends when this is dropped.
+pub struct Stepper {
+    context: Arc<Context>,
+    line: Mutex<Line>,
+}
+
+struct Line {
+    requests: Sender<()>,
+    replies: Receiver<Step>,
+    asked: bool,
+}
+
+/// The pass' end of the line.
+struct Caller {
+    requests: Receiver<()>,
+    replies: Sender<Step>,
+}
+
+impl Stepper {
+    /// Without a target, the pass takes the makespan of the method's first schedule.
+    pub fn start(instance: Arc<Instance>, options: Options, target: Option<Time>) -> Result<Self, String> {
+        let context = Context::new(instance, Options { time_limit: None, ..options })?;
+        let ((ask, requests), (reply, replies)) = (channel(), channel());
+        let caller = Caller { requests, replies: reply.clone() };
+        context.spawn(
+            move |context| serve(context, target, &caller),
+            move |_, ending| {
+                let last = match ending {
+                    Ok(Err(Halt::Memory)) => Err(StepError::Memory),
+                    Ok(_) => Ok(None),
+                    Err(fault) => Err(StepError::Fault(fault)),
+                };
+                // The caller may have gone.
+                reply.send(last).ok();
+            },
+        )?;
+        Ok(Self { context, line: Mutex::new(Line { requests: ask, replies, asked: false }) })
+    }
+
+    /// Waits for at most `time`, for the next stage or the end of the pass.
+    pub fn next(&self, time: Duration) -> Option<Step> {
+        if self.context.limits.check().is_err() {
+            return Some(Ok(None));
+        }
+        let mut line = self.line.lock().unwrap_or_else(PoisonError::into_inner);
+        if !std::mem::replace(&mut line.asked, true) {
+            // A pass that is over has left its last reply.
+            line.requests.send(()).ok();
+        }
+        match line.replies.recv_timeout(time) {
+            Ok(step) => {
+                line.asked = false;
+                Some(step)
+            }
+            Err(RecvTimeoutError::Timeout) => None,
+            Err(RecvTimeoutError::Disconnected) => Some(Ok(None)),
+        }
+    }
+
+    pub fn stop(&self) {
+        self.context.limits.stop();
+    }
+}
+
+impl Drop for Stepper {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
+
+fn serve(context: &Context, target: Option<Time>, caller: &Caller) -> Result<(), Halt> {
+    let (board, parts) = (&context.board, context.options.parts);
+    if context.options.method == Method::Ordered {
+        if target.is_none() {
+            ordered::first_beams(context)?;
+        }
+        let horizon = context.instance.horizon();
+        let target = if parts.bound { target.unwrap_or(board.makespan().min(horizon)) } else { horizon };
+        let scaled = ordered::scaled(context);
+        return with_word!(scaled.largest(), W => {
+            step(context, &ordered::space::<W>(context, &scaled, target)?, target, caller)
+        });
+    }
+    opening::first_schedule(context);
+    if target.is_none() && parts.tabu {
+        opening::short_tabu(context)?;
+    }
+    let target = target.unwrap_or(board.makespan());
+    with_word!(largest(context, target), W => {
+        let root = Root::<W>::new(context)?;
+        // The kernels need a target that no machine's work exceeds.
+        let windows = if target < board.lower_bound() { None } else { root.narrow(&root.widest(), target, SHAVING)? };
+        windows.map_or(Ok(()), |windows| step(context, &root.space(&windows, Side::Head), target, caller))
+    })
+}
+
+fn step<S: Space>(context: &Context, space: &S, target: Time, caller: &Caller) -> Result<(), Halt> {
+    let mut pass = context.new_pass(space, context.options.beam)?;
+    while !pass.is_over() && caller.requests.recv().is_ok() {
+        let stats = pass.step()?;
+        let report = StageReport { index: pass.stats().len(), target, stats, states: pass.stage() };
+        caller.replies.send(Ok(Some(report))).map_err(|_| Halt::Stopped)?;
+    }
+    Ok(())
+}

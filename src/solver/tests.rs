@@ -1,0 +1,68 @@
+//! The methods against exhaustive search.
+
+use fastrand::Rng;
+
+use super::*;
+use crate::model::testing::{random_instance, small_cases};
+use crate::model::{Instance, Time};
+use crate::windows::Side;
+
+fn makespan_and_bound(instance: &Instance, options: &Options) -> (Time, Time) {
+    let outcome = solve(instance, options.clone()).unwrap();
+    (outcome.schedule.makespan, outcome.lower_bound)
+}
+
+fn parts(bits: u8) -> Parts {
+    let on = |bit: u8| bits >> bit & 1 == 1;
+    Parts { dominance: on(0), shaving: on(1), delay: on(1), stranded: on(2), bound: on(3), tabu: false }
+}
+
+#[test]
+fn dp_proves_the_optimum_from_either_side() {
+    for (instance, optimum) in small_cases(1500) {
+        for (bits, side) in (0..4).flat_map(|bits| [(bits, Side::Head), (bits, Side::Tail)]) {
+            let options = Options { method: Method::Dp, side: Some(side), parts: parts(bits), ..Options::default() };
+            assert_eq!(makespan_and_bound(&instance, &options), (optimum, optimum), "{instance:?} {options:?}");
+        }
+    }
+}
+
+#[test]
+fn ordered_proves_the_optimum_under_every_set_of_rules() {
+    for (instance, optimum) in small_cases(600) {
+        for bits in 0..16 {
+            let options = Options { method: Method::Ordered, parts: parts(bits), ..Options::default() };
+            assert_eq!(makespan_and_bound(&instance, &options), (optimum, optimum), "{instance:?} {options:?}");
+        }
+    }
+}
+
+#[test]
+fn a_beam_never_claims_too_much() {
+    let mut unproven = 0;
+    for (seed, (instance, optimum)) in small_cases(1500).enumerate() {
+        for method in [Method::Dp, Method::Ordered] {
+            let expansions = (method == Method::Ordered && seed % 2 == 0).then_some(1);
+            let options =
+                Options { method, beam: Some(1 + seed % 3), expansions, parts: parts(13), ..Options::default() };
+            let (makespan, bound) = makespan_and_bound(&instance, &options);
+            assert!(bound <= optimum && optimum <= makespan, "{instance:?} {options:?}");
+            unproven += usize::from(bound < makespan);
+        }
+    }
+    assert!(unproven > 100);
+}
+
+/// These are too large for exhaustive search, but the two state spaces share no pruning rule.
+#[test]
+fn the_two_state_spaces_agree() {
+    for seed in 0..300 {
+        let instance = random_instance(&mut Rng::with_seed(seed), 6, 5);
+        let expected = makespan_and_bound(&instance, &Options { method: Method::Ordered, ..Options::default() });
+        assert_eq!(expected.0, expected.1);
+        for side in [Side::Head, Side::Tail] {
+            let options = Options { method: Method::Dp, side: Some(side), parts: parts(1), ..Options::default() };
+            assert_eq!(makespan_and_bound(&instance, &options), expected, "seed {seed} {side:?}");
+        }
+    }
+}
