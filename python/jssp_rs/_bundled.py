@@ -40,7 +40,8 @@ def best_known(name: str) -> BestKnown:
     """The size, authors and best known bounds of a bundled instance."""
     entry = _catalogue().get(_folded(name))
     if entry is None:
-        raise InstanceError(f"no bundled instance is named {name!r}; {suggestion(name)}")
+        hint = "jssp_rs.read reads files" if {".", "/", "\\"} & set(name) else suggestion(name)
+        raise InstanceError(f"no bundled instance is named {name!r}; {hint}")
     return entry
 
 

@@ -110,4 +110,7 @@ def _parts(without: str | Iterable[str], method: str) -> list[str]:
     parts = [without] if isinstance(without, str) else list(without)
     if parts and not METHODS[method]:
         raise ValueError(f"without does not apply to method {method!r}")
-    return [choice(f"with method {method!r}, without", part, METHODS[method]) for part in parts]
+    try:
+        return [choice("without", part, METHODS[method]) for part in parts]
+    except ValueError as error:
+        raise ValueError(f"{error}, for method {method!r}") from None

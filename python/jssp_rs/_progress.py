@@ -4,6 +4,10 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NoReturn
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +32,15 @@ class Progress:
 Listener = Callable[[Progress], object]
 
 
+def progress_bar(**options: Any) -> "tqdm[NoReturn]":
+    """A bar on standard error, or a widget in a notebook. The options are tqdm's."""
+    with warnings.catch_warnings():
+        # In a notebook that lacks ipywidgets, tqdm warns and draws its text bar, which will do.
+        warnings.filterwarnings("ignore", message="IProgress not found")
+        from tqdm.auto import tqdm
+    return tqdm(dynamic_ncols=True, **options)
+
+
 @contextmanager
 def listening(progress: bool | Listener | None, num_stages: int) -> Iterator[Listener | None]:
     """What to call with each report, for a solver's `progress` argument."""
@@ -35,12 +48,7 @@ def listening(progress: bool | Listener | None, num_stages: int) -> Iterator[Lis
         yield progress if callable(progress) else None
         return
 
-    with warnings.catch_warnings():
-        # In a notebook that lacks ipywidgets, tqdm warns and draws its text bar, which will do.
-        warnings.filterwarnings("ignore", message="IProgress not found")
-        from tqdm.auto import tqdm
-
-    with tqdm(total=num_stages, bar_format="{desc} |{bar}| {elapsed}", dynamic_ncols=True) as bar:
+    with progress_bar(total=num_stages, bar_format="{desc} |{bar}| {elapsed}") as bar:
 
         def show(report: Progress) -> None:
             makespan = "-" if report.makespan is None else report.makespan

@@ -3,8 +3,9 @@
 import re
 import reprlib
 from collections.abc import Iterable
+from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from ._arrays import Ints, listed, read_only
 from ._errors import InstanceError
 from ._instance import Instance, require_instance
 from ._schedule import Schedule, ScheduledOperation, scheduled_operations
+
+if TYPE_CHECKING:
+    from ._core import SequenceData
 
 _LABEL = re.compile(r"o([1-9][0-9]{0,17})")
 
@@ -34,7 +38,11 @@ class Sequence:
     ) -> None:
         self._instance = require_instance(instance)
         self._numbers = _numbers(instance, listed(operations, "operations", "operations"))
-        self._facts = instance._model.examine(self._numbers)
+
+    @cached_property
+    def _facts(self) -> "SequenceData":
+        """On demand, since it takes time and memory for every operation on every machine."""
+        return self._instance._model.examine(self._numbers)
 
     @property
     def instance(self) -> Instance:
@@ -45,15 +53,15 @@ class Sequence:
         """By position, the operation's number."""
         return self._numbers
 
-    @property
+    @cached_property
     def starts(self) -> Ints:
         """By position, the operation's start."""
-        return read_only(self._facts["starts"])
+        return read_only(self._instance._model.starts_of(self._numbers))
 
     @property
     def makespan(self) -> int:
         """The latest end so far (Cmax)."""
-        return self._facts["makespan"]
+        return int((self.starts + self._instance.durations[self._numbers]).max(initial=0))
 
     @property
     def ordered(self) -> bool:
@@ -170,6 +178,8 @@ def _numbers(instance: Instance, items: list[Any]) -> Ints:
 def _job_and_step(instance: Instance, item: object) -> tuple[int, int]:
     """The place that an item names, or (-1, -1)."""
     match item:
+        case bool():
+            pass
         case Integral() if 0 <= (number := int(item)) < instance.num_operations:
             return int(instance.jobs[number]), int(instance.steps[number])
         case [Integral() as job, Integral() as step]:

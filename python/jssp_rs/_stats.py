@@ -118,8 +118,9 @@ class Stats(_ByStage):
         return {"pass_index": self.pass_index} | super()._columns()
 
     def __repr__(self) -> str:
+        passes = "1 pass" if len(self.passes) == 1 else f"{len(self.passes)} passes"
         return (
-            f"<Stats: {len(self.passes)} passes, {len(self.stage):,} stages, "
+            f"<Stats: {passes}, {len(self.stage):,} stages, "
             f"{self.generated.sum():,} states generated, {self.kept.sum():,} kept>"
         )
 

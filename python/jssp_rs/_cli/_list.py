@@ -5,8 +5,8 @@ import json
 from dataclasses import asdict, astuple
 
 from .._bundled import best_known, bundled
+from .._table import table
 from . import _status
-from ._table import table
 
 _JSON_VERSION = 1
 

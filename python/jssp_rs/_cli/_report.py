@@ -6,7 +6,7 @@ from typing import Any
 from .._result import Result
 from .._schedule import ScheduledOperation
 from .._stats import COUNTS, Pass, Stats
-from ._table import table
+from .._table import table
 
 _JSON_VERSION = 1
 _PASS_FIELDS = ("target", "beam", "mirrored", "finished", "exact", "makespan", "seconds")

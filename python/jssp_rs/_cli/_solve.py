@@ -78,7 +78,7 @@ def run(options: argparse.Namespace) -> int:
     else:
         terminal = sys.stderr is not None and sys.stderr.isatty()
         progress = terminal if options.progress is None else options.progress
-        solver = Solver(instance, progress=progress, **given)
+        solver = _solver(instance, progress=progress, **given)
         try:
             result = solver.run()
         except KeyboardInterrupt:
@@ -95,6 +95,17 @@ def run(options: argparse.Namespace) -> int:
 
 def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def _solver(instance: Instance, **options: Any) -> Solver:
+    """An error about an option begins with its Python name; here it gets the flag's."""
+    try:
+        return Solver(instance, **options)
+    except ValueError as error:
+        name, _, rest = str(error).partition(" ")
+        if name in _SEARCH:
+            raise ValueError(f"{_flag(name)} {rest}") from None
+        raise
 
 
 def _dispatched(instance: Instance, rule: str, seed: int) -> Result:
