@@ -1,0 +1,57 @@
+"""Without a time limit, the seed alone decides the schedule."""
+
+import pytest
+
+import jssp_rs
+from support.cases import FAMILIES, small_cases
+
+RUNS = {
+    "exact": ("la19", {}),
+    "exact without tabu": ("la04", {"without": ["tabu", "shaving"]}),
+    "beam": ("la21", {"beam": 200, "seed": 7}),
+    "wide beam": ("ft10", {"beam": 1500, "without": ["tabu", "shaving"]}),
+    "ordered": ("la03", {"method": "ordered"}),
+    "ordered beam": ("la21", {"method": "ordered", "beam": 2000, "expansions": 4}),
+    "tabu": ("ft06", {"method": "tabu", "seed": 3}),
+}
+
+
+def fingerprint(instance, **options):
+    result = jssp_rs.Solver(instance, **options).run()
+    return result.schedule.starts.tolist(), result.lower_bound, result.stop_reason
+
+
+@pytest.mark.parametrize(("name", "options"), RUNS.values(), ids=RUNS)
+def test_any_number_of_threads_gives_the_same_result(name, options):
+    instance = jssp_rs.load(name)
+    alone = fingerprint(instance, threads=1, **options)
+    for threads in (2, 5):
+        assert fingerprint(instance, threads=threads, **options) == alone
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("options", [{}, {"without": "tabu"}, {"method": "ordered", "beam": 300}])
+def test_odd_instances_too(family, options):
+    for case in small_cases(family):
+        alone = fingerprint(case.instance(), threads=1, **options)
+        assert fingerprint(case.instance(), threads=3, **options) == alone, case
+
+
+def test_any_vector_level_gives_the_same_result(vector_level, monkeypatch):
+    instance = jssp_rs.load("la22")
+    forced = fingerprint(instance, beam=30, without="tabu")
+    monkeypatch.delenv("JSSP_RS_SIMD")
+    assert fingerprint(instance, beam=30, without="tabu") == forced
+
+
+def test_the_seed_matters():
+    instance = jssp_rs.load("la16")
+    schedules = {jssp_rs.Solver(instance, beam=1, seed=seed).run().schedule for seed in range(4)}
+    assert len(schedules) > 1
+
+
+def test_a_solver_can_run_again():
+    solver = jssp_rs.Solver(jssp_rs.load("la04"))
+    first, second = solver.run(), solver.run()
+    assert first.schedule == second.schedule
+    assert solver.result is second

@@ -1,0 +1,125 @@
+"""The time and memory limits. The margins are wide, so that a busy machine passes too."""
+
+import json
+import random
+import subprocess
+import sys
+import time
+
+import pytest
+
+import jssp_rs
+from support.cases import FAMILIES, Case, classic, small_cases
+from support.checker import assert_proven, assert_sound, checked_makespan
+from support.cpsat import cpsat_optimum
+
+MARGIN_SECONDS = 1.0
+LA29_OPTIMUM = 1152
+
+# On la29 none of these ends within a minute.
+LONG_RUNS = {
+    "default": {},
+    "shaving": {"without": "tabu"},
+    "stages": {"without": ["tabu", "shaving"]},
+    "beam": {"beam": 10**7},
+    "ordered": {"method": "ordered"},
+}
+
+
+@pytest.mark.parametrize(
+    "options", [*LONG_RUNS.values(), {"method": "tabu"}], ids=[*LONG_RUNS, "tabu"]
+)
+@pytest.mark.parametrize("limit", [0, 0.02, 0.3])
+def test_the_time_limit_is_kept(limit, options):
+    case = Case.bundled("la29")
+    began = time.perf_counter()
+    result = case.solve(time_limit=limit, **options)
+    assert 0.9 * limit - 0.05 <= result.runtime <= time.perf_counter() - began
+    assert time.perf_counter() - began < limit + MARGIN_SECONDS
+    assert result.stop_reason == "time_limit"
+    assert_sound(case, result, LA29_OPTIMUM)
+
+
+@pytest.mark.parametrize("options", [{}, {"beam": 1000}, {"method": "ordered"}, {"method": "tabu"}])
+def test_the_time_limit_is_kept_on_forty_thousand_operations(options):
+    case = classic(random.Random(0), 200, 200)
+    solver = jssp_rs.Solver(case.instance(), time_limit=0.3, **options)
+    began = time.perf_counter()
+    result = solver.run()
+    assert time.perf_counter() - began < 0.3 + MARGIN_SECONDS
+    assert result.lower_bound < checked_makespan(case, result.schedule.starts) == result.makespan
+
+
+@pytest.mark.parametrize("options", LONG_RUNS.values(), ids=LONG_RUNS)
+def test_a_run_is_sound_wherever_time_runs_out(options):
+    rng, reasons = random.Random(0), set()
+    for case in (case for family in FAMILIES for case in small_cases(family)):
+        for limit in (0, 10 ** rng.uniform(-4, -3), 10 ** rng.uniform(-3, -2)):
+            result = case.solve(time_limit=limit, **options)
+            assert_sound(case, result, cpsat_optimum(case))
+            reasons.add(result.stop_reason)
+    assert reasons == {"optimal", "time_limit"}
+
+
+@pytest.mark.parametrize("limit", [3600, 1e18, 1e300, float("inf")])
+def test_a_distant_time_limit_changes_nothing(limit):
+    case = Case.bundled("ft06")
+    assert_proven(case, case.solve(time_limit=limit), 55)
+
+
+@pytest.mark.parametrize("options", [{"without": ["tabu", "shaving"]}, {"method": "ordered"}])
+def test_a_run_is_sound_wherever_memory_runs_out(options):
+    reasons = set()
+    for case in (case for family in FAMILIES for case in small_cases(family)[:4]):
+        for limit in (1, 30_000, 300_000, 1_000_000, 3_000_000, 10**9):
+            result = case.solve(memory_limit=limit, **options)
+            assert_sound(case, result, cpsat_optimum(case))
+            reasons.add(result.stop_reason)
+    assert reasons == {"optimal", "memory_limit"}
+
+
+@pytest.mark.parametrize("name", ["stages", "ordered"])
+def test_the_memory_limit_stops_a_run(name):
+    case = Case.bundled("la29")
+    result = case.solve(memory_limit="10MB", **LONG_RUNS[name])
+    assert result.stop_reason == "memory_limit"
+    assert 10**6 < result.stats.peak_memory <= result.stats.memory_limit == 10**7
+    assert not result.stats.passes[-1].finished
+    assert_sound(case, result, LA29_OPTIMUM)
+
+
+MEASURED_RUN = """
+import json, re, jssp_rs
+
+def peak():
+    return 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+
+solver = jssp_rs.Solver(jssp_rs.load("la29"), method="ordered", memory_limit="200MB", threads=2)
+before = peak()
+print(json.dumps([solver.run().stop_reason, peak() - before]))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the peak from /proc")
+def test_the_process_itself_stays_near_the_memory_limit():
+    reason, growth = json.loads(subprocess.check_output([sys.executable, "-c", MEASURED_RUN]))
+    assert reason == "memory_limit"
+    assert 50e6 < growth < 260e6
+
+
+CONFINED_RUN = """
+import resource, psutil, jssp_rs
+
+solver = jssp_rs.Solver(jssp_rs.load("la29"), method="ordered", threads=2)
+room = psutil.Process().memory_info().vms + 700_000_000
+resource.setrlimit(resource.RLIMIT_AS, (room, room))
+result = solver.run()
+print(result.stop_reason, result.stats.memory_limit)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="limits the address space as Linux does")
+def test_the_default_memory_limit_follows_what_the_process_may_use():
+    reason, limit = subprocess.check_output([sys.executable, "-c", CONFINED_RUN], text=True).split()
+    assert reason == "memory_limit"
+    assert 100e6 < int(limit) < 700e6
