@@ -36,6 +36,7 @@ def listed(values: Any, subject: str, expected: str) -> list[Any]:
 
 def whole_numbers(values: Any, subject: str, place: Callable[[int], str]) -> Ints:
     """A read-only copy of whole numbers from 0 up. `place` names an item in an error."""
+    array: NDArray[Any] | None
     if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "iuf":
         array = values
     else:
@@ -65,7 +66,8 @@ def _all_fit(array: NDArray[Any]) -> bool:
 
 
 def _whole_number(value: Any, index: int, place: Callable[[int], str]) -> int:
-    if isinstance(value, bool) or not isinstance(value, Real | Decimal) or value != value:
+    is_number = isinstance(value, Real | Decimal) and not isinstance(value, bool)
+    if not is_number or value != value:
         problem = "is not a number"
     elif value < 0:
         problem = "is negative"

@@ -1,6 +1,7 @@
 """What is wrong with start times that a user gives."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ._instance import Instance
 def violations(instance: Instance, starts: Ints) -> Iterator[str]:
     """Describe broken rules, at least one if there is any. The starts are not negative."""
 
-    def starting(op: int) -> str:
+    def starting(op: Any) -> str:
         return f"{instance._place(op)} starts at {starts[op]}"
 
     too_late = np.flatnonzero(starts > INT64_MAX - instance.durations)
