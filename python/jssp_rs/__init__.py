@@ -19,6 +19,7 @@ from ._sequence import Sequence
 from ._solver import Solver
 from ._stage import Stage
 from ._stats import Improvement, Pass, Stats
+from ._sweep import Sweep, SweepRow, benchmark
 from .formats import read
 
 __all__ = [
@@ -36,7 +37,10 @@ __all__ = [
     "Solver",
     "Stage",
     "Stats",
+    "Sweep",
+    "SweepRow",
     "__version__",
+    "benchmark",
     "best_known",
     "bundled",
     "dispatch",

@@ -4,11 +4,12 @@ import argparse
 import io
 import os
 import sys
+import warnings
 
 from .._core import __version__
-from . import _list, _solve, _status
+from . import _bench, _list, _solve, _status
 
-_SUBCOMMANDS = (_solve, _list)
+_SUBCOMMANDS = (_solve, _bench, _list)
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -17,7 +18,9 @@ def main(arguments: list[str] | None = None) -> int:
         # A file's name may not fit the terminal's encoding.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = _run(arguments)
+        with warnings.catch_warnings():
+            warnings.showwarning = _warn
+            status = _run(arguments)
         print(end="", flush=True)
     except KeyboardInterrupt:
         return _fail("interrupted", _status.INTERRUPTED)
@@ -55,6 +58,10 @@ def _run(arguments: list[str] | None) -> int:
     options = parser.parse_args(arguments)
     status: int = options.run(options)
     return status
+
+
+def _warn(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"jssp-rs: warning: {message}", file=sys.stderr)
 
 
 def _fail(message: str, status: int) -> int:

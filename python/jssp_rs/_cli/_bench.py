@@ -1,0 +1,101 @@
+"""``jssp-rs bench``: solve many instances under many settings."""
+
+import argparse
+import sys
+from collections.abc import Callable
+
+from .._options import METHODS
+from .._sweep.job import SweepJob
+from . import _status
+
+# Each setting, with the type of one value, its default, and its two texts for --help.
+_SETTINGS: dict[str, tuple[Callable[[str], object], object, str, str]] = {
+    "method": (str, "auto", "NAME", f"{', '.join(METHODS)} (default: auto)"),
+    "beam": (int, None, "N", "states kept in a stage (default: none, which is exact)"),
+    "expansions": (int, None, "N", "ordered: the most ways to extend a sequence"),
+    "seed": (int, 0, "N", "for the random choices (default: 0)"),
+    "time_limit": (float, None, "SECONDS", "for each run"),
+    "memory_limit": (str, None, "SIZE", "such as 2GB (default: 60%% of what is free)"),
+    "threads": (int, None, "N", "default: the available cores"),
+}
+
+
+def add_parser(
+    subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]",
+) -> argparse.ArgumentParser:
+    parser = subparsers.add_parser(
+        "bench",
+        help="solve many instances under many settings",
+        description="Solve every instance under every combination of settings, and print a table.",
+        epilog="Try: jssp-rs bench 'la0[1-5]' --method ordered,dp --beam 10,1000 -o sweep.csv",
+    )
+    parser.add_argument(
+        "instances", nargs="+", metavar="INSTANCE", help="a name, a file or a pattern such as 'la*'"
+    )
+    settings = parser.add_argument_group(
+        "settings",
+        "Each takes one value, or several with commas between. 'none' is a limit's default.",
+    )
+    for name, (kind, default, metavar, about) in _SETTINGS.items():
+        flag = "--" + name.replace("_", "-")
+        values = _list_of(kind, optional=default is None)
+        settings.add_argument(
+            flag, type=values, action="extend", metavar=f"{metavar},...", help=about
+        )
+    output = parser.add_argument_group("output")
+    output.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE.csv",
+        help="save each row as its run ends, and skip the runs that the file already holds",
+    )
+    output.add_argument(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        help="a bar on standard error (default: when that is a terminal)",
+    )
+    return parser
+
+
+def run(options: argparse.Namespace) -> int:
+    choices = {name: getattr(options, name) or spec[1] for name, spec in _SETTINGS.items()}
+    job = SweepJob(options.instances, options.output, **choices)
+    interrupted = False
+    try:
+        job.finish(options.progress)
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        # Also when the file can no longer be written, so that no finished run is lost.
+        if sweep := job.table():
+            print(sweep, flush=True)
+
+    failed = sum(row.failed for row in sweep)
+    if interrupted:
+        advice = "; the same command resumes" if options.output else ""
+        _note(f"interrupted after {len(sweep)} of {len(job.runs)} runs{advice}")
+        return _status.INTERRUPTED
+    if failed:
+        _note(f"{failed} of {len(sweep)} runs failed")
+        return _status.FAILURE
+    return _status.SUCCESS
+
+
+def _note(message: str) -> None:
+    print(f"jssp-rs: {message}", file=sys.stderr)
+
+
+def _list_of(kind: Callable[[str], object], *, optional: bool) -> Callable[[str], list[object]]:
+    def value(word: str) -> object:
+        # 50,000 would otherwise be the two values 50 and 0.
+        if kind is int and len(word) == 3 and word.startswith("0"):
+            raise argparse.ArgumentTypeError("commas separate values, so write 50000, not 50,000")
+        if optional and word.lower() == "none":
+            return None
+        try:
+            return kind(word)
+        except ValueError:
+            expected = "a whole number" if kind is int else "a number"
+            raise argparse.ArgumentTypeError(f"{word!r} is not {expected}") from None
+
+    return lambda text: [value(word.strip()) for word in text.split(",")]

@@ -1,0 +1,78 @@
+"""A row as the cells of a sweep's file, and back from whatever a spreadsheet made of them."""
+
+import re
+from decimal import Decimal
+from typing import Any
+
+from .row import COLUMNS, FAILED, SweepRow
+
+VERSION = 1
+# The last cell of each row: it names the format, and a row that was cut short lacks it.
+MARK = f"jssp-rs sweep {VERSION}"
+ANY_MARK = re.compile(r"jssp-rs sweep ([0-9]{1,9})")
+HEADER = (*COLUMNS, "format")
+# The one column that is worked out from the others, and never read.
+DERIVED = "gap_to_best"
+
+# A spreadsheet rounds a long number to a form such as 1.23457E+11, which will not do for these.
+_EXACT = ("makespan", "lower_bound", "best_known")
+
+# Text that a spreadsheet or pandas would take for a formula, number, date, truth value or blank.
+_MONTH = (
+    "(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
+    "|oct(ober)?|nov(ember)?|dec(ember)?)"
+)
+_NOT_TEXT = re.compile(
+    rf"[\W\d].*|{_MONTH}\W*\d[\W\d]*|true|false|n/?a|nan|null|none|inf(inity)?", re.IGNORECASE
+)
+_GROUPED = re.compile(r"\d{1,3}([,.' \xa0\u202f]\d{3})+")
+_NUMBER = re.compile(r"\d{1,30}([.,]\d{1,30})?(E[+-]?\d{1,3})?", re.IGNORECASE)
+
+
+def cells_of(row: SweepRow, decimal_mark: str) -> dict[str, str]:
+    return {name: _cell(getattr(row, name), decimal_mark) for name in COLUMNS} | {"format": MARK}
+
+
+def row_of(cells: dict[str, str]) -> SweepRow:
+    """Raises ValueError, naming the column, if the cells are not a whole row."""
+    if cells.get("format") != MARK:
+        raise ValueError(f"it does not have {MARK!r} in the column format")
+    values: dict[str, Any] = {
+        name: _value(name, cells.get(name, "")) for name in COLUMNS if name != DERIVED
+    }
+    needed = ["run_id", "instance", "method", "stop_reason"]
+    if values["stop_reason"] != FAILED:
+        needed += ["makespan", "lower_bound", "runtime"]
+    for name in needed:
+        if values[name] is None:
+            raise ValueError(f"{name} is empty")
+    return SweepRow(**values)
+
+
+def _cell(value: object, decimal_mark: str) -> str:
+    if isinstance(value, float):
+        return f"{Decimal(f'{value:.12g}'):f}".replace(".", decimal_mark)
+    if isinstance(value, str) and _NOT_TEXT.fullmatch(value):
+        return f"'{value}"
+    return "" if value is None else str(value)
+
+
+def _value(name: str, cell: str) -> object:
+    if not cell:
+        return None
+    if COLUMNS[name] is str:
+        return cell.removeprefix("'")
+    if COLUMNS[name] is int and _GROUPED.fullmatch(cell):
+        if not re.fullmatch(r"\d+[.,]000", cell):
+            return int(re.sub(r"\D", "", cell))
+        raise ValueError(f"{name} is {cell!r}, which could be two different numbers")
+    if not _NUMBER.fullmatch(cell):
+        raise ValueError(f"{name} is {cell!r}, which is not a number")
+    number = Decimal(cell.replace(",", "."))
+    if COLUMNS[name] is float:
+        return float(number)
+    if number != int(number):
+        raise ValueError(f"{name} is {cell!r}, which is not a whole number")
+    if name in _EXACT and "E" in cell.upper():
+        raise ValueError(f"{name} was rounded to {cell}")
+    return int(number)

@@ -1,0 +1,127 @@
+"""Carrying out a sweep."""
+
+import os
+import reprlib
+import sys
+from collections.abc import Iterable
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from .._progress import Progress, progress_bar
+from .file import SweepFile
+from .plan import Run, combinations
+from .row import SweepRow
+from .sources import Source, subjects
+from .table import Sweep
+from .worker import Worker
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
+
+
+def benchmark(
+    instances: Source | Iterable[Source],
+    *,
+    method: str | Iterable[str] = "auto",
+    beam: int | Iterable[int | None] | None = None,
+    expansions: int | Iterable[int | None] | None = None,
+    seed: int | Iterable[int] = 0,
+    time_limit: float | Iterable[float | None] | None = None,
+    memory_limit: float | str | Iterable[float | str | None] | None = None,
+    threads: int | Iterable[int | None] | None = None,
+    file: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+) -> Sweep:
+    """Solve every instance under every combination of settings, one run at a time.
+
+    Each setting is one value for `Solver`, or a list of them. `beam` and `expansions` are left
+    out for the methods that lack them. A run that fails, even by a crash, becomes a row.
+
+    Args:
+        instances: Bundled names, patterns such as "la*" or "shop/*.txt", files and `Instance`s.
+        file: A CSV file that receives each row as its run ends. Runs that it already holds are
+            not repeated, except those that failed, so the same call resumes after Ctrl-C.
+        progress: Whether to show a bar. By default, in a terminal or a notebook.
+
+    Returns:
+        A row for each run asked for, by instance and then by setting.
+    """
+    job = SweepJob(
+        instances,
+        file,
+        method=method,
+        beam=beam,
+        expansions=expansions,
+        seed=seed,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        threads=threads,
+    )
+    job.finish(progress)
+    return job.table()
+
+
+class SweepJob:
+    """A sweep that has been checked, with the rows that it has so far."""
+
+    def __init__(
+        self,
+        instances: Source | Iterable[Source],
+        file: str | os.PathLike[str] | None,
+        **choices: Any,
+    ) -> None:
+        if not (file is None or isinstance(file, str | os.PathLike)):
+            raise TypeError(f"file must be a path, not {reprlib.repr(file)}")
+        path = None if file is None else Path(file)
+        settings = combinations(**choices)
+        runs = (Run(one, setting) for one in subjects(instances, skip=path) for setting in settings)
+        self.runs = {run.id: run for run in runs}
+        self._rows: dict[str, SweepRow] = {}
+        self._file = None if path is None else SweepFile(path)
+        if self._file is not None:
+            self._file.contents.warn()
+            saved = self._file.contents.rows
+            self._rows = {k: run.restored(saved[k]) for k, run in self.runs.items() if k in saved}
+
+    def table(self) -> Sweep:
+        return Sweep(self._rows[key] for key in self.runs if key in self._rows)
+
+    def finish(self, progress: bool | None) -> None:
+        """Carry out the runs that have no result yet."""
+        done = {key for key, row in self._rows.items() if not row.failed}
+        with closing(Worker()) as worker, _bar(progress, len(self.runs), len(done)) as bar:
+            for key, run in self.runs.items():
+                if key not in done:
+                    self._record(worker.perform(run, partial(_show, bar, run)))
+                    bar.update()
+            bar.set_postfix_str("")
+
+    def _record(self, row: SweepRow) -> None:
+        earlier = self._rows.get(row.run_id)
+        self._rows[row.run_id] = row
+        repeats_failure = earlier is not None and row.failed and earlier.error == row.error
+        if self._file is not None and not repeats_failure:
+            self._file.append(row)
+
+
+def _bar(progress: bool | None, total: int, done: int) -> "tqdm[NoReturn]":
+    if progress is None:
+        progress = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    if not isinstance(progress, bool):
+        raise TypeError(f"progress must be True, False or None, not {reprlib.repr(progress)}")
+    return progress_bar(
+        total=total,
+        initial=done,
+        disable=not progress,
+        miniters=0,
+        bar_format="{n}/{total} runs |{bar:12}| {elapsed}{postfix}",
+    )
+
+
+def _show(bar: "tqdm[NoReturn]", run: Run, report: Progress) -> None:
+    makespan = "-" if report.makespan is None else report.makespan
+    bar.set_postfix_str(f"makespan {makespan}, bound {report.lower_bound}: {run}", refresh=False)
+    # Unlike a refresh, this draws at most ten times a second.
+    bar.update(0)

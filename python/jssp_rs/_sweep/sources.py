@@ -1,0 +1,110 @@
+"""The instances that a sweep's names, patterns, files and objects stand for."""
+
+import glob
+import hashlib
+import os
+import reprlib
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from .._bundled import best_known, bundled, load
+from .._errors import InstanceError
+from .._instance import Instance
+from .._locate import locate
+from .._printable import printable
+from ..formats import read
+
+Source = str | os.PathLike[str] | Instance
+
+
+@dataclass(frozen=True)
+class Subject:
+    """An instance of a sweep, or a file that should have held one."""
+
+    label: str
+    digest: str
+    """The same for the same name and numbers, wherever they came from."""
+    path: str | None
+    instance: Instance | None
+    error: str | None = None
+
+
+def subjects(sources: Source | Iterable[Source], *, skip: Path | None) -> list[Subject]:
+    """Each instance once, under a label of its own. No pattern matches the file `skip`."""
+    if isinstance(sources, str | os.PathLike) or not isinstance(sources, Iterable):
+        sources = [sources]
+    found = {one.digest: one for source in sources for one in _expand(source, skip)}
+    if not found:
+        raise ValueError("instances is empty; give names, patterns such as 'la*', or files")
+    uses = Counter(one.label for one in found.values())
+    return [
+        replace(one, label=printable(one.path or f"{one.label}-{one.digest[:6]}"))
+        if uses[one.label] > 1
+        else one
+        for one in found.values()
+    ]
+
+
+def best_makespan(instance: Instance) -> int | None:
+    """The best known. It goes by the numbers, since any file can be called ft10.txt."""
+    return _bundled_of_size(instance.num_jobs, instance.num_machines).get(instance)
+
+
+@cache
+def _bundled_of_size(jobs: int, machines: int) -> dict[Instance, int]:
+    return {
+        load(known.name): known.upper
+        for known in map(best_known, bundled())
+        if (known.num_jobs, known.num_machines) == (jobs, machines)
+    }
+
+
+def _expand(source: Source, skip: Path | None) -> Iterator[Subject]:
+    if isinstance(source, Instance):
+        yield _subject(source)
+    elif not isinstance(source, str | os.PathLike):
+        raise TypeError(
+            f"expected a name, a pattern, a file or an Instance, not {reprlib.repr(source)}"
+        )
+    elif os.path.isfile(text := os.fspath(source)):
+        yield _from_file(text)
+    elif names := bundled(text):
+        yield from (_subject(load(name)) for name in names)
+    elif os.path.isdir(text):
+        raise InstanceError(f"{text} is a folder; for its files, give {os.path.join(text, '*')!r}")
+    elif any(sign in text for sign in "*?["):
+        yield from map(_from_file, _files(text, skip))
+    else:
+        yield _subject(locate(text))
+
+
+def _files(pattern: str, skip: Path | None) -> list[str]:
+    skipped = skip and os.path.realpath(skip)
+    matches = sorted(glob.glob(os.path.expanduser(pattern), recursive=True))
+    files = [path for path in matches if os.path.isfile(path) and os.path.realpath(path) != skipped]
+    if not files:
+        raise InstanceError(f"no bundled instance or file matches {pattern!r}")
+    return files
+
+
+def _from_file(path: str) -> Subject:
+    """One bad file among many fails its own runs only."""
+    try:
+        return _subject(read(path), path)
+    except (InstanceError, OSError) as error:
+        digest = hashlib.sha256(os.fsencode(path)).hexdigest()
+        return Subject(printable(Path(path).stem), digest, path, None, printable(str(error)))
+
+
+def _subject(instance: Instance, path: str | None = None) -> Subject:
+    # Saved sweeps depend on this digest: a change to it would make them start again.
+    name = (instance.name or "").encode(errors="surrogatepass")
+    digest = hashlib.sha256(len(name).to_bytes(8, "little") + name)
+    arrays = instance.offsets, instance.machines, instance.durations
+    for array in (*arrays, instance.releases, instance.ready):
+        digest.update(len(array).to_bytes(8, "little") + array.astype("<i8").tobytes())
+    label = printable(instance.name or "").strip() or f"unnamed-{digest.hexdigest()[:6]}"
+    return Subject(label, digest.hexdigest(), path, instance)
