@@ -42,7 +42,8 @@ def _y(row: float) -> float:
 def _axes(schedule: "Schedule", scale: float) -> Iterator[str]:
     machines = schedule.instance.num_machines
     for machine in range(machines):
-        yield f'<text x="{_LEFT - 6}" y="{_y(machine) + 4}" text-anchor="end">machine {machine}</text>'
+        y = _y(machine) + 4
+        yield f'<text x="{_LEFT - 6}" y="{y}" text-anchor="end">machine {machine}</text>'
     bottom = machines * _ROW
     room = _DIGIT * len(str(schedule.makespan)) + 40
     steps = (digit * 10**power for power in count() for digit in (1, 2, 5))

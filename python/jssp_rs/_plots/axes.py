@@ -17,6 +17,7 @@ _MAX_NAME = 40
 def axes_for(ax: "Axes | None", size: tuple[float, float] = (8, 4)) -> "Axes":
     """The caller's axes, or those of a new figure of this many inches."""
     with needs_extra("plot"):
+        import matplotlib
         import matplotlib.axes
     if ax is None:
         import matplotlib.pyplot as plt

@@ -162,5 +162,5 @@ def _label_operations(ax: "Axes", schedule: Schedule) -> None:
 
 def _points(ax: "Axes") -> tuple[float, float]:
     """The size on the page of one unit of time, and of one row."""
-    across, down = np.abs(ax.bbox.size / ax.viewLim.size) * 72 / ax.figure.dpi
+    across, down = np.abs(np.divide(ax.bbox.size, ax.viewLim.size)) * 72 / ax.figure.dpi
     return across, down
