@@ -1,5 +1,6 @@
 """A sweep's file: it resumes, whatever has happened to it, and nothing in it is lost."""
 
+import contextlib
 import csv
 import io
 import re
@@ -89,26 +90,28 @@ def test_a_changed_instance_or_setting_is_a_new_run(file):
     assert len(Sweep.read(file)) == 4
 
 
-def test_a_row_torn_at_any_byte_is_dropped_and_the_rest_is_kept(file, rows):
-    whole = file.read_bytes()
-    last_row = whole.rindex(b"run-")
-    for size in range(last_row, len(whole) - 1):
-        file.write_bytes(whole[:size])
+@pytest.mark.parametrize(
+    ("encoding", "tail"), [("utf-8", b""), ("utf-8", b"\0" * 50), ("utf-16-le", b"")]
+)
+def test_a_row_torn_at_any_byte_is_dropped_and_the_rest_is_kept(file, rows, encoding, tail):
+    whole = file.read_text(encoding="utf-8").encode(encoding)
+    last_row = whole.rindex("run-".encode(encoding))
+    for size in range(last_row, len(whole) - len("\n".encode(encoding))):
+        file.write_bytes(whole[:size] + tail)
         assert list(Sweep.read(file)) == rows[:1]
         assert sweep(file, 1) == rows[:1]
         assert file.read_bytes() == whole[:last_row]
 
 
-@pytest.mark.parametrize("tail", [b"", b"\0" * 50])
-def test_a_torn_run_is_made_again(file, rows, tail):
-    file.write_bytes(file.read_bytes()[:-30] + tail)
+def test_a_torn_run_is_made_again(file, rows):
+    file.write_bytes(file.read_bytes()[:-30])
     resumed = sweep(file, [1, 2])
     assert resumed[0] == rows[0]
     assert list(Sweep.read(file)) == resumed
     assert len(table_of(file)) == 3
 
 
-@pytest.mark.parametrize("ending", [b"", b"\nto do: more seeds", b"\n,,mean,7", b"\nrun again"])
+@pytest.mark.parametrize("ending", [b"", b"\nto do: caf\xe9", b"\n,,mean,7", b"\nrun again"])
 def test_a_last_line_without_a_line_end_is_kept(file, rows, ending):
     before = file.read_bytes().rstrip() + ending
     file.write_bytes(before)
@@ -148,6 +151,19 @@ def test_a_file_saved_by_a_spreadsheet_resumes_in_its_new_form(file, rows, chang
     assert replace(Sweep.read(file)[2], instance=SHOP.name) == resumed[2]
     if change is with_decimal_commas:
         assert b";2,5;" in file.read_bytes()[len(before) :]
+
+
+def test_a_file_saved_by_a_spreadsheet_during_the_sweep_goes_on_in_its_new_form(file, rows):
+    class SavesTheFile(io.StringIO):
+        def write(self, text):
+            if "runs" in text and b";" not in file.read_bytes():
+                save(file, table_of(file), delimiter=";")
+            return len(text)
+
+    with contextlib.redirect_stderr(SavesTheFile()):
+        (new,) = benchmark(SHOP, file=file, progress=True)
+    assert file.read_bytes().startswith(b"run_id;")
+    assert list(Sweep.read(file)) == [*rows, new]
 
 
 def test_a_file_saved_by_pandas_resumes(file, rows):

@@ -68,7 +68,7 @@ def _bars(schedule: "Schedule", scale: float) -> Iterator[str]:
             f'height="{BAR_HEIGHT * _ROW:.1f}" fill="{colours[job]}">'
             f"<title>job {job}, step {step}: {start} to {end}</title></rect>"
         )
-        if width >= _DIGIT * len(str(job)) + 2:
+        if width >= _DIGIT * len(str(len(colours) - 1)) + 2:
             yield (
                 f'<text x="{x + width / 2:.1f}" y="{_y(machine) + 4}" fill="black" '
                 f'pointer-events="none">{job}</text>'

@@ -136,14 +136,14 @@ def _explain(ax: "Axes", colours: list[str], marks: list["Artist"]) -> None:
 
 
 def _label_operations(ax: "Axes", schedule: Schedule) -> None:
-    """Write the job in each bar that has room for it."""
+    """Write the job in each bar that has room for it, unless only a stray few have."""
     instance = schedule.instance
     across, down = _points(ax)
     if down * BAR_HEIGHT < _LABEL_POINTS:
         return
     digits = np.floor(np.log10(np.maximum(instance.jobs, 1))) + 1
     roomy = np.flatnonzero(instance.durations * across >= _LABEL_POINTS * (0.65 * digits + 0.2))
-    if len(roomy) > _MAX_LABELS:
+    if not instance.num_operations / 4 <= len(roomy) <= _MAX_LABELS:
         return
     middles = schedule.starts + instance.durations / 2
     for op in roomy:

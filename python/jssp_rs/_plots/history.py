@@ -35,7 +35,7 @@ def plot_history(result: Result, ax: "Axes | None" = None) -> "Axes":
         _steps(ax, [*makespans, (result.runtime, result.makespan)], "makespan", "solid"),
         _steps(ax, [*bounds, (result.runtime, result.lower_bound)], "lower bound", "dashed"),
     ]
-    ax.set(xlabel="seconds", ylabel="makespan")
+    ax.set(xlabel="seconds", ylabel="makespan", xlim=(-0.02 * result.runtime, None))
     whole_ticks(ax, "y")
     ax.ticklabel_format(axis="y", useOffset=False)
     verdict = "optimal" if result.optimal else f"lower bound {result.lower_bound}"

@@ -36,17 +36,22 @@ class Dialect:
     def encode(self, text: str) -> bytes:
         return text.encode(self.encoding, errors="backslashreplace")
 
+    def unended_bytes(self, data: bytes) -> int:
+        """How many bytes follow the last line end."""
+        ends = [self.encode("\n"), self.encode("\r")]
+        return len(data) - max(map(data.rfind, ends)) - len(ends[0])
 
-def decode(data: bytes) -> tuple[str, str, int]:
-    """The text, its encoding, and how many bytes at the end are only part of a character."""
+
+def decode(data: bytes) -> tuple[str, str]:
+    """The text and its encoding. Part of a character at the very end is left out."""
     mark = next((mark for mark in _MARKED if data.startswith(mark)), b"")
     encoding = _MARKED.get(mark, "utf-8")
-    decoder = codecs.getincrementaldecoder(encoding)()
+    decoder = codecs.getincrementaldecoder(encoding)("replace" if mark else "strict")
     try:
-        return decoder.decode(data[len(mark) :]), encoding, len(decoder.getstate()[0])
+        return decoder.decode(data[len(mark) :]), encoding
     except UnicodeDecodeError:
         # The code page is unknown, but only names depend on it, and they identify no run.
-        return data[len(mark) :].decode("cp1252", errors="replace"), "cp1252", 0
+        return data.decode("cp1252", errors="replace"), "cp1252"
 
 
 def find_header(lines: list[str], encoding: str) -> tuple[int, Dialect] | None:

@@ -104,7 +104,7 @@ def read_contents(path: Path) -> Contents:
 
 def _header(path: Path, data: bytes) -> tuple[list[str], int, Dialect]:
     """The lines, the header's position among them, and the dialect."""
-    text, encoding, _ = decode(data)
+    text, encoding = decode(data)
     lines = io.StringIO(text, newline="").readlines()
     found = find_header(lines, encoding)
     if found is None:
@@ -122,11 +122,13 @@ def _parse(path: Path, data: bytes) -> Contents:
     if runtimes := "".join(cells.get("runtime", "") for _, cells in records):
         dialect = replace(dialect, decimal_mark="," if "," in runtimes else ".")
 
-    contents = Contents(dialect, torn_bytes=decode(data)[2])
-    if not lines[-1].endswith(("\n", "\r")):
-        if records and records[-1][0] == len(lines) - 1 and _is_torn(records[-1][1]):
-            records.pop()
-            contents.torn_bytes += len(dialect.encode(lines.pop()))
+    contents = Contents(dialect)
+    if unended := dialect.unended_bytes(data):
+        if lines[-1].endswith(("\n", "\r")):
+            contents.torn_bytes = unended  # Less than one character.
+        elif records and records[-1][0] == len(lines) - 1 and _is_torn(records[-1][1]):
+            contents.torn_bytes = unended
+            del records[-1], lines[-1]
         else:
             contents.closing = dialect.line_end
     if records and _leaves_quote_open(lines[records[-1][0] :], dialect):
