@@ -10,6 +10,7 @@ pub mod windows;
 
 pub mod dp;
 pub mod local;
+pub mod split;
 
 pub mod solver;
 

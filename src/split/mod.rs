@@ -1,0 +1,21 @@
+//! Failure-directed splitting (after Vilím, Laborie and Shaw, 2015).
+//!
+//! It decides whether a target can be met by cutting start windows in two, always where the halves
+//! have lately been refuted fastest. It restarts often, and remembers what it has refuted.
+
+mod choices;
+mod diver;
+mod nogoods;
+mod search;
+mod subtree;
+
+pub use search::{Answer, Splitter};
+
+use crate::model::Time;
+
+/// The claim that a cell is at least `value`: a start no earlier, or an end no later.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Literal {
+    cell: u32,
+    value: Time,
+}

@@ -1,0 +1,228 @@
+//! The search as a whole: restarts, and rounds in which the threads work side by side.
+//!
+//! The threads exchange ratings and subtrees only between rounds, and a round is a fixed amount of
+//! work. So the same seed and number of threads always give the same search.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::choices::Choices;
+use super::diver::{Diver, size};
+use super::nogoods::Nogoods;
+use super::subtree::{Node, Other, Status};
+use crate::knob;
+use crate::model::{Halt, Instance, Lease, Limits, Schedule, Time};
+use crate::windows::{Lane, Layout, Propagator, Side, Vectors};
+
+/// The shortest and the longest round, in work: some tens of microseconds, and about a millisecond.
+const ROUND_WORK: (u64, u64) = (2_000, 100_000);
+
+/// A thread's ratings and buffers, for each operation.
+const BYTES_PER_OP: usize = 800;
+
+pub enum Answer {
+    /// No schedule meets the target.
+    Refuted,
+    Found(Schedule),
+}
+
+pub struct Splitter<'a, W: Lane> {
+    instance: &'a Instance,
+    layout: &'a Layout<W>,
+    vectors: Vectors,
+    limits: &'a Limits,
+    divers: Vec<Diver<'a, W>>,
+    nogoods: Nogoods,
+    /// `None` once the target is refuted.
+    root: Option<Node<W>>,
+    /// The failures allowed between two restarts, and their total at which the next is due.
+    patience: f64,
+    restart_at: u64,
+    round_work: u64,
+    _lease: Lease,
+}
+
+impl<'a, W: Lane> Splitter<'a, W> {
+    /// `windows` are settled for `target`, the highest that will be asked. It runs on the rayon pool that calls it.
+    pub fn new(
+        instance: &'a Instance,
+        layout: &'a Layout<W>,
+        (windows, target): (&[W], Time),
+        vectors: Vectors,
+        seed: u64,
+        limits: &'a Arc<Limits>,
+    ) -> Result<Self, Halt> {
+        let threads = rayon::current_num_threads();
+        let lease = limits.lease(threads * BYTES_PER_OP * instance.op_count())?;
+        let (choices, mut rng) = (Choices::new(layout, windows, target), fastrand::Rng::with_seed(seed));
+        let root = Node { windows: windows.to_vec(), cursors: Vec::new(), size: 0.0 };
+        let diver = |_| {
+            let propagator = Propagator::new(layout, target, vectors, limits);
+            Diver::new(propagator, choices.clone(), root.clone(), rng.u64(..), limits.empty_lease())
+        };
+        let mut splitter = Self {
+            instance,
+            layout,
+            vectors,
+            limits,
+            divers: (0..threads).map(diver).collect(),
+            nogoods: Nogoods::default(),
+            root: None,
+            patience: 0.0,
+            restart_at: 0,
+            round_work: ROUND_WORK.0,
+            _lease: lease,
+        };
+        splitter.aim(windows, target);
+        Ok(splitter)
+    }
+
+    pub fn target(&self) -> Time {
+        self.divers[0].propagator.target()
+    }
+
+    /// The work of all threads so far.
+    pub fn work(&self) -> u64 {
+        self.divers.iter().map(Diver::work).sum()
+    }
+
+    fn failures(&self) -> u64 {
+        self.divers.iter().map(|diver| diver.failures).sum()
+    }
+
+    /// Starts on a target, from windows that hold all its schedules. Only the ratings are kept.
+    pub fn aim(&mut self, windows: &[W], target: Time) {
+        self.divers.iter_mut().for_each(|diver| diver.tree.abandon());
+        self.nogoods = Nogoods::default();
+        self.root = Some(Node { windows: windows.to_vec(), cursors: Vec::new(), size: 0.0 });
+        self.patience = knob("P0", 100) as f64;
+        self.lower_target(target);
+    }
+
+    /// Goes on with a target no higher than before. All that is refuted stays so.
+    pub fn lower_target(&mut self, target: Time) {
+        for diver in &mut self.divers {
+            diver.propagator = Propagator::new(self.layout, target, self.vectors, self.limits);
+            diver.found = None;
+        }
+        self.restart();
+    }
+
+    /// Searches for about `work` more. After an answer it needs another target.
+    pub fn search(&mut self, work: u64) -> Result<Option<Answer>, Halt> {
+        let end = self.work().saturating_add(work);
+        while self.root.is_some() {
+            if self.work() >= end {
+                return Ok(None);
+            }
+            self.round()?;
+            if let Some(starts) = self.divers.iter().find_map(|diver| diver.found.as_ref()) {
+                return Ok(Some(Answer::Found(self.schedule(starts))));
+            }
+            self.gather_finished();
+            if self.failures() >= self.restart_at {
+                self.patience *= knob("PG", 115) as f64 / 100.0;
+                self.restart();
+            }
+        }
+        Ok(Some(Answer::Refuted))
+    }
+
+    fn restart(&mut self) {
+        let Some(mut root) = self.root.take() else { return };
+        for diver in &mut self.divers {
+            let path = diver.tree.path.iter().map(|step| (step.literal, matches!(step.other, Other::Refuted)));
+            root.cursors.extend(self.nogoods.add(path));
+            diver.tree.abandon();
+        }
+        (self.restart_at, self.round_work) = (self.failures() + self.patience as u64, ROUND_WORK.0);
+        let Diver { propagator, tree, .. } = &mut self.divers[0];
+        if propagator.settle(&mut root.windows)
+            && self.nogoods.propagate(propagator, &mut root.windows, &mut root.cursors)
+        {
+            root.size = size(propagator, &root.windows);
+            (tree.node, tree.status) = (root.clone(), Status::Busy);
+            self.root = Some(root);
+        }
+    }
+
+    fn round(&mut self) -> Result<(), Halt> {
+        // A thread that runs out of work idles until the round ends, so rounds are short where subtrees are small.
+        let factor = if self.share_out() { (1, 2) } else { (5, 4) };
+        self.round_work = (self.round_work * factor.0 / factor.1).clamp(ROUND_WORK.0, ROUND_WORK.1);
+        let news: Vec<_> = self.divers.iter_mut().map(|diver| std::mem::take(&mut diver.news)).collect();
+        let (nogoods, work, limits) = (&self.nogoods, self.round_work, self.limits);
+        self.divers.par_iter_mut().enumerate().with_max_len(1).try_for_each(|(own, diver)| {
+            for (_, news) in news.iter().enumerate().filter(|&(other, _)| other != own) {
+                news.iter().for_each(|&(index, result)| diver.choices.rate(index, result));
+            }
+            diver.dive(nogoods, work, limits)
+        })
+    }
+
+    /// Gives each idle thread the highest half that waits anywhere. Returns whether any was idle.
+    fn share_out(&mut self) -> bool {
+        let mut any = false;
+        for idle in 0..self.divers.len() {
+            if self.divers[idle].tree.status == Status::Idle {
+                any = true;
+                let trees = self.divers.iter_mut().map(|diver| &mut diver.tree);
+                let giver = trees.min_by_key(|tree| tree.spare_depth().unwrap_or(usize::MAX));
+                let Some(((path, node), giver)) = giver.and_then(|giver| Some((giver.share()?, giver))) else { break };
+                // The giver gets a node back, or it would make new ones for ever.
+                giver.spare.push(node.clone());
+                let tree = &mut self.divers[idle].tree;
+                (tree.path, tree.node, tree.status) = (path, node, Status::Busy);
+            }
+        }
+        any
+    }
+
+    /// Tells the other threads of each refuted subtree. The target is refuted once the root's is.
+    fn gather_finished(&mut self) {
+        while let Some(diver) = self.divers.iter_mut().find(|diver| diver.tree.status == Status::Finished) {
+            let finished = std::mem::take(&mut diver.tree.path);
+            diver.tree.status = Status::Idle;
+            if finished.is_empty() {
+                self.root = None;
+            }
+            self.divers.iter_mut().for_each(|diver| diver.tree.learn(&finished));
+        }
+    }
+
+    fn schedule(&self, starts: &[Time]) -> Schedule {
+        let starts = (0..self.instance.op_count()).map(|op| starts[self.layout.cell(op, Side::Head) / 2]).collect();
+        Schedule::from_sequence(self.instance, Schedule { starts, makespan: self.target() }.sequence(self.instance))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::testing::small_cases;
+    use crate::model::verify;
+
+    #[test]
+    fn it_walks_down_to_the_optimum_and_refutes_what_lies_below() {
+        let limits = Limits::none();
+        let pools = [1, 3].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
+        for ((instance, optimum), pool) in small_cases(1500).zip(pools.iter().cycle()) {
+            pool.install(|| {
+                let (layout, mut best) = (Layout::<i16>::new(&instance), instance.horizon() + 1);
+                let top = (layout.initial(), instance.horizon());
+                let mut splitter = Splitter::new(&instance, &layout, top, Vectors::widest(), 0, &limits).unwrap();
+                while let Some(Answer::Found(schedule)) = splitter.search(u64::MAX).unwrap() {
+                    assert_eq!(verify(&instance, &schedule.starts), Ok(schedule.makespan));
+                    assert!(schedule.makespan < best);
+                    best = schedule.makespan;
+                    if best == instance.simple_bound() {
+                        break;
+                    }
+                    splitter.lower_target(best - 1);
+                }
+                assert_eq!(best, optimum, "{instance:?}");
+            });
+        }
+    }
+}
