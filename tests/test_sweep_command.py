@@ -82,7 +82,7 @@ def test_a_failed_run_shows_in_the_table_and_the_status(bench, tmp_path):
         (["ft06", "--beam", "50,000"], "write 50000"),
         (["ft06", "--seed", "none"], "--seed: 'none' is not a whole number"),
         (["ft06", "--method", "none"], "method must be one of"),
-        (["ft06", "--time-limit", "nan"], "time_limit must be"),
+        (["ft06", "--time-limit", "nan"], "--time-limit must be"),
         (["ft06", "-o", "missing/s.csv"], "No such file"),
     ],
 )

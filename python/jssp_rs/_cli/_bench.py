@@ -7,6 +7,7 @@ from collections.abc import Callable
 from .._options import METHODS
 from .._sweep.job import SweepJob
 from . import _status
+from ._flags import flag, naming_flags
 
 # Each setting, with the type of one value, its default, and its two texts for --help.
 _SETTINGS: dict[str, tuple[Callable[[str], object], object, str, str]] = {
@@ -37,10 +38,9 @@ def add_parser(
         "Each takes one value, or several with commas between. 'none' is a limit's default.",
     )
     for name, (kind, default, metavar, about) in _SETTINGS.items():
-        flag = "--" + name.replace("_", "-")
         values = _list_of(kind, optional=default is None)
         settings.add_argument(
-            flag, type=values, action="extend", metavar=f"{metavar},...", help=about
+            flag(name), type=values, action="extend", metavar=f"{metavar},...", help=about
         )
     output = parser.add_argument_group("output")
     output.add_argument(
@@ -59,7 +59,8 @@ def add_parser(
 
 def run(options: argparse.Namespace) -> int:
     choices = {name: getattr(options, name) or spec[1] for name, spec in _SETTINGS.items()}
-    job = SweepJob(options.instances, options.output, **choices)
+    with naming_flags(_SETTINGS):
+        job = SweepJob(options.instances, options.output, **choices)
     interrupted = False
     try:
         job.finish(options.progress)
