@@ -2,7 +2,6 @@
 
 import os
 import reprlib
-import sys
 from collections.abc import Iterable
 from numbers import Real
 
@@ -93,7 +92,7 @@ def _seconds(value: float) -> float | None:
         raise TypeError(f"time_limit must be a number of seconds, not {reprlib.repr(value)}")
     if not value >= 0:
         raise ValueError(f"time_limit must be at least 0 seconds, not {value}")
-    return None if value > sys.float_info.max else float(value)
+    return None if value > INT64_MAX else float(value)
 
 
 def _memory(value: float | str) -> int:

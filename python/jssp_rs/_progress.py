@@ -1,5 +1,7 @@
 """Reports from a run that is under way, and the bar that shows them."""
 
+import os
+import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -38,7 +40,16 @@ def progress_bar(**options: Any) -> "tqdm[NoReturn]":
         # In a notebook that lacks ipywidgets, tqdm warns and draws its text bar, which will do.
         warnings.filterwarnings("ignore", message="IProgress not found")
         from tqdm.auto import tqdm
-    return tqdm(dynamic_ncols=True, **options)
+    # tqdm draws nothing on a terminal that gives its size as 0 by 0, as those of containers may.
+    shape = {"ncols": 80, "nrows": 24} if _terminal_lacks_size() else {"dynamic_ncols": True}
+    return tqdm(**(shape | options))
+
+
+def _terminal_lacks_size() -> bool:
+    try:
+        return 0 in os.get_terminal_size(sys.stderr.fileno())
+    except (AttributeError, OSError, ValueError):
+        return False
 
 
 @contextmanager

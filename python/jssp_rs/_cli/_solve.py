@@ -13,6 +13,7 @@ from .._options import DIRECTIONS, METHODS
 from .._result import Result
 from .._solver import Solver
 from . import _status
+from ._flags import flag, naming_flags
 from ._report import as_json, as_text
 
 # The solver's options, under their Python names, with what argparse needs to read each.
@@ -48,7 +49,7 @@ def add_parser(
     )
     search = parser.add_argument_group("search")
     for name, settings in _SEARCH.items():
-        search.add_argument(_flag(name), **settings)
+        search.add_argument(flag(name), **settings)
     search.add_argument(
         "--rule", type=str.upper, choices=RULES, help="use a dispatching rule instead of a search"
     )
@@ -67,7 +68,7 @@ def add_parser(
 def run(options: argparse.Namespace) -> int:
     given = {name: value for name in _SEARCH if (value := getattr(options, name)) is not None}
     if options.rule:
-        unused = [_flag(name) for name in given if name != "seed"] + ["--stats"] * options.stats
+        unused = [flag(name) for name in given if name != "seed"] + ["--stats"] * options.stats
         if unused:
             raise ValueError(f"--rule runs no search, so {unused[0]} does not apply")
     instance = locate(options.instance)
@@ -78,7 +79,8 @@ def run(options: argparse.Namespace) -> int:
     else:
         terminal = sys.stderr is not None and sys.stderr.isatty()
         progress = terminal if options.progress is None else options.progress
-        solver = _solver(instance, progress=progress, **given)
+        with naming_flags(_SEARCH):
+            solver = Solver(instance, progress=progress, **given)
         try:
             result = solver.run()
         except KeyboardInterrupt:
@@ -91,21 +93,6 @@ def run(options: argparse.Namespace) -> int:
     else:
         print(as_text(result, schedule=options.schedule, stats=options.stats))
     return status
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
-def _solver(instance: Instance, **options: Any) -> Solver:
-    """An error about an option begins with its Python name; here it gets the flag's."""
-    try:
-        return Solver(instance, **options)
-    except ValueError as error:
-        name, _, rest = str(error).partition(" ")
-        if name in _SEARCH:
-            raise ValueError(f"{_flag(name)} {rest}") from None
-        raise
 
 
 def _dispatched(instance: Instance, rule: str, seed: int) -> Result:

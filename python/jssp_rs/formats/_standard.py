@@ -1,5 +1,6 @@
 """The standard text format: "jobs machines", then a line of "machine duration" pairs per job."""
 
+import csv
 import re
 import reprlib
 from array import array
@@ -16,9 +17,11 @@ Row = tuple[int, str]
 
 # What editors leave unseen: byte-order marks, zero-width spaces and the DOS end-of-file mark.
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
+# A spreadsheet's error cell begins like a comment, but must not cut its job short unnoticed.
+_COMMENT = re.compile(r"#(?!N/A|NV\b|NAME\?|[A-Z/0]+!).*", re.DOTALL)
 _NUMERIC = re.compile(r"""[\s\d.,;"+-]*\d[\s\d.,;"+-]*""")
 # Numbers of up to 18 digits, which need no closer look.
-_NOT_PLAIN = re.compile(r"[^0-9 \t]|[0-9]{19}")
+_NOT_PLAIN = re.compile(r"[^0-9 ]|[0-9]{19}")
 # "3.0" is 3, but "3.000" may be three thousand.
 _WHOLE = re.compile(r"([+-]?[0-9]+)(?:\.00?)?")
 _FRACTION = re.compile(r"[+-]?[0-9]*[.,][0-9]+")
@@ -75,7 +78,7 @@ def _parse(rows: Iterator[Row], name: str) -> Instance:
 def _rows(lines: Iterable[str]) -> Iterator[Row]:
     """The lines that hold something, without their comments."""
     for line, text in enumerate(lines, start=1):
-        content = _INVISIBLE.sub("", text).partition("#")[0].strip()
+        content = _COMMENT.sub("", _INVISIBLE.sub("", text)).strip()
         if content.strip(",; \t"):
             yield line, content
 
@@ -114,7 +117,11 @@ def _sizes(line: int, fields: list[str]) -> tuple[int, int]:
 def _fields(line: int, text: str, separator: str | None) -> list[str]:
     if separator is None:
         return text.split()
-    cells = [cell.strip().strip('"') for cell in text.split(separator)]
+    try:
+        (row,) = csv.reader([text], delimiter=separator, skipinitialspace=True)
+    except csv.Error as error:
+        raise _LineError(line, f"the cells cannot be told apart ({error})") from None
+    cells = [cell.strip() for cell in row]
     while cells and not cells[-1]:
         cells.pop()
     if "" in cells:
@@ -127,7 +134,7 @@ def _route(line: int, text: str, separator: str | None) -> list[int]:
     fields = _fields(line, text, separator)
     if fields[-2:] == _END_OF_JOB:
         del fields[-2:]
-    if _NOT_PLAIN.search("\t".join(fields)) or (separator and " " in "".join(fields)):
+    if _NOT_PLAIN.search(" ".join(fields)) or (separator and " " in "".join(fields)):
         numbers = [
             _number(line, field, f"the {'duration' if i % 2 else 'machine'} of pair {i // 2 + 1}")
             for i, field in enumerate(fields)
