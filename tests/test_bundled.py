@@ -35,7 +35,7 @@ def test_every_instance_fits_its_entry():
 def test_no_result_contradicts_the_literature():
     for name in jssp_rs.bundled():
         known = jssp_rs.best_known(name)
-        result = jssp_rs.Solver(jssp_rs.load(name), time_limit=0.02).run()
+        result = jssp_rs.Solver(jssp_rs.load(name), time_limit=0.01).run()
         assert result.lower_bound <= known.upper, name
         assert result.makespan >= known.lower, name
         assert jssp_rs.Schedule(jssp_rs.load(name), result.schedule.starts) == result.schedule

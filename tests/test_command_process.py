@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import struct
 import subprocess
 import sys
 
@@ -36,9 +37,16 @@ def test_ctrl_c_prints_the_best_schedule_and_exits_with_130():
     assert b"Traceback" not in err
 
 
-@pytest.mark.parametrize(("flags", "has_bar"), [([], True), (["--no-progress"], False)])
-def test_a_terminal_gets_the_bar(flags, has_bar):
+@pytest.mark.parametrize(
+    ("flags", "size", "has_bar"),
+    [([], (24, 80), True), ([], (0, 0), True), (["--no-progress"], (24, 80), False)],
+)
+def test_a_terminal_gets_the_bar(flags, size, has_bar):
+    import fcntl
+    import termios
+
     screen, terminal = os.openpty()
+    fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", *size, 0, 0))
     try:
         subprocess.check_output([*COMMAND, "solve", "ft06", *flags], stderr=terminal)
         os.write(terminal, b"END")

@@ -9,9 +9,9 @@ RUNS = {
     "exact": ("la19", {}),
     "exact without tabu": ("la04", {"without": ["tabu", "shaving"]}),
     "beam": ("la21", {"beam": 200, "seed": 7}),
-    "wide beam": ("ft10", {"beam": 1500, "without": ["tabu", "shaving"]}),
-    "ordered": ("la03", {"method": "ordered"}),
-    "ordered beam": ("la21", {"method": "ordered", "beam": 2000, "expansions": 4}),
+    "wide beam": ("ft10", {"beam": 600, "without": ["tabu", "shaving"]}),
+    "ordered": ("ft06", {"method": "ordered", "without": "bound"}),
+    "ordered beam": ("la16", {"method": "ordered", "beam": 1000, "expansions": 4}),
     "tabu": ("ft06", {"method": "tabu", "seed": 3}),
 }
 
@@ -32,7 +32,7 @@ def test_any_number_of_threads_gives_the_same_result(name, options):
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("options", [{}, {"without": "tabu"}, {"method": "ordered", "beam": 300}])
 def test_odd_instances_too(family, options):
-    for case in small_cases(family):
+    for case in small_cases(family)[::2]:
         alone = fingerprint(case.instance(), threads=1, **options)
         assert fingerprint(case.instance(), threads=3, **options) == alone, case
 

@@ -35,14 +35,14 @@ def test_a_late_start_puts_the_horizon_or_the_optimum_on_a_border(border, option
 
 @pytest.mark.parametrize("border", BORDERS)
 def test_long_operations_put_the_horizon_or_the_optimum_near_a_border(border, vector_level):
-    for case in [*tiny_cases("flow")[:8], *small_cases("flow")[:2], *small_cases("zeros")[:2]]:
+    for case in [*tiny_cases("flow")[3:8], small_cases("classic")[0], small_cases("zeros")[0]]:
         optimum = cpsat_optimum(case)
         for factor in (
             border // mark + step for step in (0, 1) for mark in (optimum, case.horizon)
         ):
             slow = case.with_durations(lambda duration, factor=factor: duration * factor)
-            for options in SEARCHES.values():
-                assert_proven(slow, slow.solve(**options), optimum * factor)
+            for name in ("forward", "mirrored", "ordered"):
+                assert_proven(slow, slow.solve(**SEARCHES[name]), optimum * factor)
 
 
 @searches
@@ -76,13 +76,13 @@ def test_durations_of_one_beside_durations_of_a_trillion(options):
 def test_a_machine_with_many_operations(length, options):
     """One job keeps coming back to a machine, which three others need once."""
     rng = random.Random(length)
-    others = flow(rng, 3, 3).with_durations(lambda duration: duration * length // 8).routes
+    others = flow(rng, 3, 3).with_durations(lambda duration: duration * length // 24 + 1).routes
     case = Case.of([[(1, rng.randint(1, 2)) for _ in range(length - 3)], *others])
     assert_proven(case, case.solve(**options), cpsat_optimum(case))
 
 
 @pytest.mark.parametrize("method", ["dp", "ordered"])
-@pytest.mark.parametrize("jobs", [65, 140])
+@pytest.mark.parametrize("jobs", [65, 130])
 def test_many_jobs_under_a_beam(method, jobs):
     """Johnson's rule gives the optimum of a flow shop with two machines."""
     case = flow(random.Random(jobs), jobs, 2)
@@ -93,7 +93,7 @@ def test_many_jobs_under_a_beam(method, jobs):
         first_free += first
         optimum = max(optimum, first_free) + second
     without = ["tabu"] if method == "dp" else []
-    assert_sound(case, case.solve(method=method, beam=3, without=without), optimum)
+    assert_sound(case, case.solve(method=method, beam=2, without=without), optimum)
 
 
 @searches

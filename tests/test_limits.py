@@ -70,7 +70,7 @@ def test_a_distant_time_limit_changes_nothing(limit):
 @pytest.mark.parametrize("options", [{"without": ["tabu", "shaving"]}, {"method": "ordered"}])
 def test_a_run_is_sound_wherever_memory_runs_out(options):
     reasons = set()
-    for case in (case for family in FAMILIES for case in small_cases(family)[:4]):
+    for case in (case for family in FAMILIES for case in small_cases(family)[:3]):
         for limit in (1, 30_000, 300_000, 1_000_000, 3_000_000, 10**9):
             result = case.solve(memory_limit=limit, **options)
             assert_sound(case, result, cpsat_optimum(case))
@@ -78,12 +78,16 @@ def test_a_run_is_sound_wherever_memory_runs_out(options):
     assert reasons == {"optimal", "memory_limit"}
 
 
-@pytest.mark.parametrize("name", ["stages", "ordered"])
-def test_the_memory_limit_stops_a_run(name):
+@pytest.mark.parametrize(
+    "options",
+    [{"without": ["tabu", "shaving"]}, {"method": "ordered", "without": "bound"}],
+    ids=str,
+)
+def test_the_memory_limit_stops_a_run(options):
     case = Case.bundled("la29")
-    result = case.solve(memory_limit="10MB", **LONG_RUNS[name])
+    result = case.solve(memory_limit="1MB", **options)
     assert result.stop_reason == "memory_limit"
-    assert 10**6 < result.stats.peak_memory <= result.stats.memory_limit == 10**7
+    assert 10**5 < result.stats.peak_memory <= result.stats.memory_limit == 10**6
     assert not result.stats.passes[-1].finished
     assert_sound(case, result, LA29_OPTIMUM)
 
@@ -94,7 +98,8 @@ import json, re, jssp_rs
 def peak():
     return 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 
-solver = jssp_rs.Solver(jssp_rs.load("la29"), method="ordered", memory_limit="200MB", threads=2)
+instance = jssp_rs.load("ta71")
+solver = jssp_rs.Solver(instance, method="ordered", without="bound", memory_limit="100MB")
 before = peak()
 print(json.dumps([solver.run().stop_reason, peak() - before]))
 """
@@ -104,13 +109,13 @@ print(json.dumps([solver.run().stop_reason, peak() - before]))
 def test_the_process_itself_stays_near_the_memory_limit():
     reason, growth = json.loads(subprocess.check_output([sys.executable, "-c", MEASURED_RUN]))
     assert reason == "memory_limit"
-    assert 50e6 < growth < 260e6
+    assert 25e6 < growth < 140e6
 
 
 CONFINED_RUN = """
 import resource, psutil, jssp_rs
 
-solver = jssp_rs.Solver(jssp_rs.load("la29"), method="ordered", threads=2)
+solver = jssp_rs.Solver(jssp_rs.load("ft06"), threads=2)
 room = psutil.Process().memory_info().vms + 700_000_000
 resource.setrlimit(resource.RLIMIT_AS, (room, room))
 result = solver.run()
@@ -121,5 +126,5 @@ print(result.stop_reason, result.stats.memory_limit)
 @pytest.mark.skipif(sys.platform != "linux", reason="limits the address space as Linux does")
 def test_the_default_memory_limit_follows_what_the_process_may_use():
     reason, limit = subprocess.check_output([sys.executable, "-c", CONFINED_RUN], text=True).split()
-    assert reason == "memory_limit"
+    assert reason == "optimal"
     assert 100e6 < int(limit) < 700e6

@@ -40,7 +40,8 @@ def test_classic_instances(name):
 )
 def test_a_rule_that_is_off_drops_nothing(without, count):
     case = Case.bundled("ft06")
-    on, off = (case.solve(method="ordered", beam=300, without=parts) for parts in ([], without))
+    options = {"method": "ordered", "beam": 300, "initial": case.solve().schedule}
+    on, off = (case.solve(**options, without=parts) for parts in ([], without))
     assert getattr(on.stats, count).sum() > 0
     assert getattr(off.stats, count).sum() == 0
 

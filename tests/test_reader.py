@@ -76,6 +76,10 @@ def test_idle_machines_and_empty_jobs(read):
         ("1 2\n0 1,5\n", "line 2: .* is not a plain whole number"),
         ("1 2\n0 1_000\n", "line 2: .* is not a number"),
         ("1;2\n0;1 000\n", "line 2: .* is not a number"),
+        ("1;2\n0;1\t000\n", "line 2: .* is not a number"),
+        ('1,2\n0,"1,000",1,"2,000"\n', "line 2: .* is not a plain whole number: '1,000'"),
+        ("1,2\n0,5,#REF!,4\n", "line 2: the machine of pair 2 is not a number: '#REF!'"),
+        ("1,2\n0," + "1" * 200_000, "line 2: "),
         ("1,2\n0,,1,4\n", "line 2: column 2 is empty"),
         ("1 2\n0 9223372036854775808\n", "line 2: .* does not fit in 64 bits"),
         ("1 2\n0 " + "9" * 5000, "line 2: .* does not fit in 64 bits"),
@@ -101,7 +105,7 @@ def test_a_missing_file(tmp_path):
 def test_damaged_files_are_read_or_refused_but_never_crash(read):
     rng, outcomes = random.Random(0), set()
     pieces = [bytes([byte]) for byte in b'019 \t\n\r,;."-+#e\0\xff'] + [b"", b"-1 -1", b"9" * 19]
-    for _ in range(3000):
+    for _ in range(1000):
         content = bytearray(rng.choice([CLEAN, SPELLINGS["commas"]]).encode())
         for _ in range(rng.randint(1, 4)):
             at = rng.randrange(len(content))

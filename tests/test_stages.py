@@ -111,7 +111,7 @@ def test_a_loop_can_be_left_and_the_solver_used_again(method):
 @methods
 def test_the_memory_limit_raises(method):
     solver = jssp_rs.Solver(Case.bundled("la29").instance(), method=method, memory_limit="5MB")
-    with pytest.raises(MemoryError, match="memory limit"):
+    with pytest.raises(MemoryError, match="memory_limit"):
         list(solver.stages(target=1500))
 
 

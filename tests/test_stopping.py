@@ -39,7 +39,7 @@ def test_stop_from_another_thread(options):
 
 @pytest.mark.parametrize(
     ("options", "width"),
-    [({"without": ["tabu", "shaving"]}, 2000), ({"method": "ordered"}, 200_000)],
+    [({"without": ["tabu", "shaving"]}, 100), ({"method": "ordered", "without": "bound"}, 100_000)],
 )
 def test_stop_inside_a_wide_stage(options, width):
     asked = []

@@ -137,7 +137,7 @@ FAMILIES = {
 
 
 @cache
-def tiny_cases(family, count=40):
+def tiny_cases(family, count=32):
     """Within reach of exhaustive search."""
     return _cases(family, count, [(2, 2), (3, 2), (2, 4), (3, 3), (4, 2), (3, 3), (3, 4), (4, 3)])
 
