@@ -17,7 +17,7 @@ MAX_HORIZON: int
 
 @type_check_only
 class ProgressData(TypedDict):
-    activity: str  # "dispatch", "tabu", "bound", "shaving" or "stages"
+    activity: str  # "dispatch", "tabu", "bound", "shaving", "stages" or "splitting"
     stage: int  # stages built in the current pass, out of one for each operation
     width: int  # states kept in that stage
     makespan: int | None  # None until there is a schedule
@@ -49,7 +49,7 @@ class OutcomeData(TypedDict):
     peak_memory: int  # bytes, as counted against the memory limit
     passes: list[PassData]
     # (seconds, makespan or None, lower bound, source) at each improvement of either.
-    # The source is "initial", "dispatch", "tabu", "bound", "shaving" or "stages".
+    # The source is "initial", "dispatch", "tabu", "bound", "shaving", "stages" or "splitting".
     history: list[tuple[float, int | None, int, str]]
     activity_seconds: dict[str, float]  # by activity, as in ProgressData
 
@@ -98,6 +98,7 @@ class Options:
         # "dp": "dominance", "shaving", "tabu".
         without: list[str],
         vectors: str | None,  # one of vector_levels(), or None for the widest
+        work_limit: float | None = None,  # in about seconds of one thread
     ) -> Options: ...
 
 @final

@@ -90,6 +90,7 @@ impl<'a> Tabu<'a> {
     pub fn restart(&mut self, start: &Schedule) {
         self.best = start.sequence(self.instance).into_iter().map(|op| op as u32).collect();
         self.graph.load(&self.best);
+        self.work += 32 * self.best.len() as u64;
         // Every ban has run out by then.
         self.steps += 2 * self.tenure;
         self.makespan = self.graph.makespan();

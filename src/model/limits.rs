@@ -10,6 +10,7 @@ use std::time::Instant;
 pub enum Halt {
     Time,
     Memory,
+    Work,
     Stopped,
 }
 

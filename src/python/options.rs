@@ -18,7 +18,8 @@ fn unknown(what: &str, name: &str) -> PyErr {
 impl Options {
     #[new]
     #[pyo3(signature = (
-        *, method, beam, expansions, time_limit, memory_limit, threads, seed, initial, direction, without, vectors
+        *, method, beam, expansions, time_limit, memory_limit, threads, seed, initial, direction, without, vectors,
+        work_limit=None
     ))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
@@ -33,6 +34,7 @@ impl Options {
         direction: &str,
         without: Vec<String>,
         vectors: Option<&str>,
+        work_limit: Option<f64>,
     ) -> PyResult<Self> {
         let mut options = solver::Options {
             method: match method {
@@ -45,6 +47,7 @@ impl Options {
             beam,
             expansions,
             time_limit: time_limit.map(duration),
+            work_limit,
             memory_limit,
             threads,
             seed,

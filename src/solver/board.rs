@@ -13,10 +13,11 @@ pub enum Activity {
     Bound,
     Shaving,
     Stages,
+    Splitting,
 }
 
 impl Activity {
-    pub const ALL: [Self; 5] = [Self::Dispatch, Self::Tabu, Self::Bound, Self::Shaving, Self::Stages];
+    pub const ALL: [Self; 6] = [Self::Dispatch, Self::Tabu, Self::Bound, Self::Shaving, Self::Stages, Self::Splitting];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -25,6 +26,7 @@ impl Activity {
             Self::Bound => "bound",
             Self::Shaving => "shaving",
             Self::Stages => "stages",
+            Self::Splitting => "splitting",
         }
     }
 }
@@ -33,7 +35,6 @@ impl Activity {
 pub enum StopReason {
     Optimal,
     BeamFinished,
-    WorkLimit,
     Halted(Halt),
 }
 
@@ -42,7 +43,7 @@ impl StopReason {
         match self {
             Self::Optimal => "optimal",
             Self::BeamFinished => "beam_finished",
-            Self::WorkLimit => "work_limit",
+            Self::Halted(Halt::Work) => "work_limit",
             Self::Halted(Halt::Time) => "time_limit",
             Self::Halted(Halt::Memory) => "memory_limit",
             Self::Halted(Halt::Stopped) => "stopped",

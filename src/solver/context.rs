@@ -2,9 +2,11 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::time::Instant;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 use super::board::Board;
+use super::work::{self, Work};
 use super::{Activity, Method, Options, PassRecord};
 use crate::dp::{Pass, PassOptions, Scaled, Space, StageStats};
 use crate::model::{Halt, Instance, Limits, Schedule, Time, verify};
@@ -14,6 +16,8 @@ pub(super) struct Context {
     pub options: Options,
     pub limits: Arc<Limits>,
     pub board: Board,
+    work: AtomicU64,
+    work_limit: Option<Work>,
 }
 
 /// One pass that a plan asks for.
@@ -51,7 +55,31 @@ impl Context {
         }
         let deadline = options.time_limit.and_then(|limit| started.checked_add(limit));
         let limits = Limits::new(deadline, options.memory_limit);
-        Ok(Arc::new(Self { instance, options, limits, board }))
+        let mut work_limit = options.work_limit.map(|limit| (limit * work::SECOND as f64) as Work);
+        if options.method == Method::Tabu && options.time_limit.is_none() {
+            // Local search alone may never meet its bound.
+            let count = instance.op_count() as Work;
+            work_limit.get_or_insert(count.saturating_pow(3).saturating_mul(200).min(4 * work::SECOND));
+        }
+        Ok(Arc::new(Self { instance, options, limits, board, work: 0.into(), work_limit }))
+    }
+
+    pub fn work(&self) -> Work {
+        self.work.load(Relaxed)
+    }
+
+    /// Books work that is done. Fails once the run is due to end, for that or any other reason.
+    pub fn spend(&self, work: Work) -> Result<(), Halt> {
+        self.work.fetch_add(work, Relaxed);
+        self.limits.check()?;
+        if self.work_limit.is_some_and(|limit| self.work() >= limit) { Err(Halt::Work) } else { Ok(()) }
+    }
+
+    /// The work that the limits allow, if there are any. It is an estimate that never reads the clock.
+    pub fn horizon(&self) -> Option<Work> {
+        let in_time =
+            |limit: Duration| (limit.as_secs_f64() * (self.options.threads as Work * work::SECOND) as f64) as Work;
+        self.options.time_limit.map(in_time).into_iter().chain(self.work_limit).min()
     }
 
     /// Starts `work` on threads of its own, which end with it. `then` gets its result, or the message of its panic.
@@ -98,6 +126,10 @@ impl Context {
                 (record.cut, record.seconds) = (pass.was_cut(), started.elapsed().as_secs_f64());
             });
             self.board.raise_bound(pass.proven().min(target + 1), Activity::Stages);
+            let spent = self.spend((stage.counts.generated() * space.shape().len) as Work * work::STATE_WORD);
+            if !pass.is_over() {
+                spent?;
+            }
         }
         let best = pass.best().map(schedule);
         let makespan = best.as_ref().map(|best| best.makespan);

@@ -12,11 +12,15 @@ use crate::model::{Halt, Time, with_word};
 use crate::windows::{Lane, Side};
 
 pub(super) fn solve(context: &Context) -> Result<(), Halt> {
-    first_schedule(context);
+    first_schedule(context)?;
     if context.board.is_closed() {
         return Ok(());
     }
-    with_word!(largest(context, 0), W => Root::<W>::new(context)?.bisect_bound())?;
+    with_word!(largest(context, 0), W => {
+        let root = Root::<W>::new(context)?;
+        let mut bisection = root.bisection();
+        while root.bisect(&mut bisection)? {}
+    });
     if context.options.parts.tabu {
         short_tabu(context)?;
     }

@@ -32,6 +32,8 @@ pub struct Options {
     pub beam: Option<usize>,
     pub expansions: Option<usize>,
     pub time_limit: Option<Duration>,
+    /// In about seconds of one thread, but counted in steps, so that it ends every run at the same place.
+    pub work_limit: Option<f64>,
     pub memory_limit: usize,
     pub threads: usize,
     pub seed: u64,
@@ -50,6 +52,7 @@ impl Default for Options {
             beam: None,
             expansions: None,
             time_limit: None,
+            work_limit: None,
             memory_limit: usize::MAX,
             threads: 1,
             seed: 0,

@@ -2,6 +2,7 @@
 
 use super::Activity;
 use super::context::Context;
+use super::work;
 use crate::dp::WindowSpace;
 use crate::model::{Halt, Lease, Time};
 use crate::windows::{Lane, Layout, Propagator, Side, shave};
@@ -20,6 +21,11 @@ pub(super) struct Root<'a, W: Lane> {
 pub(super) struct Windows<W> {
     pub target: Time,
     pub cells: Vec<W>,
+}
+
+pub(super) struct Bisection<W> {
+    windows: Windows<W>,
+    refuted_any: bool,
 }
 
 /// The largest value that the windows and states hold, for targets up to `target`.
@@ -52,29 +58,43 @@ impl<'a, W: Lane> Root<'a, W> {
         limits.check()?;
         let (mut cells, mut activity) = (from.cells.clone(), Activity::Bound);
         board.begin(activity);
-        let mut fits = self.propagator(target).settle(&mut cells);
+        let mut propagator = self.propagator(target);
+        let mut fits = propagator.settle(&mut cells);
+        let mut filtered = propagator.work() + cells.len() as u64 / 16;
         if fits && shaving > 0 && self.context.options.parts.shaving {
             activity = Activity::Shaving;
             board.begin(activity);
-            fits = shave(&mut cells, || self.propagator(target), shaving, limits)?;
+            let shaved = shave(&mut cells, || self.propagator(target), shaving, limits)?;
+            (fits, filtered) = (shaved.fits, filtered + shaved.work);
         }
         if !fits {
             board.raise_bound(target + 1, activity);
         }
+        self.context.spend(filtered * work::FILTER)?;
         Ok(fits.then_some(Windows { target, cells }))
     }
 
-    /// Raises the lower bound to a target that propagation does not refute.
-    pub fn bisect_bound(&self) -> Result<(), Halt> {
+    pub fn bisection(&self) -> Bisection<W> {
+        Bisection { windows: self.widest(), refuted_any: false }
+    }
+
+    /// One step towards the least target that propagation does not refute. Returns `false` once it is there.
+    pub fn bisect(&self, bisection: &mut Bisection<W>) -> Result<bool, Halt> {
         let board = &self.context.board;
-        let (mut windows, mut open, mut target) = (self.widest(), board.makespan(), board.lower_bound());
-        while board.lower_bound() < open {
-            if let Some(narrower) = self.narrow(&windows, target, 0)? {
-                (windows, open) = (narrower, target);
+        let (low, open) = (board.lower_bound(), board.makespan().min(bisection.windows.target));
+        if low < open {
+            // Often the simple bound is already that target, so it is tried first.
+            let target = if bisection.refuted_any { low.midpoint(open) } else { low };
+            match self.narrow(&bisection.windows, target, 0)? {
+                Some(narrower) => bisection.windows = narrower,
+                None => bisection.refuted_any = true,
             }
-            target = board.lower_bound().midpoint(open);
         }
-        Ok(())
+        Ok(low < open)
+    }
+
+    pub fn layout(&self) -> &Layout<W> {
+        &self.layout
     }
 
     pub fn space<'s>(

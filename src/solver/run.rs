@@ -4,7 +4,7 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::context::Context;
-use super::{Method, Options, Outcome, Progress, StopReason, ladder, opening, ordered};
+use super::{Method, Options, Outcome, Progress, StopReason, auto, ladder, ordered};
 use crate::model::{Halt, Instance};
 
 /// How long the engines get to hand in their last results once the run is due to end. After that
@@ -29,7 +29,7 @@ impl Run {
         let (context, ending) = (Context::new(instance, options)?, Arc::<Ending>::default());
         let shared = Arc::clone(&ending);
         let work = |context: &Context| {
-            let reason = search(context).unwrap_or_else(StopReason::Halted);
+            let reason = search(context).map_or_else(StopReason::Halted, |()| StopReason::BeamFinished);
             context.board.outcome(reason, context.limits.memory_peak()).expect("every method begins with a schedule")
         };
         context.spawn(work, move |_, outcome| {
@@ -84,18 +84,14 @@ pub fn solve(instance: &Instance, options: Options) -> Result<Arc<Outcome>, Stri
     }
 }
 
-/// Runs the method. The reason that it returns applies unless the schedule is optimal.
-fn search(context: &Context) -> Result<StopReason, Halt> {
-    match context.options.method {
-        Method::Auto | Method::Dp => ladder::solve(context).map(|()| StopReason::BeamFinished),
-        Method::Ordered => ordered::solve(context).map(|()| StopReason::BeamFinished),
-        Method::Tabu => {
-            opening::first_schedule(context);
-            match context.options.time_limit {
-                Some(_) => opening::tabu(context, u64::MAX),
-                None => opening::short_tabu(context),
-            }
-            .map(|()| StopReason::WorkLimit)
-        }
+/// Runs the method. Unless it is halted, it ends with a proof or at the end of its beam.
+fn search(context: &Context) -> Result<(), Halt> {
+    let Options { method, beam, side, parts, .. } = context.options;
+    let tunes_dp = beam.is_some() || side.is_some() || !(parts.dominance && parts.shaving && parts.tabu);
+    match method {
+        Method::Auto if !tunes_dp => auto::solve(context),
+        Method::Auto | Method::Dp => ladder::solve(context),
+        Method::Ordered => ordered::solve(context),
+        Method::Tabu => auto::local_search(context),
     }
 }

@@ -51,7 +51,7 @@ struct Caller {
 impl Stepper {
     /// Without a target, the pass takes the makespan of the method's first schedule.
     pub fn start(instance: Arc<Instance>, options: Options, target: Option<Time>) -> Result<Self, String> {
-        let context = Context::new(instance, Options { time_limit: None, ..options })?;
+        let context = Context::new(instance, Options { time_limit: None, work_limit: None, ..options })?;
         let ((ask, requests), (reply, replies)) = (channel(), channel());
         let caller = Caller { requests, replies: reply.clone() };
         context.spawn(
@@ -113,7 +113,7 @@ fn serve(context: &Context, target: Option<Time>, caller: &Caller) -> Result<(),
             step(context, &ordered::space::<W>(context, &scaled, target)?, target, caller)
         });
     }
-    opening::first_schedule(context);
+    opening::first_schedule(context)?;
     if target.is_none() && parts.tabu {
         opening::short_tabu(context)?;
     }

@@ -51,7 +51,7 @@ impl<W: Word> Choices<W> {
             |cell: usize| target - windows[cell].time() - layout.duration(cell).time() - windows[cell + 1].time();
         let widest = (0..count).map(|op| slack(2 * op)).max().unwrap_or(0);
         let mean_duration = layout.durations().iter().map(|word| word.float()).sum::<f32>() / (2 * count) as f32;
-        let spacing = ((mean_duration * knob("SP", 70) as f32 / 100.0) as Time).max(1);
+        let spacing = ((mean_duration * knob("SP", 100) as f32 / 100.0) as Time).max(1);
         let depth = (widest / spacing + 1).min(knob("MAXP", 32)) as usize;
         let rating = knob("R0", 150) as f32 / 100.0;
         let blank = Row { pivots: [W::FAR; LANES], scores: [score(rating); LANES] };

@@ -61,10 +61,10 @@ impl<'a, W: Lane> Diver<'a, W> {
             lease,
             spans: Vec::new(),
             k: [
-                knob("SBD", 4),
+                knob("SBD", 1),
                 knob("SBS", 8),
-                knob("EPS", 20),
-                knob("RS", 12),
+                knob("EPS", 5),
+                knob("RS", 8),
                 knob("NORM", 0),
                 knob("BASE", 100),
                 knob("SB1", 1),

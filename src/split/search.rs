@@ -122,7 +122,7 @@ impl<'a, W: Lane> Splitter<'a, W> {
             }
             self.gather_finished();
             if self.failures() >= self.restart_at {
-                self.patience *= knob("PG", 115) as f64 / 100.0;
+                self.patience *= knob("PG", 130) as f64 / 100.0;
                 self.restart();
             }
         }

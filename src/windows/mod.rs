@@ -13,7 +13,7 @@ mod shave;
 pub use kernel::{Lane, Vectors};
 pub use layout::{Layout, Side};
 pub use propagate::Propagator;
-pub use shave::shave;
+pub use shave::{Shaved, shave};
 
 /// A cell, counted from its machine's first, and a value that it must reach.
 type Lift<W> = (u32, W);

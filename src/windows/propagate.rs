@@ -186,7 +186,7 @@ mod tests {
                 let propagator = || Propagator::new(&layout, target, vectors, &limits);
                 let mut windows = layout.initial().to_vec();
                 assert!(propagator().settle(&mut windows), "{instance:?}");
-                assert_eq!(shave(&mut windows, propagator, u64::MAX, &limits), Ok(true), "{instance:?}");
+                assert!(shave(&mut windows, propagator, u64::MAX, &limits).unwrap().fits, "{instance:?}");
                 tightened += usize::from(windows != layout.initial());
                 each_schedule(&instance, &mut |starts, makespan| {
                     for (op, &start) in starts.iter().enumerate().filter(|_| makespan <= target) {

@@ -9,8 +9,13 @@ use crate::model::{Halt, Limits, Time};
 /// depend on the threads; larger batches would see each other's gains later.
 const BATCH: usize = 16;
 
+pub struct Shaved {
+    /// Whether the target can still be met.
+    pub fits: bool,
+    pub work: u64,
+}
+
 /// Shaves settled windows until nothing changes or `budget` [work](Propagator::work) is spent.
-/// Returns whether the target can still be met.
 ///
 /// If holding an operation within `x` of one end of its window leads to a contradiction, no
 /// schedule that meets the target has it there, so that end moves in by more than `x`.
@@ -19,7 +24,7 @@ pub fn shave<'a, W: Lane>(
     propagator: impl Fn() -> Propagator<'a, W> + Sync,
     budget: u64,
     limits: &Limits,
-) -> Result<bool, Halt> {
+) -> Result<Shaved, Halt> {
     let mut main = propagator();
     let cells = main.layout().cell_count();
     let (mut next, mut unchanged, mut work) = (0, 0, 0);
@@ -42,13 +47,13 @@ pub fn shave<'a, W: Lane>(
             if value > windows[cell].time() {
                 unchanged = 0;
                 if !(main.raise(windows, cell, value) && main.propagate(windows)) {
-                    return Ok(false);
+                    return Ok(Shaved { fits: false, work });
                 }
             }
         }
         next = batch.end % cells;
     }
-    Ok(true)
+    Ok(Shaved { fits: true, work })
 }
 
 /// How many positions at this end of the window propagation refutes.

@@ -1,0 +1,231 @@
+//! A population of schedules, joined by path relinking (after Peng, Lü and Cheng, 2015).
+//!
+//! Each walk of tabu search starts between two members and ends as a candidate. Members must keep a
+//! distance from better ones, which shrinks to nothing over an *era* (after Constantino and Segura,
+//! 2022). Each era is longer than the last, with more members and more patient walks.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+use rayon::prelude::*;
+
+use super::{Rule, Tabu, Waits, dispatch};
+use crate::knob;
+use crate::model::{Halt, Instance, Lease, Limits, Schedule, Time};
+
+const MAX_MEMBERS: usize = 30;
+
+struct Member {
+    schedule: Schedule,
+    /// Each operation's position on its machine.
+    positions: Vec<u32>,
+}
+
+impl Member {
+    fn new(instance: &Instance, schedule: Schedule) -> Self {
+        let (mut positions, mut counts) = (vec![0; instance.op_count()], vec![0; instance.machine_count()]);
+        for op in schedule.sequence(instance) {
+            positions[op] = counts[instance.machine(op)];
+            counts[instance.machine(op)] += 1;
+        }
+        Self { schedule, positions }
+    }
+
+    fn distance(&self, other: &Self) -> u64 {
+        self.positions.iter().zip(&other.positions).map(|(a, b)| u64::from(a.abs_diff(*b))).sum()
+    }
+}
+
+// Aligned so that no two threads write to one cache line.
+#[repr(align(128))]
+struct Walker<'a> {
+    tabu: Tabu<'a>,
+    rng: Rng,
+    finished: Vec<Member>,
+}
+
+struct Era {
+    begin: u64,
+    length: u64,
+    size: usize,
+    patience: u64,
+    /// The mean distance between members when the era first had all of them.
+    spread: Option<u64>,
+}
+
+impl Era {
+    fn new(instance: &Instance, begin: u64, length: u64) -> Self {
+        let steps = length as f64 / (2 * instance.op_count() + 100) as f64;
+        let size = ((steps.cbrt() * knob("PS", 50) as f64 / 1000.0) as usize).clamp(3, MAX_MEMBERS);
+        let patience = (steps / (size * size * knob("PP", 8) as usize) as f64) as u64;
+        Self { begin, length, size, patience: patience.max(200), spread: None }
+    }
+}
+
+/// The walks run side by side in rounds of fixed work, so a seed and their number fix the result.
+pub struct Population<'a> {
+    instance: &'a Instance,
+    limits: &'a Limits,
+    walkers: Vec<Walker<'a>>,
+    /// Best first.
+    members: Vec<Member>,
+    era: Era,
+    lease: Lease,
+}
+
+impl<'a> Population<'a> {
+    /// `horizon` is the work that the search can expect to be given, if that is known: an era ends there.
+    pub fn new(
+        instance: &'a Instance,
+        start: &Schedule,
+        (walks, seed): (usize, u64),
+        horizon: Option<u64>,
+        limits: &'a Arc<Limits>,
+    ) -> Result<Self, Halt> {
+        let lease = limits.lease(walks * Tabu::bytes(instance))?;
+        let mut rng = Rng::with_seed(seed);
+        let rngs: Vec<_> = (0..walks).map(|_| rng.fork()).collect();
+        let walker = |mut rng: Rng| Walker { tabu: Tabu::new(instance, start, rng.u64(..)), rng, finished: Vec::new() };
+        let growth = knob("EG", 6) as u64;
+        let shortest = (instance.op_count() as u64).saturating_pow(3).saturating_mul(knob("E0", 4) as u64).max(1 << 16);
+        let lengths =
+            std::iter::successors(horizon.map(|all| all / growth * (growth - 1)), |length| Some(length / growth));
+        let length = lengths.take_while(|&length| length >= shortest).last();
+        let length = length.unwrap_or(shortest.min(horizon.unwrap_or(u64::MAX)).max(1));
+        Ok(Self {
+            instance,
+            limits,
+            walkers: rngs.into_par_iter().map(walker).collect(),
+            members: Vec::new(),
+            era: Era::new(instance, 0, length),
+            lease,
+        })
+    }
+
+    /// The work of all walks so far.
+    pub fn work(&self) -> u64 {
+        self.walkers.iter().map(|walker| walker.tabu.work()).sum()
+    }
+
+    /// The best schedule, if it is better than `makespan`.
+    pub fn best_below(&self, makespan: Time) -> Option<Schedule> {
+        let walk = self.walkers.iter().map(|walker| &walker.tabu).min_by_key(|tabu| tabu.best_makespan())?;
+        match self.members.first().filter(|best| best.schedule.makespan <= walk.best_makespan()) {
+            Some(best) => (best.schedule.makespan < makespan).then(|| best.schedule.clone()),
+            None => (walk.best_makespan() < makespan).then(|| walk.best()),
+        }
+    }
+
+    /// Lets one walk go on from a schedule that was found by other means.
+    pub fn adopt(&mut self, schedule: &Schedule) {
+        if let Some(walker) = self.walkers.iter_mut().min_by_key(|walker| walker.tabu.best_makespan()) {
+            walker.tabu.restart(schedule);
+        }
+    }
+
+    /// One round of about `work` in all. A walk ends early at `floor`, or when the run is due to end.
+    pub fn advance(&mut self, work: u64, floor: Time) -> Result<(), Halt> {
+        let (instance, limits, members, era) = (self.instance, self.limits, &self.members, &self.era);
+        let share = work.div_ceil(self.walkers.len() as u64);
+        self.walkers.par_iter_mut().with_max_len(1).for_each(|Walker { tabu, rng, finished }| {
+            let end = tabu.work() + share;
+            while tabu.work() < end && tabu.best_makespan() > floor && limits.check().is_ok() {
+                if tabu.idle_steps() >= era.patience {
+                    finished.push(Member::new(instance, tabu.best()));
+                    tabu.restart(&if members.len() < era.size {
+                        dispatch(instance, Rule::Random, Waits::Never, rng.u64(..), limits)
+                    } else {
+                        child(instance, members, rng)
+                    });
+                }
+                tabu.walk(end.saturating_sub(tabu.work()), era.patience, floor, limits);
+            }
+        });
+        let before = self.members.len();
+        self.walkers.iter_mut().for_each(|walker| self.members.append(&mut walker.finished));
+        if self.members.len() > before {
+            self.select();
+        }
+        let members = self.members.len() * instance.op_count() * (size_of::<Time>() + size_of::<u32>());
+        self.lease.grow_to(self.walkers.len() * Tabu::bytes(instance) + members)
+    }
+
+    fn select(&mut self) {
+        // Of equal makespans the newer comes first, so that the members drift along plateaus.
+        self.members.reverse();
+        self.members.sort_by_key(|member| member.schedule.makespan);
+        let (done, members) = (self.work() - self.era.begin, &mut self.members);
+        if done >= self.era.length {
+            members.truncate(knob("KEEP", 1) as usize);
+            self.era =
+                Era::new(self.instance, self.era.begin + done, self.era.length.saturating_mul(knob("EG", 6) as u64));
+        } else if members.len() > self.era.size {
+            let spread = *self.era.spread.get_or_insert_with(|| {
+                members.windows(2).map(|pair| pair[0].distance(&pair[1])).sum::<u64>() / (members.len() - 1) as u64
+            });
+            let left = 1.0 - done as f64 / self.era.length as f64;
+            keep_apart(members, self.era.size, 1 + (spread as f64 * left * knob("PD", 50) as f64 / 100.0) as u64);
+        }
+    }
+}
+
+/// Keeps `size` of the sorted members: each the best that is `distance` from those kept, or else the farthest.
+fn keep_apart(members: &mut Vec<Member>, size: usize, distance: u64) {
+    let mut others: Vec<_> = members.drain(..).map(|member| (u64::MAX, member)).collect();
+    while members.len() < size {
+        let apart = others.iter().position(|&(nearest, _)| nearest >= distance);
+        let Some(next) = apart.or_else(|| (0..others.len()).max_by_key(|&at| others[at].0)) else { break };
+        let (_, kept) = others.remove(next);
+        others.iter_mut().for_each(|(nearest, other)| *nearest = kept.distance(other).min(*nearest));
+        members.push(kept);
+    }
+}
+
+/// A schedule on the way from one member to another. What the two agree on, it keeps.
+fn child(instance: &Instance, members: &[Member], rng: &mut Rng) -> Schedule {
+    let mut pick = |count: usize| {
+        if knob("TOUR", 0) == 1 { rng.usize(..count).min(rng.usize(..count)) } else { rng.usize(..count) }
+    };
+    let (first, second) = (pick(members.len()), pick(members.len() - 1));
+    let (from, to) = (&members[first].schedule, &members[second + usize::from(second >= first)].schedule);
+    let mode = knob("X", 0);
+    if mode == 2 {
+        let (mut order, goal) = (from.sequence(instance), to.sequence(instance));
+        let mut at = vec![0; order.len()];
+        goal.iter().enumerate().for_each(|(i, &op)| at[op] = i);
+        let mut inversions = 0;
+        for m in 0..instance.machine_count() {
+            for a in instance.ops_on(m) {
+                for b in instance.ops_on(m) {
+                    inversions += usize::from(from.starts[a] < from.starts[b] && at[a] > at[b]);
+                }
+            }
+        }
+        let mut left = inversions / 2;
+        while left > 0 {
+            let i = rng.usize(1..order.len());
+            if at[order[i - 1]] > at[order[i]] {
+                left -= usize::from(instance.machine(order[i - 1]) == instance.machine(order[i]));
+                order.swap(i - 1, i);
+            }
+        }
+        return Schedule::from_sequence(instance, order);
+    }
+    let mut keys = Vec::with_capacity(instance.op_count());
+    let common = 0.3 + 0.4 * rng.f64();
+    for job in 0..instance.job_count() {
+        let share = if mode == 1 {
+            rng.f64()
+        } else if mode == 3 {
+            f64::from(u8::from(rng.bool()))
+        } else {
+            common
+        };
+        let moment = |op: usize| {
+            from.starts[op] as f64 * (1.0 - share) + to.starts[op] as f64 * share + instance.duration(op) as f64 / 2.0
+        };
+        keys.extend(instance.route(job).map(|op| (moment(op).to_bits(), op)));
+    }
+    keys.sort_unstable();
+    Schedule::from_sequence(instance, keys.into_iter().map(|(_, op)| op))
+}

@@ -1,0 +1,121 @@
+//! The stage loop as a neighbourhood: it re-solves one stretch of the best schedule, with all
+//! before and after it left in order.
+
+use fastrand::Rng;
+
+use super::Activity;
+use super::context::Context;
+use super::work::{self, Work};
+use crate::dp::{Pass, PassOptions, Space, WindowSpace};
+use crate::knob;
+use crate::model::{Frontier, Halt, Instance, Schedule, Time};
+use crate::windows::{Lane, Layout, Propagator, Side};
+
+pub(super) struct Stretches<'a> {
+    context: &'a Context,
+    rng: Rng,
+    /// The operations in a stretch. It grows while stretches are refuted and shrinks while the beam cuts them.
+    length: f64,
+    /// All its work, and what it had done when it last improved the schedule.
+    work: Work,
+    work_at_gain: Work,
+}
+
+/// A stretch as an instance of its own.
+struct Part {
+    instance: Instance,
+    /// Each of its operations in the whole instance, and the time that must follow it.
+    ops: Vec<(usize, Time)>,
+}
+
+impl<'a> Stretches<'a> {
+    pub fn new(context: &'a Context) -> Self {
+        Self { context, rng: Rng::with_seed(context.options.seed), length: 60.0, work: 1, work_at_gain: 0 }
+    }
+
+    /// Its part of the work that goes into finding schedules.
+    pub fn share(&self) -> f64 {
+        knob("STS", 5) as f64 / 100.0 + 0.3 * self.work_at_gain as f64 / self.work as f64
+    }
+
+    pub fn advance<W: Lane>(&mut self) -> Result<(), Halt> {
+        let (context, instance) = (self.context, &*self.context.instance);
+        context.board.begin(Activity::Stages);
+        let best = context.board.best().expect("there is a first schedule");
+        let mut sequence = best.sequence(instance);
+        let length = (self.length as usize).min(sequence.len());
+        // The ends of the schedule are drawn as often as its middle.
+        let begin = self.rng.usize(..sequence.len()).saturating_sub(length / 2).min(sequence.len() - length);
+        let part = Part::new(instance, &sequence, begin..begin + length);
+
+        let mut work = sequence.len() as Work * work::DISPATCH / 2;
+        let (found, cut) = match part.solve::<W>(context, best.makespan - 1, &mut work) {
+            Err(Halt::Memory) => (None, true),
+            other => other?,
+        };
+        self.length = (self.length * if cut { 0.98 } else { 1.1 }).clamp(20.0, knob("STL", 400) as f64);
+        self.work += work;
+        if let Some(order) = found {
+            sequence.splice(begin..begin + length, order.into_iter().map(|op| part.ops[op].0));
+            // A longest path can also pass the stretch by.
+            let schedule = Schedule::from_sequence(instance, sequence);
+            if schedule.makespan < best.makespan {
+                self.work_at_gain = self.work;
+                context.offer(schedule, Activity::Stages);
+            }
+        }
+        context.spend(work)
+    }
+}
+
+impl Part {
+    fn new(whole: &Instance, sequence: &[usize], stretch: std::ops::Range<usize>) -> Self {
+        let mut before = Frontier::new(whole);
+        sequence[..stretch.start].iter().for_each(|&op| _ = before.append(op));
+        let (mut job_tails, mut machine_tails) = (vec![0; whole.job_count()], vec![0; whole.machine_count()]);
+        for &op in sequence[stretch.end..].iter().rev() {
+            let (job, machine) = (&mut job_tails[whole.job(op)], &mut machine_tails[whole.machine(op)]);
+            *job = (*job).max(*machine) + whole.duration(op);
+            *machine = *job;
+        }
+        let mut ops = sequence[stretch].to_vec();
+        ops.sort_unstable();
+        let (mut offsets, mut releases) = (vec![0], Vec::new());
+        for route in ops.chunk_by(|&a, &b| whole.job(a) == whole.job(b)) {
+            offsets.push(offsets[releases.len()] + route.len());
+            releases.push(before.job_free[whole.job(route[0])]);
+        }
+        let (machines, durations) = ops.iter().map(|&op| (whole.machine(op), whole.duration(op))).unzip();
+        let instance = Instance::new(offsets, machines, durations, releases, before.machine_free);
+        let tail = |op: usize| job_tails[whole.job(op)].max(machine_tails[whole.machine(op)]);
+        Self {
+            instance: instance.expect("a stretch ends within the horizon of the whole"),
+            ops: ops.into_iter().map(|op| (op, tail(op))).collect(),
+        }
+    }
+
+    /// An order of the stretch that meets the target, and whether the beam cut any state.
+    fn solve<W: Lane>(
+        &self,
+        context: &Context,
+        target: Time,
+        work: &mut Work,
+    ) -> Result<(Option<Vec<usize>>, bool), Halt> {
+        let layout = Layout::<W>::new(&self.instance);
+        let propagator = || Propagator::new(&layout, target, context.options.vectors, &context.limits);
+        let (mut windows, mut main) = (layout.initial().to_vec(), propagator());
+        let mut tails = self.ops.iter().enumerate();
+        if !(tails.all(|(op, &(_, tail))| main.raise(&mut windows, layout.cell(op, Side::Tail), tail))
+            && main.settle(&mut windows))
+        {
+            return Ok((None, false));
+        }
+        let space = WindowSpace::new(&self.instance, &windows, Side::Head, target, propagator);
+        let options = PassOptions { beam: Some(knob("STW", 100) as usize), dominance: true };
+        let mut pass = Pass::new(&space, options, &context.limits)?;
+        while !pass.is_over() {
+            *work += (pass.step()?.counts.generated() * space.shape().len) as Work * work::STATE_WORD;
+        }
+        Ok((pass.best(), pass.was_cut()))
+    }
+}

@@ -1,0 +1,21 @@
+//! Work: a measure of time that is the same in every run.
+//!
+//! Each engine counts its own steps. The weights here make one unit about a nanosecond of one
+//! thread, as measured on the machine of `docs/benchmarks.md`.
+
+pub(super) type Work = u64;
+
+pub(super) const MILLISECOND: Work = 1_000_000;
+pub(super) const SECOND: Work = 1000 * MILLISECOND;
+
+/// An operation that a dispatching rule places.
+pub(super) const DISPATCH: Work = 300;
+
+/// An operation that tabu search visits.
+pub(super) const TABU: Work = 5;
+
+/// An operation that propagation filters.
+pub(super) const FILTER: Work = 25;
+
+/// A state that the stage loop generates, for each word of its row.
+pub(super) const STATE_WORD: Work = 6;
