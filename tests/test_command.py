@@ -43,6 +43,7 @@ def test_the_json_object(command):
     ("flags", "options"),
     [
         ("--beam 5 --seed 4", {"beam": 5, "seed": 4}),
+        ("--work-limit 0.02 --threads 3", {"work_limit": 0.02, "threads": 3}),
         (
             "--method ordered --beam 40 --expansions 2 --without delay,bound",
             {"method": "ordered", "beam": 40, "expansions": 2, "without": ["delay", "bound"]},
@@ -57,7 +58,8 @@ def test_flags_mean_what_the_options_mean(command, flags, options):
     report = solved(command, "ft10", *flags.split())
     result = jssp_rs.Solver(jssp_rs.load("ft10"), **options).run()
     assert [op["start"] for op in report["operations"]] == result.schedule.starts.tolist()
-    assert (report["lower_bound"], report["stop_reason"]) == (result.lower_bound, "beam_finished")
+    assert report["lower_bound"] == result.lower_bound
+    assert report["stop_reason"] == result.stop_reason != "optimal"
 
 
 def test_limits_and_stats_in_json(command):

@@ -1,4 +1,4 @@
-"""Without a time limit, the seed alone decides the schedule."""
+"""Without a time limit a run can be repeated: the stage loop's on any number of threads."""
 
 import pytest
 
@@ -6,13 +6,13 @@ import jssp_rs
 from support.cases import FAMILIES, small_cases
 
 RUNS = {
-    "exact": ("la19", {}),
+    "exact": ("la19", {"method": "dp"}),
     "exact without tabu": ("la04", {"without": ["tabu", "shaving"]}),
     "beam": ("la21", {"beam": 200, "seed": 7}),
     "wide beam": ("ft10", {"beam": 600, "without": ["tabu", "shaving"]}),
     "ordered": ("ft06", {"method": "ordered", "without": "bound"}),
     "ordered beam": ("la16", {"method": "ordered", "beam": 1000, "expansions": 4}),
-    "tabu": ("ft06", {"method": "tabu", "seed": 3}),
+    "work limit": ("la21", {"method": "dp", "work_limit": 0.15}),
 }
 
 
@@ -30,11 +30,25 @@ def test_any_number_of_threads_gives_the_same_result(name, options):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("options", [{}, {"without": "tabu"}, {"method": "ordered", "beam": 300}])
+@pytest.mark.parametrize(
+    "options", [{"method": "dp"}, {"without": "tabu"}, {"method": "ordered", "beam": 300}]
+)
 def test_odd_instances_too(family, options):
     for case in small_cases(family)[::2]:
         alone = fingerprint(case.instance(), threads=1, **options)
         assert fingerprint(case.instance(), threads=3, **options) == alone, case
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("la19", {}), ("la29", {"work_limit": 0.2}), ("la29", {"method": "tabu", "work_limit": 0.05})],
+    ids=str,
+)
+def test_the_other_methods_repeat_on_the_same_number_of_threads(name, options, threads):
+    instance = jssp_rs.load(name)
+    first = fingerprint(instance, threads=threads, seed=3, **options)
+    assert fingerprint(instance, threads=threads, seed=3, **options) == first
 
 
 def test_any_vector_level_gives_the_same_result(vector_level, monkeypatch):

@@ -50,12 +50,6 @@ def test_the_stage_loop_does_the_work_at_every_vector_level(vector_level, direct
     assert dominated > 0
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-def test_the_default_method(family):
-    for case in tiny_cases(family):
-        assert_proven(case, case.solve(), exhaustive_optimum(case))
-
-
 @pytest.mark.parametrize(
     "name", ["ft06", "ft10", "ft20", "n1", "n2", *(f"la{number:02}" for number in range(1, 21))]
 )

@@ -1,4 +1,4 @@
-"""The time and memory limits. The margins are wide, so that a busy machine passes too."""
+"""The time, work and memory limits. The margins are wide, so that a busy machine passes too."""
 
 import json
 import random
@@ -61,13 +61,30 @@ def test_a_run_is_sound_wherever_time_runs_out(options):
     assert reasons == {"optimal", "time_limit"}
 
 
+@pytest.mark.parametrize(
+    "options", [*LONG_RUNS.values(), {"method": "tabu"}], ids=[*LONG_RUNS, "tabu"]
+)
+@pytest.mark.parametrize("limit", [0, 0.05])
+def test_the_work_limit_ends_a_run(limit, options):
+    case = Case.bundled("la29")
+    result = case.solve(work_limit=limit, time_limit=10, **options)
+    assert result.stop_reason == "work_limit"
+    assert_sound(case, result, LA29_OPTIMUM)
+
+
+def test_more_work_gives_a_better_schedule():
+    less, more = (Case.bundled("la29").solve(work_limit=limit) for limit in (0.0001, 0.1))
+    assert more.makespan < less.makespan
+
+
+@pytest.mark.parametrize("option", ["time_limit", "work_limit"])
 @pytest.mark.parametrize("limit", [3600, 1e18, 1e300, float("inf")])
-def test_a_distant_time_limit_changes_nothing(limit):
+def test_a_distant_limit_leaves_the_proof(limit, option):
     case = Case.bundled("ft06")
-    assert_proven(case, case.solve(time_limit=limit), 55)
+    assert_proven(case, case.solve(**{option: limit}), 55)
 
 
-@pytest.mark.parametrize("options", [{"without": ["tabu", "shaving"]}, {"method": "ordered"}])
+@pytest.mark.parametrize("options", [{}, {"without": ["tabu", "shaving"]}, {"method": "ordered"}])
 def test_a_run_is_sound_wherever_memory_runs_out(options):
     reasons = set()
     for case in (case for family in FAMILIES for case in small_cases(family)[:3]):

@@ -20,6 +20,8 @@ INSTANCE = Instance([[(0, 2), (1, 4)], [(1, 3), (0, 1)]])
         ({"time_limit": -1}, ValueError, "time_limit must be at least 0"),
         ({"time_limit": float("nan")}, ValueError, "time_limit must be at least 0"),
         ({"time_limit": "60"}, TypeError, "time_limit must be a number of seconds"),
+        ({"work_limit": -1}, ValueError, "work_limit must be at least 0"),
+        ({"work_limit": "1"}, TypeError, "work_limit must be a number"),
         ({"memory_limit": 0}, ValueError, "memory_limit must be at least 1"),
         ({"memory_limit": "lots"}, ValueError, "memory_limit must be bytes or a size"),
         ({"memory_limit": "-2GB"}, ValueError, "memory_limit must be bytes or a size"),

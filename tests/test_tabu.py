@@ -11,7 +11,7 @@ from support.cpsat import cpsat_optimum
 @pytest.mark.parametrize("family", FAMILIES)
 def test_it_is_sound(family):
     for case in [*tiny_cases(family)[:16], *small_cases(family)]:
-        result = case.solve(method="tabu", time_limit=0.01)
+        result = case.solve(method="tabu", work_limit=0.002)
         assert_sound(case, result, cpsat_optimum(case))
         assert result.stats.passes == []
 

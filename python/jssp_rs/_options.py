@@ -36,6 +36,7 @@ class Options:
         beam: int | None,
         expansions: int | None,
         time_limit: float | None,
+        work_limit: float | None,
         memory_limit: float | str | None,
         threads: int | None,
         seed: int,
@@ -45,7 +46,8 @@ class Options:
         self.method = choice("method", method, METHODS)
         self.beam = _count("beam", beam, INT64_MAX)
         self.expansions = _count("expansions", expansions, INT64_MAX)
-        self.time_limit = None if time_limit is None else _seconds(time_limit)
+        self.time_limit = _seconds("time_limit", time_limit)
+        self.work_limit = _seconds("work_limit", work_limit)
         self.memory_limit = None if memory_limit is None else _memory(memory_limit)
         self.threads = _count("threads", threads, _MAX_THREADS)
         self.seed = integer("seed", seed, 0, MAX_SEED)
@@ -73,6 +75,7 @@ class Options:
             beam=self.beam,
             expansions=self.expansions,
             time_limit=self.time_limit,
+            work_limit=self.work_limit,
             memory_limit=memory_limit,
             threads=threads,
             seed=self.seed,
@@ -87,11 +90,13 @@ def _count(name: str, value: int | None, most: int) -> int | None:
     return None if value is None else integer(name, value, 1, most)
 
 
-def _seconds(value: float) -> float | None:
+def _seconds(name: str, value: float | None) -> float | None:
+    if value is None:
+        return None
     if isinstance(value, bool) or not isinstance(value, Real | float):
-        raise TypeError(f"time_limit must be a number of seconds, not {reprlib.repr(value)}")
+        raise TypeError(f"{name} must be a number of seconds, not {reprlib.repr(value)}")
     if not value >= 0:
-        raise ValueError(f"time_limit must be at least 0 seconds, not {value}")
+        raise ValueError(f"{name} must be at least 0 seconds, not {value}")
     return None if value > INT64_MAX else float(value)
 
 

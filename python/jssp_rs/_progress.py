@@ -17,7 +17,7 @@ class Progress:
     """Where a run stands. A `progress` callable receives one about ten times a second."""
 
     activity: str
-    """One of dispatch, tabu, bound, shaving and stages."""
+    """One of dispatch, tabu, bound, shaving, stages and splitting."""
     stage: int
     """Stages built in the current pass."""
     num_stages: int

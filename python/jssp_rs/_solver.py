@@ -29,13 +29,16 @@ class Solver:
         instance: What to solve.
         beam: The most states that a stage keeps. Without it the search is exact.
         method: "dp" is the stage loop on time windows, "ordered" the published dynamic program,
-            and "tabu" local search alone. "auto" chooses.
+            and "tabu" local search alone. "auto" is "dp" when `beam`, `direction` or `without`
+            is given, and otherwise all the engines together.
         time_limit: In seconds.
+        work_limit: In about seconds of one thread, but counted in steps of the search, so that
+            a run which it ends can be repeated.
         memory_limit: Bytes, or text such as "2GB". By default, 60% of what the machine or
             container has free when the run starts.
         threads: By default, the cores available to this process.
-        seed: For the random choices. Without a time limit, the same seed gives the same
-            schedule on any number of threads.
+        seed: For the random choices. Without a time limit, the same seed and `threads` give the
+            same schedule. For "dp" and "ordered" the number of threads makes no difference.
         initial: A feasible schedule, or its start times. The result is never worse.
         progress: True for a bar, or a callable that receives a `Progress` about ten times a
             second and once at the end, on the thread that called `run`.
@@ -55,6 +58,7 @@ class Solver:
         beam: int | None = None,
         method: str = "auto",
         time_limit: float | None = None,
+        work_limit: float | None = None,
         memory_limit: float | str | None = None,
         threads: int | None = None,
         seed: int = 0,
@@ -70,6 +74,7 @@ class Solver:
             beam=beam,
             expansions=expansions,
             time_limit=time_limit,
+            work_limit=work_limit,
             memory_limit=memory_limit,
             threads=threads,
             seed=seed,
@@ -123,7 +128,7 @@ class Solver:
             work.stop()
 
     def stages(self, *, target: int | None = None) -> Generator[Stage, None, None]:
-        """Step through one forward pass, a stage at a time. The time limit does not apply.
+        """Step through one forward pass, a stage at a time. Time and work limits do not apply.
 
         Args:
             target: Keep only states that may reach a makespan of at most this. By default it is

@@ -25,7 +25,7 @@ class Improvement(NamedTuple):
     """None until there is a schedule."""
     lower_bound: int
     source: str
-    """What improved it: initial, dispatch, tabu, bound, shaving or stages."""
+    """What improved it: initial, dispatch, tabu, bound, shaving, stages or splitting."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -106,7 +106,7 @@ class Stats(_ByStage):
     passes: list[Pass]
     history: list[Improvement]
     activity_seconds: dict[str, float]
-    """Wall-clock time by activity: dispatch, tabu, bound, shaving and stages."""
+    """Wall-clock time by activity: dispatch, tabu, bound, shaving, stages and splitting."""
     peak_memory: int
     """The most bytes counted against the memory limit."""
     memory_limit: int

@@ -21,6 +21,11 @@ _SEARCH: dict[str, dict[str, Any]] = {
     "method": {"choices": list(METHODS), "help": "what runs (default: auto)"},
     "beam": {"type": int, "metavar": "N", "help": "keep N states a stage (default: all, exact)"},
     "time_limit": {"type": float, "metavar": "SECONDS", "help": "then stop with the best so far"},
+    "work_limit": {
+        "type": float,
+        "metavar": "WORK",
+        "help": "the same, repeatable; 1 is about 1 s",
+    },
     "memory_limit": {"metavar": "SIZE", "help": "such as 2GB (default: 60%% of what is free)"},
     "threads": {"type": int, "metavar": "N", "help": "default: the available cores"},
     "seed": {"type": int, "metavar": "N", "help": "for the random choices (default: 0)"},
