@@ -1,0 +1,67 @@
+"""The examples in the manual and in the docstrings print what they say."""
+
+import doctest
+import inspect
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import jssp_rs
+
+DOCS = Path(__file__).parent.parent / "docs"
+PAGES = ["usage.md", "interface.md", "inspection.md"]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def blocks(page, language):
+    text = (DOCS / page).read_text(encoding="utf-8")
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+
+
+def assert_examples_hold(text, name, names):
+    examples = doctest.DocTestParser().get_doctest(text, names, name, None, 0)
+    failed, attempted = doctest.DocTestRunner(optionflags=FLAGS).run(examples)
+    assert failed == 0 < attempted
+
+
+@pytest.fixture(autouse=True)
+def _sample_file(tmp_path, monkeypatch):
+    (sample,) = blocks("usage.md", "text")
+    (tmp_path / "shop.txt").write_text(sample)
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_python_examples(page):
+    assert_examples_hold("\n".join(blocks(page, "pycon")), page, {})
+
+
+@pytest.mark.parametrize("owner", [jssp_rs, jssp_rs.Instance, jssp_rs.Sequence])
+def test_docstrings(owner):
+    assert_examples_hold(inspect.getdoc(owner), owner.__name__, dict(vars(jssp_rs)))
+
+
+@pytest.mark.parametrize(
+    "example",
+    [
+        example
+        for page in PAGES
+        for block in blocks(page, "console")
+        for example in block.split("$ jssp-rs ")[1:]
+    ],
+    ids=lambda example: example.partition("\n")[0],
+)
+def test_commands(command, example):
+    line, _, expected = example.partition("\n")
+    _, out, err = command(*shlex.split(line))
+    # Times differ from run to run.
+    expected = re.sub(r"\d+\.\d{3,}", "...", expected)
+    assert doctest.OutputChecker().check_output(expected, out + err, FLAGS), out + err
+
+
+def test_the_reference_names_everything_public():
+    page = (DOCS / "interface.md").read_text(encoding="utf-8")
+    for name in [*jssp_rs.__all__, *inspect.signature(jssp_rs.Solver).parameters]:
+        assert re.search(rf"`{name}\b", page), name
