@@ -155,6 +155,19 @@ impl<'a, W: Word> OrderedSpace<'a, W> {
         }));
     }
 
+    /// A child that ends after every next operation of some machine strands them all. That is most
+    /// stranded children, and it shows before they are built.
+    #[inline]
+    fn last_end_that_strands_none(&self, scratch: &mut Scratch<W>) -> W {
+        let last_ends = &mut scratch.machine_bounds;
+        last_ends.fill(W::ZERO);
+        for (next, &(start, _)) in scratch.next.iter().zip(&scratch.starts) {
+            let last = &mut last_ends[next.machine as usize];
+            *last = (*last).max(start + next.duration);
+        }
+        scratch.next.iter().map(|next| last_ends[next.machine as usize]).fold(W::FAR, W::min)
+    }
+
     /// Writes ξ and the bound of a row in the current class.
     #[inline]
     pub(super) fn assess(&self, scratch: &mut Scratch<W>, row: &mut [W]) -> Verdict {
@@ -274,8 +287,11 @@ impl<W: Word> Space for OrderedSpace<'_, W> {
     fn expand(&self, scratch: &mut Scratch<W>, parent: &[W], ops: &mut Vec<u32>, passed_over: &mut Counts) {
         self.list_next(self.shape.steps_of(parent), &mut scratch.next);
         self.place(scratch, parent, |_, end| end);
+        let latest_end = if self.rules.stranded { self.last_end_that_strands_none(scratch) } else { W::FAR };
         let placed = || scratch.next.iter().zip(&scratch.starts);
-        let delays = |next: &Next<W>, start: W| self.rules.delay & (scratch.soonest[next.machine as usize] <= start);
+        let delays = |next: &Next<W>, start: W| {
+            (self.rules.delay & (scratch.soonest[next.machine as usize] <= start)) | (start + next.duration > latest_end)
+        };
         // Written either way, since whether an operation is taken is hard to predict.
         ops.resize(scratch.next.len(), 0);
         let mut taken = 0;

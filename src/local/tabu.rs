@@ -66,7 +66,7 @@ impl<'a> Tabu<'a> {
             graph: Graph::new(instance),
             neighbours: Neighbours::default(),
             bans: Bans::new(instance),
-            tenure: knob("TEN", 4) as u64 + (instance.job_count() / instance.machine_count().max(1)).min(10) as u64,
+            tenure: knob("TEN", 5) as u64 + (instance.job_count() / instance.machine_count().max(1)).min(10) as u64,
             rng: Rng::with_seed(seed),
             steps: 0,
             work: 0,
