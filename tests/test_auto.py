@@ -5,8 +5,8 @@ import random
 import pytest
 
 import jssp_rs
-from support.cases import FAMILIES, Case, small_cases, tiny_cases
-from support.checker import assert_proven, assert_sound
+from support.cases import FAMILIES, Case, classic, small_cases, tiny_cases
+from support.checker import assert_proven, assert_sound, checked_makespan
 from support.cpsat import cpsat_optimum
 from support.oracle import exhaustive_optimum
 
@@ -61,3 +61,10 @@ def test_an_option_of_the_stage_loop_selects_it(options):
     auto, dp = case.solve(**options), case.solve(method="dp", **options)
     assert (auto.schedule, auto.lower_bound) == (dp.schedule, dp.lower_bound)
     assert auto.stats.kept.tolist() == dp.stats.kept.tolist()
+
+
+def test_local_search_goes_on_where_splitting_cannot():
+    case = classic(random.Random(0), 51, 51)
+    result = case.solve(work_limit=1, time_limit=20)
+    assert result.stop_reason == "work_limit"
+    assert result.lower_bound < checked_makespan(case, result.schedule.starts) == result.makespan

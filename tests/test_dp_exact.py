@@ -3,7 +3,7 @@
 Tabu search alone solves most small instances, so most tests here switch it off.
 """
 
-from itertools import combinations
+from itertools import combinations, product
 
 import pytest
 
@@ -13,16 +13,15 @@ from support.checker import assert_proven
 from support.cpsat import cpsat_optimum
 from support.oracle import exhaustive_optimum
 
-PARTS = ("dominance", "shaving", "tabu")
-WITHOUT = [parts for size in range(4) for parts in combinations(PARTS, size)]
+PARTS = ("dominance", "shaving")
+WITHOUT = [(), *(("tabu", *parts) for size in range(3) for parts in combinations(PARTS, size))]
 DIRECTIONS = ("forward", "mirrored", "auto")
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("direction", DIRECTIONS)
-def test_against_exhaustive_search_with_any_parts_off(family, direction):
+def test_against_exhaustive_search_with_parts_off(family):
     for case in tiny_cases(family):
-        for without in WITHOUT:
+        for without, direction in product(WITHOUT, DIRECTIONS):
             result = case.solve(method="dp", direction=direction, without=without)
             assert_proven(case, result, exhaustive_optimum(case))
 

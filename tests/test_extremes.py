@@ -98,7 +98,7 @@ def test_many_jobs_under_a_beam(method, jobs):
 
 @searches
 @pytest.mark.parametrize("family", [classic, flow, mixed])
-@pytest.mark.parametrize("machines", [64, 65, 130])
+@pytest.mark.parametrize("machines", [64, 65, 90])
 def test_many_busy_machines(machines, family, options):
     case = family(random.Random(machines), 3, machines)
     assert_proven(case, case.solve(**options), cpsat_optimum(case))

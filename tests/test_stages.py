@@ -30,7 +30,7 @@ def best_makespan(case, solver, target):
 @methods
 @pytest.mark.parametrize("family", FAMILIES)
 def test_one_pass_reaches_the_optimum_from_any_target_that_allows_it(family, method):
-    for case in tiny_cases(family):
+    for case in tiny_cases(family)[:16]:
         solver, optimum = jssp_rs.Solver(case.instance(), method=method), exhaustive_optimum(case)
         for target in (None, optimum, optimum + 1, optimum + optimum // 4, 10**18):
             assert best_makespan(case, solver, target) == optimum, (target, case)

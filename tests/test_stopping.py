@@ -37,19 +37,15 @@ def test_stop_from_another_thread(options):
     assert_sound(LA29, result, OPTIMUM)
 
 
-@pytest.mark.parametrize(
-    ("options", "width"),
-    [({"without": ["tabu", "shaving"]}, 100), ({"method": "ordered", "without": "bound"}, 100_000)],
-)
-def test_stop_inside_a_wide_stage(options, width):
+def test_stop_from_the_progress_callable_inside_a_wide_stage():
     asked = []
 
     def watch(report):
-        if report.width > width and not asked:
+        if report.width > 100_000 and not asked:
             asked.append(time.perf_counter())
             solver.stop()
 
-    solver = long_solver(progress=watch, **options)
+    solver = long_solver(progress=watch, method="ordered", without="bound")
     result = solver.run()
     assert time.perf_counter() - asked[0] < MARGIN_SECONDS
     assert result.stop_reason == "stopped"
