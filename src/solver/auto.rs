@@ -67,7 +67,7 @@ fn take_turns<W: Lane>(context: &Context, mut explorer: Explorer) -> Result<(), 
         let proving = prover.share();
         let resolving = if knob("ST", 1) == 1 { (1.0 - proving) * stretches.share() } else { 0.0 };
         for (owed, share) in owed.iter_mut().zip([1.0 - proving - resolving, proving, resolving]) {
-            *owed += share * spent;
+            *owed = if share > 0.0 { *owed + share * spent } else { f64::NEG_INFINITY };
         }
         owed[next] -= spent;
     }

@@ -84,8 +84,8 @@ impl<'a, W: Lane> Prover<'a, W> {
 
     pub fn advance(&mut self, work: Work) -> Result<(), Halt> {
         match self.try_advance(work) {
-            // The other engines may still fit.
-            Err(Halt::Memory) => self.phase = Phase::Spent,
+            // The other engines may still fit, but without a proof only a limit can end them.
+            Err(Halt::Memory) if self.context.horizon().is_some() => self.phase = Phase::Spent,
             other => return other,
         }
         Ok(())
