@@ -290,7 +290,8 @@ impl<W: Word> Space for OrderedSpace<'_, W> {
         let latest_end = if self.rules.stranded { self.last_end_that_strands_none(scratch) } else { W::FAR };
         let placed = || scratch.next.iter().zip(&scratch.starts);
         let delays = |next: &Next<W>, start: W| {
-            (self.rules.delay & (scratch.soonest[next.machine as usize] <= start)) | (start + next.duration > latest_end)
+            (self.rules.delay & (scratch.soonest[next.machine as usize] <= start))
+                | (start + next.duration > latest_end)
         };
         // Written either way, since whether an operation is taken is hard to predict.
         ops.resize(scratch.next.len(), 0);

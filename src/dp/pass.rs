@@ -38,6 +38,7 @@ pub struct Pass<'a, S: Space> {
     moves: Vec<Moves>,
     stage: Arc<Stage<S::Word>>,
     stats: Vec<StageStats>,
+    generated: u64,
     cut: bool,
     proven: Time,
 }
@@ -64,6 +65,7 @@ impl<'a, S: Space> Pass<'a, S> {
             moves: Vec::new(),
             stage: Arc::new(root),
             stats: Vec::new(),
+            generated: 0,
             cut: false,
             proven: 0,
         })
@@ -105,6 +107,7 @@ impl<'a, S: Space> Pass<'a, S> {
         watch.lap(Phase::Cut);
 
         let stats = StageStats { counts, memory: self.limits.memory_used(), seconds: watch.seconds };
+        self.generated += counts.generated() as u64;
         self.stats.push(stats);
         Ok(stats)
     }
@@ -167,6 +170,13 @@ impl<'a, S: Space> Pass<'a, S> {
     /// One entry for each stage built.
     pub fn stats(&self) -> &[StageStats] {
         &self.stats
+    }
+
+    /// Measures of the time spent that are the same in every run: the words of all states generated,
+    /// and the [work](crate::windows::Propagator::work) of their propagation.
+    pub fn work(&self) -> (u64, u64) {
+        let filtered = self.workers.iter().map(|worker| self.space.filtered(&worker.scratch)).sum();
+        (self.generated * self.space.shape().len as u64, filtered)
     }
 
     /// Whether a state was dropped that might have led to the best schedule.

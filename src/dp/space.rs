@@ -67,6 +67,11 @@ pub trait Space: Sync {
     fn shape(&self) -> &Shape;
     fn scratch(&self) -> Self::Scratch;
 
+    /// The [work](crate::windows::Propagator::work) of the propagation done with these buffers, if any.
+    fn filtered(&self, _scratch: &Self::Scratch) -> u64 {
+        0
+    }
+
     /// The state with nothing scheduled.
     fn root(&self) -> Vec<Self::Word>;
 

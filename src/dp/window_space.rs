@@ -191,6 +191,10 @@ impl<'a, W: Lane, P: Fn() -> Propagator<'a, W> + Sync> Space for WindowSpace<'a,
         }
     }
 
+    fn filtered(&self, scratch: &Self::Scratch) -> u64 {
+        scratch.propagator.work()
+    }
+
     fn root(&self) -> Vec<W> {
         let mut row = self.windows[..self.shape.header].to_vec();
         row.resize(self.shape.len, W::ZERO);

@@ -188,7 +188,7 @@ fn child(instance: &Instance, members: &[Member], rng: &mut Rng) -> Schedule {
     };
     let (first, second) = (pick(members.len()), pick(members.len() - 1));
     let (from, to) = (&members[first].schedule, &members[second + usize::from(second >= first)].schedule);
-    let mode = knob("X", 0);
+    let mode = knob("X", 1);
     if mode == 2 {
         let (mut order, goal) = (from.sequence(instance), to.sequence(instance));
         let mut at = vec![0; order.len()];

@@ -10,6 +10,7 @@ use super::work::{self, Work};
 use super::{Activity, Method, Options, PassRecord};
 use crate::dp::{Pass, PassOptions, Scaled, Space, StageStats};
 use crate::model::{Halt, Instance, Limits, Schedule, Time, verify};
+use crate::windows::Side;
 
 pub(super) struct Context {
     pub instance: Arc<Instance>,
@@ -28,6 +29,14 @@ pub(super) struct PassPlan {
     pub mirrored: bool,
     /// The pass is only after a proof, so it ends at its first cut.
     pub proof_only: bool,
+    /// It gives up after this much work.
+    pub budget: Work,
+}
+
+impl PassPlan {
+    pub fn new(target: Time, beam: Option<usize>, side: Side) -> Self {
+        Self { target, beam, mirrored: side == Side::Tail, proof_only: false, budget: Work::MAX }
+    }
 }
 
 pub(super) struct PassResult {
@@ -116,24 +125,27 @@ impl Context {
         plan: PassPlan,
         schedule: impl FnOnce(Vec<usize>) -> Schedule,
     ) -> Result<PassResult, Halt> {
-        let (started, PassPlan { target, beam, mirrored, proof_only }) = (Instant::now(), plan);
+        let (started, PassPlan { target, beam, mirrored, proof_only, budget }) = (Instant::now(), plan);
         self.board.begin_pass(PassRecord { target, beam, mirrored, ..PassRecord::default() });
         let mut pass = self.new_pass(space, beam)?;
-        while !(pass.is_over() || (proof_only && pass.was_cut())) {
+        let mut done = 0;
+        while !(pass.is_over() || (proof_only && pass.was_cut()) || done >= budget) {
             let stage = pass.step()?;
             self.board.update_pass(|record| {
                 record.stages.push(stage);
                 (record.cut, record.seconds) = (pass.was_cut(), started.elapsed().as_secs_f64());
             });
             self.board.raise_bound(pass.proven().min(target + 1), Activity::Stages);
-            let spent = self.spend((stage.counts.generated() * space.shape().len) as Work * work::STATE_WORD);
+            let before = std::mem::replace(&mut done, work::of_pass(&pass));
+            let spent = self.spend(done - before);
             if !pass.is_over() {
                 spent?;
             }
         }
         let best = pass.best().map(schedule);
         let makespan = best.as_ref().map(|best| best.makespan);
-        self.board.update_pass(|record| (record.finished, record.makespan) = (true, makespan));
+        self.board
+            .update_pass(|record| (record.finished, record.makespan) = (pass.is_over() || pass.was_cut(), makespan));
         best.into_iter().for_each(|best| self.offer(best, Activity::Stages));
         Ok(PassResult { found: makespan.is_some(), cut: pass.was_cut(), stages: pass.stats().to_vec() })
     }

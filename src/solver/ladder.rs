@@ -129,7 +129,7 @@ impl<'a, W: Lane> Ladder<'a, W> {
 
     fn pass(&self, windows: &Windows<W>, width: usize, side: Side, proof_only: bool) -> Result<PassResult, Halt> {
         let space = self.root.space(windows, side);
-        let plan = PassPlan { target: windows.target, beam: Some(width), mirrored: side == Side::Tail, proof_only };
+        let plan = PassPlan { proof_only, ..PassPlan::new(windows.target, Some(width), side) };
         self.context.pass(&space, plan, |sequence| space.schedule(sequence))
     }
 }

@@ -5,6 +5,7 @@ use super::context::{Context, PassPlan};
 use crate::dp::{OrderedRules, OrderedSpace, Scaled};
 use crate::local::{Rule, Waits, dispatch};
 use crate::model::{Halt, Schedule, Time, Word, with_word};
+use crate::windows::Side;
 
 const FIRST_BEAMS: [usize; 2] = [500, 5000];
 
@@ -47,7 +48,7 @@ pub(super) fn space<'a, W: Word>(
 fn pass(context: &Context, beam: Option<usize>) -> Result<(), Halt> {
     let (instance, scaled) = (&*context.instance, scaled(context));
     let below_best = if context.options.parts.bound { context.board.makespan() - 1 } else { Time::MAX };
-    let plan = PassPlan { target: below_best.min(instance.horizon()), beam, mirrored: false, proof_only: false };
+    let plan = PassPlan::new(below_best.min(instance.horizon()), beam, Side::Head);
     let schedule = |sequence: Vec<usize>| Schedule::from_sequence(instance, sequence);
     with_word!(scaled.largest(), W => context.pass(&space::<W>(context, &scaled, plan.target)?, plan, schedule))?;
     Ok(())

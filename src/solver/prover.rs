@@ -4,13 +4,13 @@
 //! few times the last, so that a stopped run has a strong bound and a finished one has wasted little.
 
 use super::Activity;
-use super::context::Context;
+use super::context::{Context, PassPlan};
 use super::root::{Bisection, Root, Windows};
 use super::work::{self, Work};
 use crate::knob;
 use crate::model::{Halt, Time};
 use crate::split::{Answer, Splitter};
-use crate::windows::Lane;
+use crate::windows::{Lane, Side};
 
 /// Splitting holds a row of windows for each level of its tree, and beyond this it reaches no leaf.
 const MAX_SPLIT_OPS: usize = 2500;
@@ -94,8 +94,14 @@ impl<'a, W: Lane> Prover<'a, W> {
     fn try_advance(&mut self, work: Work) -> Result<(), Halt> {
         match &mut self.phase {
             Phase::Bisecting(bisection) => {
-                if !self.root.bisect(bisection)? {
+                if self.root.bisect(bisection)? || self.context.board.is_closed() {
+                    return Ok(());
+                }
+                if self.context.instance.op_count() <= MAX_SPLIT_OPS {
                     self.phase = Climb::new(self.context, self.root)?.map_or(Phase::Spent, Phase::Splitting);
+                } else {
+                    try_the_bound(self.context, self.root, &bisection.windows)?;
+                    self.phase = Phase::Spent;
                 }
                 Ok(())
             }
@@ -105,12 +111,21 @@ impl<'a, W: Lane> Prover<'a, W> {
     }
 }
 
+/// A large instance often meets its bound, and where that leaves no slack, propagation all but dictates how.
+fn try_the_bound<W: Lane>(context: &Context, root: &Root<W>, windows: &Windows<W>) -> Result<(), Halt> {
+    // Each stage copies a row of windows, so a pass takes quadratic time.
+    let budget = context.horizon().map_or(5 * work::SECOND, |work| (work / 4).min(5 * work::SECOND));
+    if windows.target < context.board.makespan() && 4 * (context.instance.op_count() as Work).pow(2) < budget {
+        let space = root.space(windows, Side::Head);
+        let plan = PassPlan { budget, ..PassPlan::new(windows.target, Some(2), Side::Head) };
+        context.pass(&space, plan, |sequence| space.schedule(sequence))?;
+    }
+    Ok(())
+}
+
 impl<'a, W: Lane> Climb<'a, W> {
     fn new(context: &'a Context, root: &'a Root<'a, W>) -> Result<Option<Box<Self>>, Halt> {
         let (instance, board, options) = (&*context.instance, &context.board, &context.options);
-        if board.is_closed() || instance.op_count() > MAX_SPLIT_OPS {
-            return Ok(None);
-        }
         let Some(windows) = root.narrow(&root.widest(), board.makespan() - 1, 0)? else { return Ok(None) };
         let top = (&windows.cells[..], windows.target);
         let splitter = Splitter::new(instance, root.layout(), top, options.vectors, options.seed, &context.limits)?;

@@ -10,6 +10,9 @@ use crate::windows::{Lane, Layout, Propagator, Side, shave};
 /// The layout and the few rows of windows that a run holds beside its stages, for each operation.
 const BYTES_PER_OP: usize = 160;
 
+/// The work after which the root is left less narrow than it could be. Only very large instances reach it.
+const SETTLING: u64 = 1 << 24;
+
 pub(super) struct Root<'a, W: Lane> {
     context: &'a Context,
     layout: Layout<W>,
@@ -24,7 +27,8 @@ pub(super) struct Windows<W> {
 }
 
 pub(super) struct Bisection<W> {
-    windows: Windows<W>,
+    /// For the least target not refuted so far.
+    pub windows: Windows<W>,
     refuted_any: bool,
 }
 
@@ -58,7 +62,7 @@ impl<'a, W: Lane> Root<'a, W> {
         limits.check()?;
         let (mut cells, mut activity) = (from.cells.clone(), Activity::Bound);
         board.begin(activity);
-        let mut propagator = self.propagator(target);
+        let mut propagator = self.propagator(target).with_work_limit(SETTLING.max(8 * cells.len() as u64));
         let mut fits = propagator.settle(&mut cells);
         let mut filtered = propagator.work() + cells.len() as u64 / 16;
         if fits && shaving > 0 && self.context.options.parts.shaving {

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use super::Activity;
 use super::context::Context;
 use super::work::{self, Work};
-use crate::dp::{Pass, PassOptions, Space, WindowSpace};
+use crate::dp::{Pass, PassOptions, WindowSpace};
 use crate::knob;
 use crate::model::{Frontier, Halt, Instance, Schedule, Time};
 use crate::windows::{Lane, Layout, Propagator, Side};
@@ -114,8 +114,9 @@ impl Part {
         let options = PassOptions { beam: Some(knob("STW", 100) as usize), dominance: true };
         let mut pass = Pass::new(&space, options, &context.limits)?;
         while !pass.is_over() {
-            *work += (pass.step()?.counts.generated() * space.shape().len) as Work * work::STATE_WORD;
+            pass.step()?;
         }
+        *work += work::of_pass(&pass);
         Ok((pass.best(), pass.was_cut()))
     }
 }

@@ -3,6 +3,8 @@
 //! Each engine counts its own steps. The weights here make one unit about a nanosecond of one
 //! thread, as measured on the machine of `docs/benchmarks.md`.
 
+use crate::dp::{Pass, Space};
+
 pub(super) type Work = u64;
 
 pub(super) const MILLISECOND: Work = 1_000_000;
@@ -12,10 +14,16 @@ pub(super) const SECOND: Work = 1000 * MILLISECOND;
 pub(super) const DISPATCH: Work = 300;
 
 /// An operation that tabu search visits.
-pub(super) const TABU: Work = 5;
+pub(super) const TABU: Work = 3;
 
 /// An operation that propagation filters.
 pub(super) const FILTER: Work = 25;
 
-/// A state that the stage loop generates, for each word of its row.
-pub(super) const STATE_WORD: Work = 6;
+/// A word of a state that the stage loop generates.
+const STATE_WORD: Work = 2;
+
+/// What a pass has done so far.
+pub(super) fn of_pass<S: Space>(pass: &Pass<S>) -> Work {
+    let (words, filtered) = pass.work();
+    words * STATE_WORD + filtered * FILTER
+}

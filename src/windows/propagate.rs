@@ -23,6 +23,7 @@ pub struct Propagator<'a, W: Lane> {
     queue: Queue,
     work: u64,
     next_check: u64,
+    work_limit: u64,
 }
 
 impl<'a, W: Lane> Propagator<'a, W> {
@@ -38,7 +39,13 @@ impl<'a, W: Lane> Propagator<'a, W> {
             queue: Queue::new(layout.machine_count()),
             work: 0,
             next_check: WORK_PER_CHECK,
+            work_limit: u64::MAX,
         }
+    }
+
+    /// Makes propagation stop short once about this much [`work`](Self::work) is done.
+    pub fn with_work_limit(self, work_limit: u64) -> Self {
+        Self { work_limit, ..self }
     }
 
     pub fn layout(&self) -> &'a Layout<W> {
@@ -108,7 +115,7 @@ impl<'a, W: Lane> Propagator<'a, W> {
             }
             if self.work >= self.next_check {
                 self.next_check = self.work + WORK_PER_CHECK;
-                if self.limits.check().is_err() {
+                if self.work >= self.work_limit || self.limits.check().is_err() {
                     self.queue.clear();
                 }
             }
@@ -120,7 +127,8 @@ impl<'a, W: Lane> Propagator<'a, W> {
     fn filter(&mut self, windows: &mut [W], machine: usize) -> bool {
         let cells = self.layout.cells_on(machine);
         let (own, durations, count) = (&windows[cells.start..], &self.layout.durations[cells.start..], cells.len() / 2);
-        self.work += count as u64;
+        // The kernels take longer for each operation once a machine fills more than one vector.
+        self.work += (count * count.clamp(16, MAX_OPS) / 16) as u64;
         self.lifts.clear();
         let fits = if count <= MAX_OPS {
             self.kernel.filter(own, durations, count, W::of(self.target), &mut self.lifts)
