@@ -36,7 +36,7 @@ class Options:
         beam: int | None,
         expansions: int | None,
         time_limit: float | None,
-        work_limit: float | None,
+        work_limit: float | None = None,
         memory_limit: float | str | None,
         threads: int | None,
         seed: int,
