@@ -1,7 +1,10 @@
 """The problem to solve: jobs, and their routes over the machines."""
 
+import math
 import reprlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 from itertools import chain, pairwise
 from typing import Any
@@ -13,6 +16,7 @@ from . import _core
 from ._arguments import integer
 from ._arrays import Ints, exact_sum, listed, read_only, whole_numbers
 from ._errors import InstanceError
+from ._units import MAX_TICKS_PER_UNIT, Time, Times, TimeScale
 
 # The most operations, jobs or machines. It keeps a mistyped number from filling the memory.
 MAX_COUNT = 50_000_000
@@ -26,11 +30,17 @@ class Instance:
 
     Args:
         routes: For each job, its operations in order, as (machine, duration) pairs. Jobs may
-            differ in length, and skip or revisit machines. Durations are whole numbers from 0.
+            differ in length, and skip or revisit machines. Durations are whole numbers from 0,
+            unless `ticks_per_unit` is given.
         releases: For each job, the time before which it cannot start.
         ready: For each machine, the time from which it is free.
         num_machines: By default the length of `ready`, or the highest machine number plus one.
         name: Shown in results and plots.
+        job_names: A different text for each job, shown in place of its number.
+        machine_names: The same for each machine. Their count is the default of `num_machines`.
+        ticks_per_unit: Allows times in steps of one over this number: 4 for quarters of an hour.
+            The solver counts in these ticks, exactly. Above 1, all times come back as floats.
+        time_unit: The name of the unit, such as "h", shown beside times.
 
     Raises:
         InstanceError: With the job and step at fault.
@@ -41,14 +51,20 @@ class Instance:
 
     def __init__(
         self,
-        routes: Iterable[Iterable[Sequence[int]]] | Ints,
+        routes: Iterable[Iterable[Sequence[float]]] | Times,
         *,
         releases: ArrayLike | None = None,
         ready: ArrayLike | None = None,
         num_machines: int | None = None,
         name: str | None = None,
+        job_names: Iterable[str] | None = None,
+        machine_names: Iterable[str] | None = None,
+        ticks_per_unit: int = 1,
+        time_unit: str | None = None,
     ) -> None:
-        self._build(*_flatten(routes), releases, ready, num_machines, name)
+        scale = _scale(ticks_per_unit, time_unit)
+        names = name, job_names, machine_names
+        self._build(*_flatten(routes), releases, ready, num_machines, *names, scale, in_units=True)
 
     @classmethod
     def from_arrays(
@@ -61,6 +77,10 @@ class Instance:
         ready: ArrayLike | None = None,
         num_machines: int | None = None,
         name: str | None = None,
+        job_names: Iterable[str] | None = None,
+        machine_names: Iterable[str] | None = None,
+        ticks_per_unit: int = 1,
+        time_unit: str | None = None,
     ) -> "Instance":
         """An instance from two matrices of jobs by steps. The arrays are copied.
 
@@ -76,31 +96,68 @@ class Instance:
             lengths = np.full(machines.shape[0], machines.shape[1])
             machines, durations = machines.ravel(), durations.ravel()
         instance = cls.__new__(cls)
-        instance._build(machines, durations, lengths, releases, ready, num_machines, name)
+        numbers = machines, durations, lengths, releases, ready, num_machines
+        scale = _scale(ticks_per_unit, time_unit)
+        instance._build(*numbers, name, job_names, machine_names, scale, in_units=True)
         return instance
+
+    @classmethod
+    def _from_ticks(cls, **state: Any) -> "Instance":
+        """An instance from the arguments of `_build`, with its times already in ticks."""
+        instance = cls.__new__(cls)
+        instance._build(**state)
+        return instance
+
+    def _with(self, **changes: Any) -> "Instance":
+        """A copy with some arguments of `_build` changed. Times are in ticks."""
+        return self._from_ticks(**self.__getstate__() | changes)
+
+    def _refined(self, times: Iterable[Fraction]) -> "Instance":
+        """The same instance, with ticks so fine that each of these times falls on one."""
+        per_unit = math.lcm(self._scale.per_unit, *{time.denominator for time in times})
+        if per_unit > MAX_TICKS_PER_UNIT:
+            raise InstanceError("the times have too many decimal places; round them")
+        factor = per_unit // self._scale.per_unit
+        if factor == 1:
+            return self
+        ticks = {"durations": self._durations, "releases": self._releases, "ready": self._ready}
+        finer = {key: [time * factor for time in array.tolist()] for key, array in ticks.items()}
+        return self._with(**finer, scale=replace(self._scale, per_unit=per_unit))
 
     def _build(
         self,
         machines: Any,
         durations: Any,
         lengths: Any,
-        releases: Any,
-        ready: Any,
-        num_machines: int | None,
-        name: str | None,
+        releases: Any = None,
+        ready: Any = None,
+        num_machines: int | None = None,
+        name: str | None = None,
+        job_names: Any = None,
+        machine_names: Any = None,
+        scale: TimeScale | None = None,
+        *,
+        in_units: bool = False,
     ) -> None:
         if name is not None and not isinstance(name, str):
             raise TypeError(f"name must be text, not {reprlib.repr(name)}")
         self._name = name
+        self._scale = scale or TimeScale()
+        given = self._scale if in_units else TimeScale()
         self._offsets = _offsets(lengths)
+        self._job_names = _names(job_names, "job", self.num_jobs)
         self._machines = self._by_operation(machines, "machine")
-        self._durations = self._by_operation(durations, "duration")
-        self._releases = _moments(releases, "releases", "release time", "job", self.num_jobs)
+        self._durations = self._by_operation(durations, "duration", given)
+        self._releases = _moments(releases, "releases", "release time", "job", self.num_jobs, given)
+        if machine_names is not None and num_machines is None:
+            machine_names = listed(machine_names, "machine_names", "names")
+            num_machines = len(machine_names)
         if ready is not None and num_machines is None:
             ready = listed(ready, "ready", "whole numbers")
             num_machines = len(ready)
         count = self._count_machines(num_machines)
-        self._ready = _moments(ready, "ready", "ready time", "machine", count)
+        self._machine_names = _names(machine_names, "machine", count)
+        self._ready = _moments(ready, "ready", "ready time", "machine", count, given)
 
         horizon = exact_sum(self._durations) + int(max(self._releases.max(), self._ready.max()))
         if horizon > _core.MAX_HORIZON:
@@ -109,13 +166,13 @@ class Instance:
                 f"the limit of {_core.MAX_HORIZON:,}; use a coarser unit of time"
             )
 
-    def _by_operation(self, values: Any, what: str) -> Ints:
-        """One checked number for each operation."""
+    def _by_operation(self, values: Any, what: str, scale: TimeScale | None = None) -> Ints:
+        """One checked number for each operation. With a scale, times in its units become ticks."""
         if not (isinstance(values, np.ndarray) and values.ndim == 1):
             values = listed(values, f"{what}s", "whole numbers")
         if len(values) != self.num_operations:
             raise InstanceError(f"{len(values)} {what}s for {self.num_operations} operations")
-        return whole_numbers(values, f"{what}s", lambda op: f"{self._place(op)}: the {what}")
+        return _ticks(values, f"{what}s", lambda op: f"{self._place(op)}: the {what}", scale)
 
     def _count_machines(self, stated: int | None) -> int:
         op = int(self._machines.argmax())
@@ -131,7 +188,14 @@ class Instance:
 
     def _place(self, operation: int) -> str:
         """An operation as error messages name it."""
-        return f"job {self.jobs[operation]}, step {self.steps[operation]}"
+        return f"job {self._job_label(self.jobs[operation])}, step {self.steps[operation]}"
+
+    def _job_label(self, job: int) -> int | str:
+        """A job's name, or else its number."""
+        return self._job_names[job] if self._job_names else int(job)
+
+    def _machine_label(self, machine: int) -> int | str:
+        return self._machine_names[machine] if self._machine_names else int(machine)
 
     @cached_property
     def _model(self) -> _core.Model:
@@ -148,6 +212,23 @@ class Instance:
     @property
     def name(self) -> str | None:
         return self._name
+
+    @property
+    def job_names(self) -> tuple[str, ...] | None:
+        return self._job_names
+
+    @property
+    def machine_names(self) -> tuple[str, ...] | None:
+        return self._machine_names
+
+    @property
+    def ticks_per_unit(self) -> int:
+        """Every time is a multiple of one over this number. At 1, times are integers."""
+        return self._scale.per_unit
+
+    @property
+    def time_unit(self) -> str | None:
+        return self._scale.unit
 
     @property
     def num_jobs(self) -> int:
@@ -182,24 +263,24 @@ class Instance:
         return self._machines
 
     @property
-    def durations(self) -> Ints:
+    def durations(self) -> Times:
         """By operation, its duration."""
-        return self._durations
+        return self._scale.values(self._durations)
 
     @property
-    def releases(self) -> Ints:
+    def releases(self) -> Times:
         """By job, the time before which it cannot start."""
-        return self._releases
+        return self._scale.values(self._releases)
 
     @property
-    def ready(self) -> Ints:
+    def ready(self) -> Times:
         """By machine, the time from which it is free."""
-        return self._ready
+        return self._scale.values(self._ready)
 
     @property
-    def routes(self) -> list[list[tuple[int, int]]]:
+    def routes(self) -> list[list[tuple[int, Time]]]:
         """A new list of each job's (machine, duration) pairs."""
-        pairs = list(zip(self._machines.tolist(), self._durations.tolist(), strict=True))
+        pairs = list(zip(self._machines.tolist(), self.durations.tolist(), strict=True))
         return [pairs[first:end] for first, end in pairwise(self._offsets.tolist())]
 
     def label(self, operation: int) -> str:
@@ -210,7 +291,10 @@ class Instance:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        return self is other or all(map(np.array_equal, self._arrays(), other._arrays()))
+        return self is other or (
+            self.ticks_per_unit == other.ticks_per_unit
+            and all(map(np.array_equal, self._arrays(), other._arrays()))
+        )
 
     def __hash__(self) -> int:
         return hash(tuple(array.tobytes() for array in self._arrays()))
@@ -224,6 +308,9 @@ class Instance:
             "ready": self._ready,
             "num_machines": self.num_machines,
             "name": self._name,
+            "job_names": self._job_names,
+            "machine_names": self._machine_names,
+            "scale": self._scale,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -303,11 +390,48 @@ def _offsets(lengths: Any) -> Ints:
     return read_only(offsets)
 
 
-def _moments(values: Any, subject: str, what: str, owner: str, count: int) -> Ints:
+def _scale(ticks_per_unit: object, unit: object) -> TimeScale:
+    if unit is not None and not isinstance(unit, str):
+        raise TypeError(f"time_unit must be text, not {reprlib.repr(unit)}")
+    return TimeScale(integer("ticks_per_unit", ticks_per_unit, 1, MAX_TICKS_PER_UNIT), unit or None)
+
+
+def _names(values: Any, owner: str, count: int) -> tuple[str, ...] | None:
+    if values is None:
+        return None
+    names = listed(values, f"{owner}_names", "names")
+    if len(names) != count:
+        raise InstanceError(f"{owner}_names has {len(names)} entries for {count} {owner}s")
+    first: dict[str, int] = {}
+    for index, name in enumerate(names):
+        if not isinstance(name, str) or not name.strip():
+            raise InstanceError(f"{owner} {index}: expected a name, not {reprlib.repr(name)}")
+        if first.setdefault(name, index) != index:
+            raise InstanceError(f"{owner}s {first[name]} and {index} are both named {name!r}")
+    return tuple(map(str, names))
+
+
+def _ticks(values: Any, subject: str, place: Callable[[int], str], scale: TimeScale | None) -> Ints:
+    if scale is None or scale.per_unit == 1:
+        return whole_numbers(values, subject, place)
+    ticks = []
+    for index, value in enumerate(listed(values, subject, "times")):
+        try:
+            ticks.append(scale.ticks(value))
+        except ValueError as error:
+            raise InstanceError(f"{place(index)} {error}") from None
+        if ticks[-1] < 0:
+            raise InstanceError(f"{place(index)} is negative: {reprlib.repr(value)}")
+    return whole_numbers(ticks, subject, place)
+
+
+def _moments(
+    values: Any, subject: str, what: str, owner: str, count: int, scale: TimeScale
+) -> Ints:
     """One time for each job or machine, 0 unless given."""
     if values is None:
         return read_only(np.zeros(count, dtype=np.int64))
-    moments = whole_numbers(values, subject, lambda index: f"{owner} {index}: the {what}")
+    moments = _ticks(values, subject, lambda index: f"{owner} {index}: the {what}", scale)
     if len(moments) != count:
         raise InstanceError(f"{subject} has {len(moments)} entries for {count} {owner}s")
     return moments

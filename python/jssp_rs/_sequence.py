@@ -61,7 +61,7 @@ class Sequence:
     @property
     def makespan(self) -> int:
         """The latest end so far (Cmax)."""
-        return int((self.starts + self._instance.durations[self._numbers]).max(initial=0))
+        return int((self.starts + self._instance._durations[self._numbers]).max(initial=0))
 
     @property
     def ordered(self) -> bool:

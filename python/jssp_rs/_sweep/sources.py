@@ -103,8 +103,10 @@ def _subject(instance: Instance, path: str | None = None) -> Subject:
     # Saved sweeps depend on this digest: a change to it would make them start again.
     name = (instance.name or "").encode(errors="surrogatepass")
     digest = hashlib.sha256(len(name).to_bytes(8, "little") + name)
-    arrays = instance.offsets, instance.machines, instance.durations
-    for array in (*arrays, instance.releases, instance.ready):
+    arrays = instance.offsets, instance.machines, instance._durations
+    for array in (*arrays, instance._releases, instance._ready):
         digest.update(len(array).to_bytes(8, "little") + array.astype("<i8").tobytes())
+    if instance.ticks_per_unit > 1:
+        digest.update(instance.ticks_per_unit.to_bytes(8, "little"))
     label = printable(instance.name or "").strip() or f"unnamed-{digest.hexdigest()[:6]}"
     return Subject(label, digest.hexdigest(), path, instance)
