@@ -14,12 +14,12 @@ use crate::windows::{Lane, Layout, Propagator, Side};
 ///
 /// In the mirror every job and machine is free from the outset, and an operation's release or ready
 /// time becomes a *delivery*: time that must follow it.
-pub struct WindowSpace<'a, W: Lane, P> {
+pub struct WindowSpace<'a, W: Lane> {
     instance: &'a Instance,
     layout: &'a Layout<W>,
     side: Side,
     windows: &'a [W],
-    propagator: P,
+    propagator: Propagator<'a, W>,
     /// A lower bound on the optimum.
     floor: W,
     shape: Shape,
@@ -43,10 +43,16 @@ pub struct Scratch<'a, W: Lane> {
     spans: Vec<W>,
 }
 
-impl<'a, W: Lane, P: Fn() -> Propagator<'a, W> + Sync> WindowSpace<'a, W, P> {
-    /// `windows` are settled for the target of the propagators, and no schedule beats `floor`.
-    pub fn new(instance: &'a Instance, windows: &'a [W], side: Side, floor: Time, propagator: P) -> Self {
-        let layout = propagator().layout();
+impl<'a, W: Lane> WindowSpace<'a, W> {
+    /// `windows` are settled for the target of the propagator, and no schedule beats `floor`.
+    pub fn new(
+        instance: &'a Instance,
+        windows: &'a [W],
+        side: Side,
+        floor: Time,
+        propagator: Propagator<'a, W>,
+    ) -> Self {
+        let layout = propagator.layout();
         let (mut routes, mut route_starts) = (Vec::new(), Vec::new());
         for job in 0..instance.job_count() {
             route_starts.push(routes.len() as u32);
@@ -127,7 +133,7 @@ impl<'a, W: Lane, P: Fn() -> Propagator<'a, W> + Sync> WindowSpace<'a, W, P> {
 
     /// The cells that this direction reads as heads, on one machine.
     #[inline]
-    fn heads_on<'w>(&self, windows: &'w [W], machine: usize) -> impl Iterator<Item = W> + use<'w, W, P> {
+    fn heads_on<'w>(&self, windows: &'w [W], machine: usize) -> impl Iterator<Item = W> + use<'w, W> {
         let side = self.side as usize;
         windows[self.layout.cells_on(machine)].as_chunks::<2>().0.iter().map(move |pair| pair[side])
     }
@@ -169,7 +175,7 @@ fn rank<W: Lane>(spans: &[W], target: W) -> i64 {
     -i64::from(room.to_array().iter().sum::<f32>().abs().to_bits())
 }
 
-impl<'a, W: Lane, P: Fn() -> Propagator<'a, W> + Sync> Space for WindowSpace<'a, W, P> {
+impl<'a, W: Lane> Space for WindowSpace<'a, W> {
     type Word = W;
     type Scratch = Scratch<'a, W>;
     const PREVIEWS: bool = true;
@@ -186,7 +192,7 @@ impl<'a, W: Lane, P: Fn() -> Propagator<'a, W> + Sync> Space for WindowSpace<'a,
 
     fn scratch(&self) -> Self::Scratch {
         Scratch {
-            propagator: (self.propagator)(),
+            propagator: self.propagator.twin(),
             spans: vec![W::ZERO - W::ONE; self.durations.len().next_multiple_of(PACK)],
         }
     }

@@ -144,7 +144,6 @@ impl<'a, S: Space> Worker<'a, S> {
     }
 
     /// Builds and bounds the batch's children.
-    #[inline(never)]
     fn build(&mut self, stage: &Stage<S::Word>, classes: Range<usize>) -> Result<(), Halt> {
         let (len, batch) = (self.space.shape().len, &mut self.batch);
         batch.rows.clear();

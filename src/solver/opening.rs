@@ -4,7 +4,6 @@ use super::Activity;
 use super::context::Context;
 use super::explorer::Explorer;
 use super::work::{self, Work};
-use crate::knob;
 use crate::local::{Rule, Waits, dispatch};
 use crate::model::Halt;
 
@@ -28,7 +27,7 @@ pub(super) fn first_schedule(context: &Context) -> Result<(), Halt> {
 /// The tabu search that gives the stage loop its first target: milliseconds at 10×10, about a second at most.
 pub(super) fn short_tabu(context: &Context) -> Result<(), Halt> {
     let count = context.instance.op_count() as Work;
-    let length = count.saturating_pow(3).saturating_mul(knob("TW", 30) as u64).min(2 * work::SECOND);
+    let length = count.saturating_pow(3).saturating_mul(30).min(2 * work::SECOND);
     let (begin, mut explorer) = (context.work(), Explorer::new(context, SHORT_WALKS, Some(length))?);
     while context.work() - begin < length && !context.board.is_closed() {
         explorer.advance(

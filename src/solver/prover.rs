@@ -128,7 +128,7 @@ impl<'a, W: Lane> Climb<'a, W> {
         let (instance, board, options) = (&*context.instance, &context.board, &context.options);
         let Some(windows) = root.narrow(&root.widest(), board.makespan() - 1, 0)? else { return Ok(None) };
         let top = (&windows.cells[..], windows.target);
-        let splitter = Splitter::new(instance, root.layout(), top, options.vectors, options.seed, &context.limits)?;
+        let splitter = Splitter::new(instance, root.layout(), top, options.vectors, &context.limits)?;
         // A guess to begin with: the cost triples with each hundredth of the makespan.
         let cost = (100 * instance.op_count() as Work * work::FILTER) as f64;
         let trend = Trend { target: board.lower_bound() - 1, cost, slope: 110.0 / board.makespan() as f64 };

@@ -68,7 +68,7 @@ impl<'a, W: Lane> Root<'a, W> {
         if fits && shaving > 0 && self.context.options.parts.shaving {
             activity = Activity::Shaving;
             board.begin(activity);
-            let shaved = shave(&mut cells, || self.propagator(target), shaving, limits)?;
+            let shaved = shave(&mut cells, &propagator, shaving, limits)?;
             (fits, filtered) = (shaved.fits, filtered + shaved.work);
         }
         if !fits {
@@ -101,12 +101,8 @@ impl<'a, W: Lane> Root<'a, W> {
         &self.layout
     }
 
-    pub fn space<'s>(
-        &'s self,
-        windows: &'s Windows<W>,
-        side: Side,
-    ) -> WindowSpace<'s, W, impl Fn() -> Propagator<'s, W> + Sync> {
+    pub fn space<'s>(&'s self, windows: &'s Windows<W>, side: Side) -> WindowSpace<'s, W> {
         let floor = self.context.board.lower_bound();
-        WindowSpace::new(&self.context.instance, &windows.cells, side, floor, || self.propagator(windows.target))
+        WindowSpace::new(&self.context.instance, &windows.cells, side, floor, self.propagator(windows.target))
     }
 }

@@ -102,11 +102,11 @@ impl Part {
         work: &mut Work,
     ) -> Result<(Option<Vec<usize>>, bool), Halt> {
         let layout = Layout::<W>::new(&self.instance);
-        let propagator = || Propagator::new(&layout, target, context.options.vectors, &context.limits);
-        let (mut windows, mut main) = (layout.initial().to_vec(), propagator());
+        let mut propagator = Propagator::new(&layout, target, context.options.vectors, &context.limits);
+        let mut windows = layout.initial().to_vec();
         let mut tails = self.ops.iter().enumerate();
-        if !(tails.all(|(op, &(_, tail))| main.raise(&mut windows, layout.cell(op, Side::Tail), tail))
-            && main.settle(&mut windows))
+        if !(tails.all(|(op, &(_, tail))| propagator.raise(&mut windows, layout.cell(op, Side::Tail), tail))
+            && propagator.settle(&mut windows))
         {
             return Ok((None, false));
         }

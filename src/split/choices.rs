@@ -1,11 +1,19 @@
 //! The places where a window can be cut, each rated by how fast its halves fail.
 
-use crate::knob;
 use crate::model::{Time, Word};
 use crate::windows::Layout;
 
 /// Operations that are scanned side by side.
 const LANES: usize = 16;
+
+/// The most pivots of one operation. Up to that, they lie about a mean duration apart.
+const MAX_PIVOTS: Time = 32;
+
+/// The rating of an untried choice: a little worse than one with a refuted half, so that it is tried in time.
+const FIRST_RATING: f32 = 1.5;
+
+/// A rating is the average of about this many of the latest results.
+const MEMORY: u8 = 25;
 
 /// Ratings are compared as small integers, in these parts of one.
 const SCORE_UNIT: f32 = 2000.0;
@@ -36,7 +44,6 @@ pub(super) struct Choices<W> {
     /// Of both halves together. Lower is better.
     ratings: Vec<f32>,
     uses: Vec<u8>,
-    memory: u8,
     /// Each operation's earliest and latest start, and its best score, in the windows last scanned.
     heads: Vec<W>,
     latests: Vec<W>,
@@ -51,10 +58,9 @@ impl<W: Word> Choices<W> {
             |cell: usize| target - windows[cell].time() - layout.duration(cell).time() - windows[cell + 1].time();
         let widest = (0..count).map(|op| slack(2 * op)).max().unwrap_or(0);
         let mean_duration = layout.durations().iter().map(|word| word.float()).sum::<f32>() / (2 * count) as f32;
-        let spacing = ((mean_duration * knob("SP", 100) as f32 / 100.0) as Time).max(1);
-        let depth = (widest / spacing + 1).min(knob("MAXP", 32)) as usize;
-        let rating = knob("R0", 150) as f32 / 100.0;
-        let blank = Row { pivots: [W::FAR; LANES], scores: [score(rating); LANES] };
+        let spacing = (mean_duration as Time).max(1);
+        let depth = (widest / spacing + 1).min(MAX_PIVOTS) as usize;
+        let blank = Row { pivots: [W::FAR; LANES], scores: [score(FIRST_RATING); LANES] };
         let mut rows = vec![blank; count.div_ceil(LANES) * depth];
         for op in 0..count {
             let (head, slack) = (windows[2 * op].time(), slack(2 * op));
@@ -66,9 +72,8 @@ impl<W: Word> Choices<W> {
         }
         let by_op = || vec![W::ZERO; count.next_multiple_of(LANES)];
         Self {
-            ratings: vec![rating; rows.len() * LANES],
+            ratings: vec![FIRST_RATING; rows.len() * LANES],
             uses: vec![0; rows.len() * LANES],
-            memory: knob("MEM", 25) as u8,
             rows,
             depth,
             heads: by_op(),
@@ -80,7 +85,7 @@ impl<W: Word> Choices<W> {
     /// The first few results count fully, and later ones as a moving average.
     pub fn rate(&mut self, index: u32, result: f32) {
         let index = index as usize;
-        self.uses[index] = (self.uses[index] + 1).min(self.memory);
+        self.uses[index] = (self.uses[index] + 1).min(MEMORY);
         self.ratings[index] += (result - self.ratings[index]) / f32::from(self.uses[index] + 1);
         self.rows[index / LANES].scores[index % LANES] = score(self.ratings[index]);
     }
@@ -116,13 +121,6 @@ impl<W: Word> Choices<W> {
         Some(self.choice(op, row))
     }
 
-    /// Some choice of the scan, unless the operation that it draws has none.
-    pub fn any(&self, rng: &mut fastrand::Rng) -> Option<Choice> {
-        let op = rng.usize(..self.bests.len());
-        let skipped = rng.usize(..self.open_rows(op).count().max(1));
-        Some(self.choice(op, self.open_rows(op).nth(skipped)?))
-    }
-
     fn open_rows(&self, op: usize) -> impl Iterator<Item = usize> {
         let (first, window) = (op / LANES * self.depth, self.heads[op]..self.latests[op]);
         (first..first + self.depth).filter(move |&row| window.contains(&self.rows[row].pivots[op % LANES]))
@@ -135,5 +133,5 @@ impl<W: Word> Choices<W> {
 }
 
 fn score<W: Word>(rating: f32) -> W {
-    W::of((rating.min(8.0) * SCORE_UNIT) as Time)
+    W::of((rating * SCORE_UNIT) as Time)
 }

@@ -1,14 +1,17 @@
 //! One thread's depth-first search.
 
-use fastrand::Rng;
-
 use super::Literal;
 use super::choices::{Choice, Choices};
 use super::nogoods::Nogoods;
 use super::subtree::{Node, Other, Status, Step, Subtree};
-use crate::knob;
 use crate::model::{Halt, Lease, Limits, Time};
 use crate::windows::{Lane, Propagator};
+
+/// The choices tried at the root, where one decides most. Deeper down the ratings judge better than a trial.
+const ROOT_TRIALS: usize = 8;
+
+/// A half that survives scores from 1 to 2. The part above 1 halves with each so many halvings of its windows.
+const HALVINGS: f32 = 8.0;
 
 /// A choice with both of its halves propagated. A refuted half has no node.
 struct Trial<W> {
@@ -38,16 +41,13 @@ pub(super) struct Diver<'a, W: Lane> {
     /// Start times by pair of cells, once it has met the target.
     pub found: Option<Vec<Time>>,
     work: u64,
-    rng: Rng,
     nodes_made: usize,
     lease: Lease,
     spans: Vec<(W, W, u32)>,
-    k: [i64; 8],
-    means: Vec<f32>,
 }
 
 impl<'a, W: Lane> Diver<'a, W> {
-    pub fn new(propagator: Propagator<'a, W>, choices: Choices<W>, root: Node<W>, seed: u64, lease: Lease) -> Self {
+    pub fn new(propagator: Propagator<'a, W>, choices: Choices<W>, root: Node<W>, lease: Lease) -> Self {
         Self {
             propagator,
             choices,
@@ -56,21 +56,9 @@ impl<'a, W: Lane> Diver<'a, W> {
             failures: 0,
             found: None,
             work: 0,
-            rng: Rng::with_seed(seed),
             nodes_made: 0,
             lease,
             spans: Vec::new(),
-            k: [
-                knob("SBD", 1),
-                knob("SBS", 8),
-                knob("EPS", 5),
-                knob("RS", 8),
-                knob("NORM", 0),
-                knob("BASE", 100),
-                knob("SB1", 1),
-                knob("FIRST", 0),
-            ],
-            means: vec![1.0; 64],
         }
     }
 
@@ -97,20 +85,16 @@ impl<'a, W: Lane> Diver<'a, W> {
             return Ok(());
         };
         let mut best = self.try_choice(first, nogoods)?;
-        // Near the root a choice decides much, so several are tried. Now and then, so is one at random.
-        let depth = self.tree.path.iter().filter(|step| !matches!(step.other, Other::Refuted)).count();
-        let others = if depth < self.k[0] as usize { self.k[1] - 1 } else { self.k[6] - 1 };
-        let explores = self.rng.i64(0..100) < self.k[2];
-        for tried in 0..others + i64::from(explores) {
-            let next = if tried < others { self.choices.take_best() } else { self.choices.any(&mut self.rng) };
-            let Some(choice) = next.filter(|_| !best.refutes()) else { continue };
+        let at_root = self.tree.path.iter().all(|step| matches!(step.other, Other::Refuted));
+        for _ in 1..if at_root { ROOT_TRIALS } else { 1 } {
+            let Some(choice) = self.choices.take_best().filter(|_| !best.refutes()) else { break };
             let mut trial = self.try_choice(choice, nogoods)?;
-            if trial.refutes() || (tried < others && trial.result() < best.result()) {
+            if trial.refutes() || trial.result() < best.result() {
                 std::mem::swap(&mut trial, &mut best);
             }
             self.tree.spare.extend(trial.halves.into_iter().filter_map(|(_, node)| node));
         }
-        if (best.results[1] < best.results[0]) != (self.k[7] == 1) {
+        if best.results[1] < best.results[0] {
             best.halves.reverse();
         }
         self.descend(best);
@@ -133,21 +117,12 @@ impl<'a, W: Lane> Diver<'a, W> {
         let by = Literal { cell: choice.cell as u32 + 1, value: after_pivot };
         let after = Literal { cell: choice.cell as u32, value: choice.pivot + 1 };
         let halves = [(by, self.child(by, nogoods)?), (after, self.child(after, nogoods)?)];
-        // A refuted half scores nothing, and another the less, the more it has shrunk.
-        let shrunk =
-            |node: &Node<W>| self.k[5] as f32 / 100.0 + ((node.size - self.tree.node.size) / self.k[3] as f32).exp2();
+        let shrunk = |node: &Node<W>| 1.0 + ((node.size - self.tree.node.size) / HALVINGS).exp2();
         let results = halves.each_ref().map(|(_, node)| node.as_ref().map_or(0.0, shrunk));
         let trial = Trial { halves, results };
         if let Some(index) = choice.index {
-            let mut result = trial.result();
-            if self.k[4] == 1 {
-                let depth = self.tree.path.iter().filter(|step| !matches!(step.other, Other::Refuted)).count();
-                let mean = &mut self.means[depth.min(63)];
-                *mean += 0.01 * (result - *mean);
-                result *= 2.0 / *mean;
-            }
-            self.choices.rate(index, result);
-            self.news.push((index, result));
+            self.choices.rate(index, trial.result());
+            self.news.push((index, trial.result()));
         }
         Ok(trial)
     }

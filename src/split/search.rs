@@ -1,7 +1,7 @@
 //! The search as a whole: restarts, and rounds in which the threads work side by side.
 //!
 //! The threads exchange ratings and subtrees only between rounds, and a round is a fixed amount of
-//! work. So the same seed and number of threads always give the same search.
+//! work. So the same number of threads always gives the same search.
 
 use std::sync::Arc;
 
@@ -11,12 +11,15 @@ use super::choices::Choices;
 use super::diver::{Diver, size};
 use super::nogoods::Nogoods;
 use super::subtree::{Node, Other, Status};
-use crate::knob;
 use crate::model::{Halt, Instance, Lease, Limits, Schedule, Time};
 use crate::windows::{Lane, Layout, Propagator, Side, Vectors};
 
 /// The shortest and the longest round, in work: some tens of microseconds, and about a millisecond.
 const ROUND_WORK: (u64, u64) = (2_000, 100_000);
+
+/// The failures before the first restart, and the factor from each restart to the next.
+const FIRST_PATIENCE: f64 = 100.0;
+const PATIENCE_GROWTH: f64 = 1.3;
 
 /// A thread's ratings and buffers, for each operation.
 const BYTES_PER_OP: usize = 800;
@@ -50,16 +53,15 @@ impl<'a, W: Lane> Splitter<'a, W> {
         layout: &'a Layout<W>,
         (windows, target): (&[W], Time),
         vectors: Vectors,
-        seed: u64,
         limits: &'a Arc<Limits>,
     ) -> Result<Self, Halt> {
         let threads = rayon::current_num_threads();
         let lease = limits.lease(threads * BYTES_PER_OP * instance.op_count())?;
-        let (choices, mut rng) = (Choices::new(layout, windows, target), fastrand::Rng::with_seed(seed));
+        let choices = Choices::new(layout, windows, target);
         let root = Node { windows: windows.to_vec(), cursors: Vec::new(), size: 0.0 };
         let diver = |_| {
             let propagator = Propagator::new(layout, target, vectors, limits);
-            Diver::new(propagator, choices.clone(), root.clone(), rng.u64(..), limits.empty_lease())
+            Diver::new(propagator, choices.clone(), root.clone(), limits.empty_lease())
         };
         let mut splitter = Self {
             instance,
@@ -96,7 +98,7 @@ impl<'a, W: Lane> Splitter<'a, W> {
         self.divers.iter_mut().for_each(|diver| diver.tree.abandon());
         self.nogoods = Nogoods::default();
         self.root = Some(Node { windows: windows.to_vec(), cursors: Vec::new(), size: 0.0 });
-        self.patience = knob("P0", 100) as f64;
+        self.patience = FIRST_PATIENCE;
         self.lower_target(target);
     }
 
@@ -122,7 +124,7 @@ impl<'a, W: Lane> Splitter<'a, W> {
             }
             self.gather_finished();
             if self.failures() >= self.restart_at {
-                self.patience *= knob("PG", 130) as f64 / 100.0;
+                self.patience *= PATIENCE_GROWTH;
                 self.restart();
             }
         }
@@ -211,7 +213,7 @@ mod tests {
             pool.install(|| {
                 let (layout, mut best) = (Layout::<i16>::new(&instance), instance.horizon() + 1);
                 let top = (layout.initial(), instance.horizon());
-                let mut splitter = Splitter::new(&instance, &layout, top, Vectors::widest(), 0, &limits).unwrap();
+                let mut splitter = Splitter::new(&instance, &layout, top, Vectors::widest(), &limits).unwrap();
                 while let Some(Answer::Found(schedule)) = splitter.search(u64::MAX).unwrap() {
                     assert_eq!(verify(&instance, &schedule.starts), Ok(schedule.makespan));
                     assert!(schedule.makespan < best);

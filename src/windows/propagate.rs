@@ -17,6 +17,7 @@ pub struct Propagator<'a, W: Lane> {
     layout: &'a Layout<W>,
     limits: &'a Limits,
     target: Time,
+    vectors: Vectors,
     kernel: Kernel<W>,
     long: LongFilter,
     lifts: Vec<Lift<W>>,
@@ -33,6 +34,7 @@ impl<'a, W: Lane> Propagator<'a, W> {
             layout,
             limits,
             target,
+            vectors,
             kernel: Kernel::new(vectors),
             long: LongFilter::default(),
             lifts: Vec::new(),
@@ -41,6 +43,11 @@ impl<'a, W: Lane> Propagator<'a, W> {
             next_check: WORK_PER_CHECK,
             work_limit: u64::MAX,
         }
+    }
+
+    /// Another one for the same target, with buffers of its own.
+    pub fn twin(&self) -> Self {
+        Self::new(self.layout, self.target, self.vectors, self.limits)
     }
 
     /// Makes propagation stop short once about this much [`work`](Self::work) is done.
@@ -191,10 +198,10 @@ mod tests {
         for (instance, optimum) in small_cases(600) {
             let layout = Layout::<i16>::new(&instance);
             for (target, vectors) in (optimum..).zip(Vectors::available()) {
-                let propagator = || Propagator::new(&layout, target, vectors, &limits);
+                let mut propagator = Propagator::new(&layout, target, vectors, &limits);
                 let mut windows = layout.initial().to_vec();
-                assert!(propagator().settle(&mut windows), "{instance:?}");
-                assert!(shave(&mut windows, propagator, u64::MAX, &limits).unwrap().fits, "{instance:?}");
+                assert!(propagator.settle(&mut windows), "{instance:?}");
+                assert!(shave(&mut windows, &propagator, u64::MAX, &limits).unwrap().fits, "{instance:?}");
                 tightened += usize::from(windows != layout.initial());
                 each_schedule(&instance, &mut |starts, makespan| {
                     for (op, &start) in starts.iter().enumerate().filter(|_| makespan <= target) {

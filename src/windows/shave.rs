@@ -19,13 +19,13 @@ pub struct Shaved {
 ///
 /// If holding an operation within `x` of one end of its window leads to a contradiction, no
 /// schedule that meets the target has it there, so that end moves in by more than `x`.
-pub fn shave<'a, W: Lane>(
+pub fn shave<W: Lane>(
     windows: &mut [W],
-    propagator: impl Fn() -> Propagator<'a, W> + Sync,
+    propagator: &Propagator<W>,
     budget: u64,
     limits: &Limits,
 ) -> Result<Shaved, Halt> {
-    let mut main = propagator();
+    let mut main = propagator.twin();
     let cells = main.layout().cell_count();
     let (mut next, mut unchanged, mut work) = (0, 0, 0);
     while unchanged < cells && work < budget {
@@ -38,7 +38,7 @@ pub fn shave<'a, W: Lane>(
         let probes: Vec<_> = batch
             .clone()
             .into_par_iter()
-            .map_init(|| (propagator(), windows.to_vec()), probe)
+            .map_init(|| (propagator.twin(), windows.to_vec()), probe)
             .collect::<Result<_, Halt>>()?;
         unchanged += batch.len();
         for (cell, value, cost) in probes {
