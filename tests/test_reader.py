@@ -1,6 +1,5 @@
 """Reading the standard text format, as people and their editors save it."""
 
-import gzip
 import random
 
 import pytest
@@ -62,7 +61,7 @@ def test_idle_machines_and_empty_jobs(read):
     [
         ("", "the file is empty"),
         ("# nothing\n", "holds only comments"),
-        ('{"jobs": []}', "line 1: expected the numbers of jobs and machines"),
+        ("Week 12\n", "line 1: expected the numbers of jobs and machines"),
         ("2 2 1.5\n", "line 1: expected two numbers"),
         ("0 2\n", "line 1: the number of jobs must be 1 to"),
         ("1000000000000 2\n0 1\n", "line 1: the number of jobs must be 1 to 50,000,000"),
@@ -86,8 +85,6 @@ def test_idle_machines_and_empty_jobs(read):
         ("1 2\n0 9000000000000000000\n", "over the limit"),
         ("2 2\n0 1\n2 1\n", "line 3: there is no machine 2: .* from 0 to 1"),
         ("1 2\n-1 -1\n", "no operations"),
-        (gzip.compress(CLEAN.encode(), mtime=0), "gzip archive"),
-        (b"PK\x03\x04", "zip archive or a spreadsheet"),
         (bytes(64), "not a text file"),
     ],
     ids=lambda value: ascii(value)[:30],

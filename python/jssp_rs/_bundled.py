@@ -9,7 +9,7 @@ from functools import cache
 from . import _core
 from ._errors import InstanceError
 from ._instance import Instance
-from .formats._standard import parse_standard
+from .formats._standard import parse_text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +48,7 @@ def best_known(name: str) -> BestKnown:
 def load(name: str) -> Instance:
     """A bundled instance, such as "ft10". `bundled` lists them, and `read` reads a file."""
     name = best_known(name).name
-    return parse_standard(_text(f"{name}.txt").splitlines(), source=name, name=name)
+    return parse_text(_text(f"{name}.txt"), name, "standard")
 
 
 def suggestion(name: str) -> str:

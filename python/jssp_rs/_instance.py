@@ -136,6 +136,7 @@ class Instance:
         job_names: Any = None,
         machine_names: Any = None,
         scale: TimeScale | None = None,
+        step_names: Any = None,
         *,
         in_units: bool = False,
     ) -> None:
@@ -146,6 +147,7 @@ class Instance:
         given = self._scale if in_units else TimeScale()
         self._offsets = _offsets(lengths)
         self._job_names = _names(job_names, "job", self.num_jobs)
+        self._step_names = self._checked_steps(step_names)
         self._machines = self._by_operation(machines, "machine")
         self._durations = self._by_operation(durations, "duration", given)
         self._releases = _moments(releases, "releases", "release time", "job", self.num_jobs, given)
@@ -174,6 +176,15 @@ class Instance:
             raise InstanceError(f"{len(values)} {what}s for {self.num_operations} operations")
         return _ticks(values, f"{what}s", lambda op: f"{self._place(op)}: the {what}", scale)
 
+    def _checked_steps(self, values: Any) -> tuple[int | str, ...] | None:
+        """By operation, what its table called its step. None if that is just its position."""
+        if values is None:
+            return None
+        steps = listed(values, "step_names", "numbers or texts")
+        if len(steps) != self.num_operations or not set(map(type, steps)) <= {int, str}:
+            raise InstanceError("step_names must hold a number or a text for each operation")
+        return None if steps == self.steps.tolist() else tuple(steps)
+
     def _count_machines(self, stated: int | None) -> int:
         op = int(self._machines.argmax())
         highest = int(self._machines[op])
@@ -188,7 +199,10 @@ class Instance:
 
     def _place(self, operation: int) -> str:
         """An operation as error messages name it."""
-        return f"job {self._job_label(self.jobs[operation])}, step {self.steps[operation]}"
+        return f"job {self._job_label(self.jobs[operation])}, step {self._step_label(operation)}"
+
+    def _step_label(self, operation: int) -> int | str:
+        return self._step_names[operation] if self._step_names else int(self.steps[operation])
 
     def _job_label(self, job: int) -> int | str:
         """A job's name, or else its number."""
@@ -311,6 +325,7 @@ class Instance:
             "job_names": self._job_names,
             "machine_names": self._machine_names,
             "scale": self._scale,
+            "step_names": self._step_names,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -13,7 +13,15 @@ from .._units import MAX_TICKS_PER_UNIT, TimeScale
 FORMAT = "jssp-rs instance"
 _VERSION = 1
 _REQUIRED = ("lengths", "machines", "durations")
-_OPTIONAL = ("releases", "ready", "num_machines", "name", "job_names", "machine_names")
+_OPTIONAL = (
+    "releases",
+    "ready",
+    "num_machines",
+    "name",
+    "job_names",
+    "machine_names",
+    "step_names",
+)
 
 
 def to_data(instance: Instance) -> dict[str, Any]:
@@ -29,6 +37,7 @@ def to_data(instance: Instance) -> dict[str, Any]:
         "num_machines": instance.num_machines,
         "job_names": instance.job_names and list(instance.job_names),
         "machine_names": instance.machine_names and list(instance.machine_names),
+        "step_names": instance._step_names and list(instance._step_names),
         "lengths": np.diff(instance.offsets).tolist(),
         "machines": instance.machines.tolist(),
         "durations": instance._durations.tolist(),

@@ -1,174 +1,226 @@
-"""The standard text format: "jobs machines", then a line of "machine duration" pairs per job."""
+"""The field's text formats: the standard one, and Taillard's two matrices.
 
-import csv
+Both begin with the numbers of jobs and machines. The standard format then has a line of "machine
+duration" pairs for each job; Taillard's has a line of durations for each, then one of machines.
+"""
+
 import re
-import reprlib
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
-from .._arrays import INT64_MAX, Ints
+from .._arrays import Ints
 from .._errors import InstanceError
 from .._instance import MAX_COUNT, Instance
+from ._number_rows import Line, fields_of, filled_lines, is_numeric, whole_number, whole_numbers
+from ._problems import NO_CHOICE, PlacedError, option, quoted
 
-# Line number and content.
-Row = tuple[int, str]
-
-# What editors leave unseen: byte-order marks, zero-width spaces and the DOS end-of-file mark.
-_INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
-# A spreadsheet's error cell begins like a comment, but must not cut its job short unnoticed.
-_COMMENT = re.compile(r"#(?!N/A|NV\b|NAME\?|[A-Z/0]+!).*", re.DOTALL)
-_NUMERIC = re.compile(r"""[\s\d.,;"+-]*\d[\s\d.,;"+-]*""")
-# Numbers of up to 18 digits, which need no closer look.
-_NOT_PLAIN = re.compile(r"[^0-9 ]|[0-9]{19}")
-# "3.0" is 3, but "3.000" may be three thousand.
-_WHOLE = re.compile(r"([+-]?[0-9]+)(?:\.00?)?")
-_FRACTION = re.compile(r"[+-]?[0-9]*[.,][0-9]+")
 _END_OF_JOB = ["-1", "-1"]
+# Taillard's header goes on with two seeds and two bounds.
+_TAILLARD_HEADER = 6
+_LABEL = re.compile(r"\W*(?:(?:processing )?(times|durations)|machines)\W*", re.IGNORECASE)
 
 
-class _LineError(Exception):
-    def __init__(self, line: int, cause: str) -> None:
-        super().__init__(f"line {line}: {cause}")
+@dataclass(frozen=True)
+class Layout:
+    """A text with its header found."""
+
+    text: str
+    first_line: int
+    line: int
+    fields: list[str]
+    separator: str | None
+
+    @property
+    def plausible(self) -> bool:
+        """Whether the header could be that of a text format, and not a row of a table."""
+        return len(self.fields) == 2 or self.separator is None
+
+    def body(self) -> Iterator[Line]:
+        return (row for row in filled_lines(self.text, self.first_line) if row[0] > self.line)
 
 
-def parse_standard(lines: Iterable[str], *, source: str, name: str) -> Instance:
-    """Parse lines as they come. `source` names them in errors."""
-    try:
-        return _parse(_rows(lines), name)
-    except _LineError as error:
-        raise InstanceError(f"{source}, {error}") from None
-    except InstanceError as error:
-        raise InstanceError(f"{source}: {error}") from None
+def layout_of(text: str, first_line: int = 1) -> Layout | None:
+    """The first row of numbers is the header. Any text above it is a title."""
+    for line, content in filled_lines(text, first_line):
+        if is_numeric(content):
+            # Only the header can tell a separating comma from a decimal one.
+            separator = next((mark for mark in ";|," if mark in content), None)
+            if separator == "," and re.fullmatch(r"\d+\s+\d+\s+\d+,\d+", content):
+                separator = None
+            fields = fields_of(line, content[:1000], separator)
+            return Layout(text, first_line, line, fields, separator)
+    return None
 
 
-def _parse(rows: Iterator[Row], name: str) -> Instance:
-    header_line, header = _header(rows)
-    # Only the header can tell a separating comma from a decimal one.
-    separator = next((mark for mark in ";," if mark in header), None)
-    num_jobs, num_machines = _sizes(header_line, _fields(header_line, header, separator))
-
-    numbers, lengths, job_lines = array("q"), array("q"), array("q")
-    for line, text in rows:
-        if len(lengths) == num_jobs:
-            raise _LineError(
+def parse_text(
+    text: str, name: str | None, format: str | None = None, first_line: int = 1
+) -> Instance:
+    layout = layout_of(text, first_line)
+    if layout is None:
+        for line, content in filled_lines(text, first_line):
+            raise PlacedError(
                 line,
-                f"the {num_jobs} jobs that line {header_line} promises are over, but the file "
-                "goes on; it must hold one instance, with one line for each job",
+                "expected the numbers of jobs and machines, or a table's header with job, machine "
+                f"and duration, not {quoted(content)}",
             )
-        route = _route(line, text, separator)
-        numbers.extend(route)
-        lengths.append(len(route) // 2)
-        job_lines.append(line)
-        if len(numbers) > 2 * MAX_COUNT:
-            raise _LineError(line, f"more than {MAX_COUNT:,} operations")
-    if len(lengths) < num_jobs:
-        raise _LineError(
-            header_line, f"{num_jobs} jobs are promised, but the file ends after {len(lengths)}"
-        )
-
-    pairs = np.array(numbers, dtype=np.int64).reshape(-1, 2)
-    machines = _from_zero(pairs[:, 0], num_machines, np.repeat(job_lines, lengths))
-    return Instance.from_arrays(
-        machines, pairs[:, 1], lengths=np.array(lengths), num_machines=num_machines, name=name
-    )
-
-
-def _rows(lines: Iterable[str]) -> Iterator[Row]:
-    """The lines that hold something, without their comments."""
-    for line, text in enumerate(lines, start=1):
-        content = _COMMENT.sub("", _INVISIBLE.sub("", text)).strip()
-        if content.strip(",; \t"):
-            yield line, content
-
-
-def _header(rows: Iterator[Row]) -> Row:
-    """The first row of numbers. Any text above it is a title."""
-    first = None
-    for row in rows:
-        if _NUMERIC.fullmatch(row[1][:200]):
-            return row
-        first = first or row
-    if first is None:
         raise InstanceError("the file is empty, or holds only comments")
-    raise _LineError(
-        first[0],
-        f"expected the numbers of jobs and machines, not {reprlib.repr(first[1])}; "
-        "only the standard text format is read",
-    )
+    flexible = format is None and _as_flexible(layout)
+    try:
+        jobs, machines = _sizes(layout)
+        if format == "taillard" or (format is None and _has_matrices(layout, jobs, machines)):
+            return _matrices(layout, jobs, machines, name)
+        instance = _pairs(layout, jobs, machines, name)
+    except InstanceError:
+        if flexible:
+            raise InstanceError(f"this is a flexible job-shop file; {NO_CHOICE}") from None
+        raise
+    if flexible and flexible > 1 and not _is_classic(instance):
+        raise InstanceError(
+            f"this could be a flexible job-shop file, and {NO_CHOICE}; if its lines are pairs of "
+            f"machine and duration, choose standard with {option('format')}"
+        )
+    return instance
 
 
-def _sizes(line: int, fields: list[str]) -> tuple[int, int]:
-    if len(fields) != 2:
-        raise _LineError(
-            line,
-            f"expected two numbers, of jobs and of machines, but found {len(fields)}; "
-            "only the standard text format is read",
+def _sizes(layout: Layout) -> tuple[int, int]:
+    line, fields = layout.line, layout.fields
+    if len(fields) not in (2, _TAILLARD_HEADER):
+        raise PlacedError(
+            line, f"expected two numbers, of jobs and of machines, but found {len(fields)}"
         )
     sizes = []
-    for field, noun in zip(fields, ("jobs", "machines"), strict=True):
-        sizes.append(_number(line, field, f"the number of {noun}"))
+    for field, noun in zip(fields, ("jobs", "machines"), strict=False):
+        sizes.append(whole_number(line, field, f"the number of {noun}"))
         if not 1 <= sizes[-1] <= MAX_COUNT:
-            raise _LineError(line, f"the number of {noun} must be 1 to {MAX_COUNT:,}, not {field}")
+            raise PlacedError(line, f"the number of {noun} must be 1 to {MAX_COUNT:,}, not {field}")
     return sizes[0], sizes[1]
 
 
-def _fields(line: int, text: str, separator: str | None) -> list[str]:
-    if separator is None:
-        return text.split()
-    try:
-        (row,) = csv.reader([text], delimiter=separator, skipinitialspace=True)
-    except csv.Error as error:
-        raise _LineError(line, f"the cells cannot be told apart ({error})") from None
-    cells = [cell.strip() for cell in row]
-    while cells and not cells[-1]:
-        cells.pop()
-    if "" in cells:
-        raise _LineError(line, f"column {cells.index('') + 1} is empty")
-    return cells
-
-
-def _route(line: int, text: str, separator: str | None) -> list[int]:
-    """Machines and durations in turn."""
-    fields = _fields(line, text, separator)
-    if fields[-2:] == _END_OF_JOB:
-        del fields[-2:]
-    if _NOT_PLAIN.search(" ".join(fields)) or (separator and " " in "".join(fields)):
-        numbers = [
-            _number(line, field, f"the {'duration' if i % 2 else 'machine'} of pair {i // 2 + 1}")
-            for i, field in enumerate(fields)
-        ]
-    else:
-        numbers = list(map(int, fields))
-    if len(numbers) % 2:
-        raise _LineError(
-            line, f"expected pairs of machine and duration, but found {len(numbers)} numbers"
+def _pairs(layout: Layout, jobs: int, machines: int, name: str | None) -> Instance:
+    if len(layout.fields) != 2:
+        raise PlacedError(
+            layout.line,
+            f"expected two numbers, of jobs and of machines, but found {len(layout.fields)}",
         )
-    return numbers
+    numbers, lengths, lines = array("q"), array("q"), array("q")
+    for line, text in layout.body():
+        if len(lengths) == jobs:
+            raise PlacedError(
+                line,
+                f"the {jobs} jobs that line {layout.line} promises are over, but the file "
+                "goes on; it must have one line for each job",
+            )
+        fields = fields_of(line, text, layout.separator)
+        if fields[-2:] == _END_OF_JOB:
+            del fields[-2:]
+        numbers.extend(whole_numbers(line, fields, _part_of_pair))
+        if len(fields) % 2:
+            raise PlacedError(
+                line, f"expected pairs of machine and duration, but found {len(fields)} numbers"
+            )
+        lengths.append(len(fields) // 2)
+        lines.append(line)
+    if len(lengths) < jobs:
+        raise PlacedError(
+            layout.line, f"{jobs} jobs are promised, but the file ends after {len(lengths)}"
+        )
+    pairs = np.array(numbers, dtype=np.int64).reshape(-1, 2)
+    return _instance(pairs[:, 0], pairs[:, 1], np.array(lengths), np.array(lines), machines, name)
 
 
-def _number(line: int, field: str, subject: str) -> int:
-    whole = _WHOLE.fullmatch(field)
-    if not whole:
-        problem = "is not a plain whole number" if _FRACTION.fullmatch(field) else "is not a number"
-    elif len(field) > 100 or (number := int(whole[1])) > INT64_MAX:
-        problem = "does not fit in 64 bits"
-    elif number < 0:
-        problem = "is negative"
-    else:
-        return number
-    raise _LineError(line, f"{subject} {problem}: {reprlib.repr(field)}")
+def _part_of_pair(index: int) -> str:
+    return f"the {'duration' if index % 2 else 'machine'} of pair {index // 2 + 1}"
 
 
-def _from_zero(machines: Ints, count: int, lines: Ints) -> Ints:
-    """Renumber machines that run from 1 to `count`. `lines` gives each operation's line."""
+def _has_matrices(layout: Layout, jobs: int, machines: int) -> bool:
+    """By its labels, or by a row after the jobs' that is an order of the machines."""
+    for count, (line, text) in enumerate(islice(layout.body(), 2 * jobs), start=1):
+        if _LABEL.fullmatch(text):
+            return True
+        fields = fields_of(line, text, layout.separator)
+        if len(fields) != machines:
+            return False
+        if count == jobs + 1:
+            order = sorted(whole_numbers(line, fields, lambda index: f"number {index + 1}"))
+            return order[0] <= 1 and order == list(range(order[0], order[0] + machines))
+    return False
+
+
+def _matrices(layout: Layout, jobs: int, machines: int, name: str | None) -> Instance:
+    numbers = {"duration": array("q"), "machine": array("q")}
+    lines: dict[str, list[int]] = {"duration": [], "machine": []}
+    kind, labelled = "duration", False
+    for line, text in layout.body():
+        if label := _LABEL.fullmatch(text):
+            kind, labelled = "duration" if label[1] else "machine", True
+            continue
+        if len(lines[kind]) == jobs and not labelled:
+            kind = "machine"
+        if len(lines[kind]) == jobs:
+            raise PlacedError(line, f"the {jobs} rows of {kind}s are over, but the file goes on")
+        fields = fields_of(line, text, layout.separator)
+        if len(fields) != machines:
+            raise PlacedError(line, f"expected {machines} {kind}s, but found {len(fields)}")
+        numbers[kind].extend(whole_numbers(line, fields, lambda index: f"number {index + 1}"))
+        lines[kind].append(line)
+    for kind, found in lines.items():
+        if len(found) < jobs:
+            raise PlacedError(
+                layout.line, f"{jobs} jobs are promised, but there are {len(found)} rows of {kind}s"
+            )
+    route, durations = np.array(numbers["machine"]), np.array(numbers["duration"])
+    lengths = np.full(jobs, machines)
+    return _instance(route, durations, lengths, np.array(lines["machine"]), machines, name)
+
+
+def _instance(
+    machines: Ints, durations: Ints, lengths: Ints, lines: Ints, count: int, name: str | None
+) -> Instance:
+    """Machines that run from 1 to `count` are renumbered, and keep their numbers as names."""
     first = 0 if (machines == 0).any() else 1
-    outside = np.flatnonzero(machines >= first + count)
-    if outside.size:
-        raise _LineError(
-            int(lines[outside[0]]),
-            f"there is no machine {machines[outside[0]]}: the header gives {count} machines, "
+    for op in np.flatnonzero(machines >= first + count)[:1]:
+        raise PlacedError(
+            int(np.repeat(lines, lengths)[op]),
+            f"there is no machine {machines[op]}: the header gives {count} machines, "
             f"so they run from {first} to {first + count - 1}",
         )
-    return machines - 1 if (machines == count).any() else machines
+    from_one = bool((machines == count).any())
+    # Names for a mistyped count of machines would fill the memory.
+    named = from_one and count <= max(len(machines), 10**5)
+    return Instance.from_arrays(
+        machines - from_one,
+        durations,
+        lengths=lengths,
+        num_machines=count,
+        name=name,
+        machine_names=[str(number + 1) for number in range(count)] if named else None,
+    )
+
+
+def _as_flexible(layout: Layout) -> int:
+    """The most machines offered for one operation, or 0 if the lines are no flexible routes.
+
+    Such a route is a count of operations and, for each, a count of (machine, duration) pairs.
+    """
+    most = 0
+    for line, text in layout.body():
+        fields = fields_of(line, text, layout.separator)
+        if not all(field.isdecimal() and len(field) < 10 for field in fields):
+            return 0
+        at, left = 1, int(fields[0]) if fields else 0
+        while left and at < len(fields) and (offered := int(fields[at])):
+            at, left, most = at + 1 + 2 * offered, left - 1, max(most, offered)
+        if left or at != len(fields):
+            return 0
+    return most
+
+
+def _is_classic(instance: Instance) -> bool:
+    """Whether every job visits every machine once."""
+    size = instance.num_jobs * instance.num_machines
+    visits = instance.jobs * instance.num_machines + instance.machines
+    return instance.num_operations == size == len(np.unique(visits))

@@ -1,0 +1,59 @@
+"""The flags that say how to read an instance, for every command that takes one."""
+
+import argparse
+import re
+from typing import Any
+
+from .._instance import Instance
+from .._locate import locate
+from ..formats._header import ROLES
+from ..formats._request import FORMATS
+from ._flags import flag, naming_flags
+
+
+def _columns(text: str) -> list[tuple[str, str | None]]:
+    """A title may hold commas, so only one that a role follows starts the next pair."""
+    pairs = []
+    for part in re.split(r",(?=\s*\w+\s*=)", text):
+        role, equals, title = (piece.strip() for piece in part.partition("="))
+        if not equals or role.lower() not in ROLES:
+            raise argparse.ArgumentTypeError(
+                f"expected ROLE=TITLE with a role among {', '.join(ROLES)}, not {part!r}"
+            )
+        pairs.append((role.lower(), title or None))
+    return pairs
+
+
+# The options of `read`, with what argparse needs for each.
+_FLAGS: dict[str, dict[str, Any]] = {
+    "name": {"help": "one instance of a collection or archive, by name or position from 1"},
+    "columns": {
+        "type": _columns,
+        "action": "extend",
+        "metavar": "ROLE=TITLE,...",
+        "help": f"a table's columns, by title or position; the roles are {', '.join(ROLES)}",
+    },
+    "sheet": {"help": "a workbook's sheet, by name or position from 1"},
+    "time_unit": {"metavar": "UNIT", "help": "s, min, h or d, for durations that state none"},
+    "decimal": {"metavar": "MARK", "help": "'.' or ',', where a table's numbers do not show it"},
+    "encoding": {"help": "such as cp1250 (default: Unicode, or else cp1252)"},
+    "format": {"choices": FORMATS, "help": "default: as the content shows"},
+}
+
+
+def add_reading_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the instance")
+    for name, settings in _FLAGS.items():
+        group.add_argument(flag(name), **settings)
+
+
+def reading_options(options: argparse.Namespace) -> dict[str, Any]:
+    """The flags that were given, as arguments for `read`."""
+    given = {name: value for name in _FLAGS if (value := getattr(options, name)) is not None}
+    return given | {"columns": dict(given["columns"])} if "columns" in given else given
+
+
+def read_instance(options: argparse.Namespace, source: str | None = None) -> Instance:
+    """The file, bundled name or "-" in `source`, which by default is `options.instance`."""
+    with naming_flags(_FLAGS):
+        return locate(options.instance if source is None else source, **reading_options(options))

@@ -1,0 +1,158 @@
+"""Instances in JSON: ours, JSPLib's and job-shop-lib's, alone or in a collection."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Ints, whole_numbers
+from .._errors import InstanceError
+from .._instance import MAX_COUNT, Instance
+from . import _native
+from ._find_table import table_in
+from ._grid import Grid, Row, cell_text
+from ._matrices import from_matrices
+from ._problems import NO_CHOICE, PlacedError, listing, quoted
+from ._request import Request
+from ._table import parse_table
+
+_START = re.compile(r'\s*(\{|\[\s*[\[\]{"])')
+_RECORD = ("job", "operation", "machine", "duration")
+
+
+def looks_like_json(text: str) -> bool:
+    return bool(_START.match(text))
+
+
+def parse_json(text: str, request: Request, name: str | None) -> Instance:
+    try:
+        data = json.loads(text)
+    except json.JSONDecodeError as error:
+        cause = f"this is not valid JSON at column {error.colno} ({error.msg})"
+        raise PlacedError(error.lineno, cause) from None
+    except (RecursionError, ValueError):
+        raise InstanceError("this JSON is nested too deeply, or has too long a number") from None
+    if isinstance(data, dict) and _is_instance(data.get("instance")):
+        data = data["instance"]
+    if not _is_instance(data):
+        members = _members(data)
+        if members:
+            name, data = members[request.pick([label for label, _ in members])]
+        elif isinstance(data, list) and data and all(isinstance(item, dict) for item in data):
+            return _from_records(data, request, name)
+        else:
+            raise InstanceError(
+                'this JSON holds no instance: expected "data" (JSPLib), "duration_matrix" '
+                '(job-shop-lib), "format" (jssp-rs) or a list of operations'
+            )
+    if data.get("format") == _native.FORMAT:
+        return _native.from_data(data)
+    if "duration_matrix" in data:
+        return from_matrices(data, name)
+    return _from_jsplib(data, request, name)
+
+
+def to_jsplib(instance: Instance) -> dict[str, Any]:
+    columns = instance.jobs, instance.steps, instance.machines, instance._durations
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    return {
+        "instance": instance.name or "",
+        "machines": instance.num_machines,
+        "jobs": instance.num_jobs,
+        "data": [dict(zip(_RECORD, row, strict=True)) for row in rows],
+    }
+
+
+def _is_instance(data: object) -> bool:
+    return isinstance(data, dict) and (
+        data.get("format") == _native.FORMAT
+        or "duration_matrix" in data
+        or isinstance(data.get("data"), list)
+    )
+
+
+def _members(data: object) -> list[tuple[str, Any]]:
+    if isinstance(data, dict):
+        return [(key, value) for key, value in data.items() if _is_instance(value)]
+    return [
+        (str(value.get("name") or value.get("instance") or position), value)
+        for position, value in enumerate(data if isinstance(data, list) else [], start=1)
+        if _is_instance(value)
+    ]
+
+
+def _from_records(records: list[dict[str, Any]], request: Request, name: str | None) -> Instance:
+    """A table, with an object for each row."""
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    if len(keys) > 1000:
+        raise InstanceError("the objects of this list are not the rows of one table")
+
+    def rows() -> Iterator[Row]:
+        yield -1, keys
+        for index, record in enumerate(records):
+            yield index, [cell_text(record.get(key)) for key in keys]
+
+    table = table_in(Grid(rows), request.columns)
+    if table is None:
+        raise InstanceError("the objects of this list are empty")
+    return parse_table(table, request, name)
+
+
+def _from_jsplib(data: dict[str, Any], request: Request, name: str | None) -> Instance:
+    records = data["data"]
+    jobs, steps, machines, durations = (_field(records, key) for key in _RECORD)
+    if not records:
+        raise InstanceError("the instance has no operations")
+    if max(map(len, records)) > len(_RECORD):
+        others = sorted({key for record in records for key in record} - {*_RECORD})
+        request.warnings.append(f"these fields of the operations are ignored: {listing(others)}")
+    for key in data.keys() - {"data"}:
+        if isinstance(data[key], list | dict) and data[key]:
+            request.warnings.append(f"the field {quoted(key)} is ignored")
+    order = np.lexsort((steps, jobs))
+    for at in np.flatnonzero((np.diff(jobs[order]) == 0) & (np.diff(steps[order]) == 0))[:1]:
+        one, other = order[at : at + 2]
+        same = machines[one] == machines[other]
+        raise InstanceError(
+            f"data[{one}] and data[{other}]: job {jobs[one]}, operation {steps[one]} "
+            + ("is given twice" if same else f"is on two machines; {NO_CHOICE}")
+        )
+    labels, lengths = np.unique(jobs, return_counts=True)
+    stated = {key: _count(data, key) for key in ("jobs", "machines")}
+    if stated["jobs"] not in (None, len(lengths)):
+        raise InstanceError(f'{stated["jobs"]} jobs are promised, but "data" has {len(lengths)}')
+    from_one = 0 < int(machines.min()) <= int(machines.max()) == stated["machines"]
+    return Instance._from_ticks(
+        machines=machines[order] - from_one,
+        durations=durations[order],
+        lengths=lengths,
+        step_names=steps[order].tolist(),
+        num_machines=stated["machines"],
+        name=data["instance"]
+        if data.get("instance") and isinstance(data["instance"], str)
+        else name,
+        job_names=list(map(str, labels)) if labels[-1] >= len(labels) else None,
+        machine_names=[str(i + 1) for i in range(machines.max())]
+        if from_one and machines.max() <= len(machines)
+        else None,
+    )
+
+
+def _field(records: list[Any], key: str) -> Ints:
+    try:
+        values = [record[key] for record in records]
+    except (KeyError, TypeError):
+        at = next(i for i, one in enumerate(records) if not isinstance(one, dict) or key not in one)
+        raise InstanceError(f'data[{at}] has no "{key}"') from None
+    return whole_numbers(values, key, lambda index: f"data[{index}]: the {key}")
+
+
+def _count(data: dict[str, Any], key: str) -> int | None:
+    if data.get(key) is None:
+        return None
+    count = int(whole_numbers([data[key]], key, lambda _: f'"{key}"')[0])
+    if count > MAX_COUNT:
+        raise InstanceError(f"the number of {key} must be 1 to {MAX_COUNT:,}, not {count}")
+    return count

@@ -1,0 +1,71 @@
+"""Lines of whole numbers, of which the field's text formats are made."""
+
+import csv
+import re
+import reprlib
+from collections.abc import Callable, Iterator
+
+from .._arrays import INT64_MAX
+from ._problems import PlacedError
+from ._text import lines_of
+
+# Line number and content.
+Line = tuple[int, str]
+
+# A spreadsheet's error cell begins like a comment, but must not cut its job short unnoticed.
+_COMMENT = re.compile(r"#(?!N/A|NV\b|NAME\?|[A-Z/0]+!).*", re.DOTALL)
+_NUMERIC = re.compile(r"""[\s.,;|"+-]*\d[\s\d.,;|"+-]*""")
+_SAFE_DIGITS = 18
+# "3.0" is 3, but "3.000" may be three thousand.
+_WHOLE = re.compile(r"([+-]?[0-9]+)(?:\.00?)?")
+_FRACTION = re.compile(r"[+-]?[0-9]*[.,][0-9]+")
+_DATE = re.compile(r"[0-9]{1,4}([-.])[0-9]{1,2}\1[0-9]{1,4}")
+_RULE = re.compile(r"[\"']?[-+=*_]{4}")
+
+
+def filled_lines(text: str, first: int) -> Iterator[Line]:
+    """The lines that hold something, without comments and rules. `first` numbers the first."""
+    for line, content in enumerate(lines_of(text), start=first):
+        content = (_COMMENT.sub("", content) if "#" in content else content).strip()
+        if content[:1].isdigit() or (content.strip(',;|" \t') and not _RULE.match(content)):
+            yield line, content
+
+
+def is_numeric(text: str) -> bool:
+    return bool(_NUMERIC.fullmatch(text[:200])) and not _DATE.match(text)
+
+
+def fields_of(line: int, text: str, separator: str | None) -> list[str]:
+    if separator is None:
+        return text.split()
+    try:
+        (row,) = csv.reader([text], delimiter=separator, skipinitialspace=True)
+    except csv.Error as error:
+        raise PlacedError(line, f"the cells cannot be told apart ({error})") from None
+    cells = [cell.strip() for cell in row]
+    while cells and not cells[-1]:
+        cells.pop()
+    if "" in cells:
+        raise PlacedError(line, f"column {cells.index('') + 1} is empty")
+    return cells
+
+
+def whole_numbers(line: int, fields: list[str], subject: Callable[[int], str]) -> list[int]:
+    """`subject` names a field in an error."""
+    joined = "".join(fields)
+    if joined.isascii() and joined.isdigit() and max(map(len, fields)) <= _SAFE_DIGITS:
+        return list(map(int, fields))
+    return [whole_number(line, field, subject(index)) for index, field in enumerate(fields)]
+
+
+def whole_number(line: int, field: str, subject: str) -> int:
+    whole = _WHOLE.fullmatch(field)
+    if not whole:
+        problem = "is not a plain whole number" if _FRACTION.fullmatch(field) else "is not a number"
+    elif len(field) > 100 or (number := int(whole[1])) > INT64_MAX:
+        problem = "does not fit in 64 bits"
+    elif number < 0:
+        problem = "is negative"
+    else:
+        return number
+    raise PlacedError(line, f"{subject} {problem}: {reprlib.repr(field)}")
