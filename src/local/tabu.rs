@@ -105,6 +105,10 @@ impl<'a> Tabu<'a> {
         Schedule::from_sequence(self.instance, self.best.iter().map(|&op| op as usize))
     }
 
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
     /// The steps since the best schedule was found. It is the largest number once there is no move.
     pub fn idle_steps(&self) -> u64 {
         if self.stuck { u64::MAX } else { self.steps - self.best_step }

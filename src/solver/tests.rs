@@ -4,8 +4,9 @@ use fastrand::Rng;
 
 use super::*;
 use crate::model::testing::{random_instance, small_cases};
-use crate::model::{Instance, Time};
-use crate::windows::Side;
+use crate::model::{Instance, Limits, Time};
+use crate::split::{Answer, Splitter};
+use crate::windows::{Layout, Side, Vectors};
 
 fn makespan_and_bound(instance: &Instance, options: &Options) -> (Time, Time) {
     let outcome = solve(instance, options.clone()).unwrap();
@@ -65,4 +66,38 @@ fn the_two_state_spaces_agree() {
             assert_eq!(makespan_and_bound(&instance, &options), expected, "seed {seed} {side:?}");
         }
     }
+}
+
+#[test]
+fn auto_proves_the_optimum_on_any_threads() {
+    for (seed, (instance, optimum)) in small_cases(600).enumerate() {
+        let options = Options { threads: 1 + seed % 4, ..Options::default() };
+        assert_eq!(makespan_and_bound(&instance, &options), (optimum, optimum), "{instance:?}");
+    }
+}
+
+/// At this size splitting restarts, and its threads share subtrees. It walks down from the worst
+/// makespan, so a nogood that says too much would cost it the optimum.
+#[test]
+fn splitting_agrees_with_the_stage_loop() {
+    let (limits, mut restarted) = (Limits::none(), 0);
+    for seed in 0..120 {
+        let instance = random_instance(&mut Rng::with_seed(seed), 9, 8);
+        let (optimum, _) = makespan_and_bound(&instance, &Options { method: Method::Dp, ..Options::default() });
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1 + seed as usize % 4).build().unwrap();
+        pool.install(|| {
+            let (layout, mut best) = (Layout::<i16>::new(&instance), Time::MAX);
+            let top = (layout.initial(), instance.horizon());
+            let mut splitter = Splitter::new(&instance, &layout, top, Vectors::widest(), &limits).unwrap();
+            while best > instance.simple_bound()
+                && let Some(Answer::Found(schedule)) = splitter.search(u64::MAX).unwrap()
+            {
+                best = schedule.makespan;
+                splitter.lower_target(best - 1);
+            }
+            assert_eq!(best, optimum, "seed {seed}");
+            restarted += usize::from(splitter.failures() > 150);
+        });
+    }
+    assert!(restarted > 10, "{restarted}");
 }

@@ -89,7 +89,8 @@ impl<'a, W: Lane> Splitter<'a, W> {
         self.divers.iter().map(Diver::work).sum()
     }
 
-    fn failures(&self) -> u64 {
+    /// The halves refuted so far.
+    pub fn failures(&self) -> u64 {
         self.divers.iter().map(|diver| diver.failures).sum()
     }
 
