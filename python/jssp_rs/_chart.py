@@ -6,6 +6,7 @@ import numpy as np
 
 from ._arrays import Floats, Ints
 from ._instance import Instance
+from ._units import Times
 
 # Machine m's row is centred on m and is one unit high.
 BAR_HEIGHT = 0.7
@@ -26,7 +27,7 @@ def job_colours(num_jobs: int) -> list[str]:
     return ["#" + bytes(round(255 * part) for part in colour).hex() for colour in colours]
 
 
-def path_corners(instance: Instance, starts: Ints, path: Ints) -> tuple[Floats, Floats]:
+def path_corners(instance: Instance, starts: Times, path: Ints) -> tuple[Floats, Floats]:
     """Times and rows of a line that runs just under each operation of a path."""
     times = np.column_stack([starts[path], starts[path] + instance.durations[path]])
     rows = instance.machines[path].repeat(2) + BAR_HEIGHT / 2 + 0.05

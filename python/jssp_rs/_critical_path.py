@@ -8,8 +8,8 @@ from ._instance import Instance
 _NONE = -1
 
 
-def critical_path(instance: Instance, starts: Ints) -> Ints:
-    ends = starts + instance.durations
+def critical_path(instance: Instance, starts: Ints, now: int) -> Ints:
+    ends = starts + instance._durations
     # In this order every operation follows those before it in its job and on its machine.
     order = np.lexsort((ends, starts))
     in_job, on_machine = (
@@ -19,8 +19,8 @@ def critical_path(instance: Instance, starts: Ints) -> Ints:
 
     # By operation: how long the first operation of its chain waits for no reason. Where two
     # chains meet, the one that waits less is the one that explains the start.
-    earliest = np.maximum(instance.releases[instance.jobs], instance.ready[instance.machines])
-    wait = (starts - earliest).tolist()
+    earliest = np.maximum(instance._releases[instance.jobs], instance._ready[instance.machines])
+    wait = np.where(starts < now, 0, starts - np.maximum(earliest, now)).tolist()
     parent = [_NONE] * len(wait)
     for op in order.tolist():
         for before in (on_machine[op], in_job[op]):

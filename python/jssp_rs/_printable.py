@@ -6,3 +6,9 @@ def printable(text: str) -> str:
     return "".join(
         char if char.isprintable() else char.encode("unicode_escape").decode() for char in text
     )
+
+
+def shortened(text: str, letters: int) -> str:
+    """The printable text, cut short if it is longer than this."""
+    text = printable(text)
+    return text if len(text) <= letters else text[: letters - 1] + "…"

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from ._units import Time
+
 if TYPE_CHECKING:
     from tqdm import tqdm
 
@@ -24,9 +26,9 @@ class Progress:
     """Stages in a complete pass: one for each operation."""
     width: int
     """States kept in the latest stage."""
-    makespan: int | None
+    makespan: Time | None
     """Of the best schedule so far, or None before the first."""
-    lower_bound: int
+    lower_bound: Time
     elapsed: float
     """Seconds since the run began."""
 
@@ -62,10 +64,10 @@ def listening(progress: bool | Listener | None, num_stages: int) -> Iterator[Lis
     with progress_bar(total=num_stages, bar_format="{desc} |{bar}| {elapsed}") as bar:
 
         def show(report: Progress) -> None:
-            makespan = "-" if report.makespan is None else report.makespan
+            makespan = "-" if report.makespan is None else round(report.makespan, 3)
             bar.n = report.stage
             bar.set_description_str(
-                f"makespan {makespan}, bound {report.lower_bound}, "
+                f"makespan {makespan}, bound {round(report.lower_bound, 3)}, "
                 f"stage {report.stage}/{num_stages}, width {report.width:,}"
                 + ("" if report.activity == "stages" else f" ({report.activity})")
             )

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 from . import _html
+from ._load import bottleneck
 from ._printable import printable
 from ._schedule import Schedule
 from ._stats import Stats
 from ._svg_gantt import svg_gantt
+from ._units import Time
 
 _ENDINGS = {
     "optimal": "finished",
@@ -24,28 +26,34 @@ class Result:
 
     schedule: Schedule
     """Feasible, however early the run was stopped."""
-    lower_bound: int
-    """Proven: no schedule has a smaller makespan."""
     stop_reason: str
     """One of optimal, beam_finished, time_limit, memory_limit, work_limit and stopped."""
     runtime: float
     """Wall-clock seconds."""
     stats: Stats
     """Counts by stage, times, and the history of makespan and bound."""
+    _lower_bound: int
+    """In ticks."""
 
     @property
-    def makespan(self) -> int:
+    def makespan(self) -> Time:
         return self.schedule.makespan
+
+    @property
+    def lower_bound(self) -> Time:
+        """Proven: no schedule has a smaller makespan."""
+        return self.schedule.instance._scale.value(self._lower_bound)
 
     @property
     def optimal(self) -> bool:
         """Whether the makespan meets the lower bound."""
-        return self.makespan == self.lower_bound
+        return self.schedule._makespan == self._lower_bound
 
     @property
     def gap(self) -> float:
         """(makespan − lower_bound) / makespan: the most that a better schedule could save."""
-        return 0.0 if self.optimal else (self.makespan - self.lower_bound) / self.makespan
+        makespan = self.schedule._makespan
+        return 0.0 if self.optimal else (makespan - self._lower_bound) / makespan
 
     def summary(self) -> str:
         """A few lines for a person to read."""
@@ -57,17 +65,34 @@ class Result:
             f"jobs {instance.num_jobs:,}, machines {instance.num_machines:,}, "
             f"operations {instance.num_operations:,}"
         )
-        verdict = "proven optimal" if self.optimal else f"not proven optimal, gap {self._percent()}"
+        shown = instance._scale.with_unit
+        unproven = f"not proven optimal; the best is at most {self._percent()} shorter"
+        verdict = "proven optimal" if self.optimal else unproven
         return {
             "instance": f"{instance.name} ({size})" if instance.name else size,
-            "makespan": f"{self.makespan} ({verdict})",
-            "lower bound": str(self.lower_bound),
+            **self._replanning(),
+            "makespan": f"{shown(self.schedule._makespan)} ({verdict})",
+            "lower bound": shown(self._lower_bound),
+            "bottleneck": bottleneck(self.schedule),
             "time": f"{self.runtime:.3f} s ({_ENDINGS[self.stop_reason]})",
         }
 
+    def _replanning(self) -> dict[str, str]:
+        schedule = self.schedule
+        if not schedule._now:
+            return {}
+        now = schedule.instance._scale.with_unit(schedule._now)
+        kept = (schedule._starts < schedule._now).sum()
+        return {"re-planned": f"from {now} (started and kept: {kept:,} of the operations)"}
+
+    def _verdict(self) -> str:
+        """For the title of a chart."""
+        bound = self.schedule.instance._scale.with_unit(self._lower_bound)
+        return "optimal" if self.optimal else f"lower bound {bound}"
+
     def _percent(self) -> str:
         """The gap, never rounded to a zero that would read as a proof."""
-        return "<0.01%" if self.gap < 1e-4 else f"{self.gap:.2%}"
+        return f"{max(self.gap, 1e-4):.2%}"
 
     def __repr__(self) -> str:
         return (

@@ -1,6 +1,6 @@
 """A start time for every operation."""
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,20 +8,25 @@ from numpy.typing import ArrayLike
 from . import _html
 from ._arrays import Ints, read_only
 from ._critical_path import critical_path
-from ._errors import InstanceError
-from ._feasibility import violations
+from ._extras import needs_extra
+from ._feasibility import require_feasible
 from ._instance import Instance, require_instance
+from ._labels import label_columns
 from ._svg_gantt import svg_gantt
+from ._units import Time, Times
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class ScheduledOperation(NamedTuple):
-    """One operation, with its place in time."""
+    """One operation, with its place in time. Names stand in for numbers where there are any."""
 
-    job: int
-    step: int
-    machine: int
-    start: int
-    end: int
+    job: int | str
+    step: int | str
+    machine: int | str
+    start: Time
+    end: Time
 
 
 class Schedule:
@@ -37,15 +42,16 @@ class Schedule:
 
     def __init__(self, instance: Instance, starts: ArrayLike) -> None:
         self._instance = require_instance(instance)
-        self._starts = instance._by_operation(starts, "start time")
-        for violation in violations(instance, self._starts):
-            raise InstanceError(f"the schedule is not feasible: {violation}")
+        self._starts = instance._by_operation(starts, "start time", instance._scale)
+        # The time of re-planning. Like every private time, it is in ticks.
+        self._now = 0
+        require_feasible(instance, self._starts)
 
     @classmethod
-    def _from_core(cls, instance: Instance, starts: Ints) -> "Schedule":
-        """Wrap start times that the core has built, without a second check."""
+    def _from_core(cls, instance: Instance, starts: Ints, now: int = 0) -> "Schedule":
+        """Wrap feasible start times, in ticks, without a second check."""
         schedule = cls.__new__(cls)
-        schedule._instance, schedule._starts = instance, read_only(starts)
+        schedule._instance, schedule._starts, schedule._now = instance, read_only(starts), now
         return schedule
 
     @property
@@ -53,19 +59,27 @@ class Schedule:
         return self._instance
 
     @property
-    def starts(self) -> Ints:
+    def starts(self) -> Times:
         """By operation, its start: job 0's operations, then job 1's, and so on."""
-        return self._starts
+        return self._instance._scale.values(self._starts)
 
     @property
-    def ends(self) -> Ints:
+    def ends(self) -> Times:
         """By operation, its end."""
-        return self._starts + self._instance.durations
+        return self._instance._scale.values(self._ends)
 
     @property
-    def makespan(self) -> int:
+    def makespan(self) -> Time:
         """The end of the last operation."""
-        return int(self.ends.max())
+        return self._instance._scale.value(self._makespan)
+
+    @property
+    def _ends(self) -> Ints:
+        return self._starts + self._instance._durations
+
+    @property
+    def _makespan(self) -> int:
+        return int(self._ends.max())
 
     def operations(self) -> list[ScheduledOperation]:
         """Every operation as (job, step, machine, start, end), in the order of `starts`."""
@@ -78,7 +92,14 @@ class Schedule:
         starts as soon as its job is released and its machine is ready, unless the schedule leaves
         needless idle time before it.
         """
-        return critical_path(self._instance, self._starts)
+        return critical_path(self._instance, self._starts, self._now)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A pandas table of `operations`, with their durations. It needs the 'pandas' extra."""
+        with needs_extra("pandas"):
+            import pandas as pd
+        frame = pd.DataFrame(self.operations(), columns=ScheduledOperation._fields)
+        return frame.assign(duration=self._instance.durations)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Schedule):
@@ -89,11 +110,12 @@ class Schedule:
         return hash(self._starts.tobytes())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Schedule, (self._instance, self._starts)
+        return Schedule._from_core, (self._instance, self._starts, self._now)
 
     def _description(self) -> str:
         title = f"Schedule of {self._instance.name}" if self._instance.name else "Schedule"
-        return f"{title}: makespan {self.makespan}, {len(self._starts):,} operations"
+        makespan = self._instance._scale.with_unit(self._makespan)
+        return f"{title}: makespan {makespan}, {len(self._starts):,} operations"
 
     def __repr__(self) -> str:
         return f"<{self._description()}>"
@@ -103,7 +125,7 @@ class Schedule:
 
 
 def scheduled_operations(instance: Instance, ops: Ints, starts: Ints) -> list[ScheduledOperation]:
-    """The records of some operations, given their starts in the same order."""
-    ends = starts + instance.durations[ops]
-    columns = instance.jobs[ops], instance.steps[ops], instance.machines[ops], starts, ends
-    return list(map(ScheduledOperation, *(column.tolist() for column in columns)))
+    """The records of some operations, given their starts in ticks and in the same order."""
+    ends = starts + instance._durations[ops]
+    times = (instance._scale.values(ticks).tolist() for ticks in (starts, ends))
+    return list(map(ScheduledOperation, *label_columns(instance, ops), *times))

@@ -82,7 +82,7 @@ class Solver:
             without=without,
         )
         starts = initial.starts if isinstance(initial, Schedule) else initial
-        self._initial = None if starts is None else Schedule(instance, starts).starts
+        self._initial = None if starts is None else Schedule(instance, starts)._starts
         if not (progress is None or isinstance(progress, bool) or callable(progress)):
             raise TypeError(f"progress must be True or a callable, not {reprlib.repr(progress)}")
         self._progress = progress
@@ -177,15 +177,26 @@ class Solver:
             waits += 1
 
     def _report(self, run: _core.Run) -> Progress:
-        return Progress(**run.progress(), num_stages=self._instance.num_operations)
+        data, value = run.progress(), self._instance._scale.value
+        return Progress(
+            activity=data["activity"],
+            stage=data["stage"],
+            num_stages=self._instance.num_operations,
+            width=data["width"],
+            makespan=data["makespan"] and value(data["makespan"]),
+            lower_bound=value(data["lower_bound"]),
+            elapsed=data["elapsed"],
+        )
 
     def _result_of(self, outcome: "_core.OutcomeData", memory_limit: int, threads: int) -> Result:
         return Result(
             schedule=Schedule._from_core(self._instance, outcome["starts"]),
-            lower_bound=outcome["lower_bound"],
+            _lower_bound=outcome["lower_bound"],
             stop_reason=outcome["stop_reason"],
             runtime=outcome["runtime"],
-            stats=stats_of(outcome, memory_limit=memory_limit, threads=threads),
+            stats=stats_of(
+                outcome, self._instance._scale, memory_limit=memory_limit, threads=threads
+            ),
         )
 
     def __getstate__(self) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ._arrays import Floats, Ints
 from ._extras import needs_extra
+from ._units import Time, TimeScale
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,9 +22,9 @@ class Improvement(NamedTuple):
     """The makespan and the bound, at a moment when one of them improved."""
 
     seconds: float
-    makespan: int | None
+    makespan: Time | None
     """None until there is a schedule."""
-    lower_bound: int
+    lower_bound: Time
     source: str
     """What improved it: initial, dispatch, tabu, bound, shaving, stages or splitting."""
 
@@ -69,7 +70,7 @@ class Pass(_ByStage):
     """One sweep of the stage loop, from the empty schedule towards complete ones."""
 
     target: int
-    """The pass looked for a makespan of at most this."""
+    """The pass looked for a makespan of at most this many ticks."""
     beam: int | None
     mirrored: bool
     """Whether it ran on the instance with its routes reversed."""
@@ -78,7 +79,7 @@ class Pass(_ByStage):
     exact: bool
     """It finished and cut no state, so it missed no makespan within its target."""
     makespan: int | None
-    """Of the schedule that it found."""
+    """Of the schedule that it found, in ticks."""
     seconds: float
 
     def __repr__(self) -> str:
@@ -125,7 +126,7 @@ class Stats(_ByStage):
         )
 
 
-def stats_of(outcome: "OutcomeData", *, memory_limit: int, threads: int) -> Stats:
+def stats_of(outcome: "OutcomeData", scale: TimeScale, *, memory_limit: int, threads: int) -> Stats:
     passes = [_pass_of(data) for data in outcome["passes"]]
     no_counts, no_seconds = np.zeros(0, dtype=np.int64), np.zeros(0)
     columns: dict[str, Any] = {
@@ -142,7 +143,10 @@ def stats_of(outcome: "OutcomeData", *, memory_limit: int, threads: int) -> Stat
             [len(one.stage) for one in passes]
         ),
         passes=passes,
-        history=[Improvement(*entry) for entry in outcome["history"]],
+        history=[
+            Improvement(seconds, makespan and scale.value(makespan), scale.value(bound), source)
+            for seconds, makespan, bound, source in outcome["history"]
+        ],
         activity_seconds=outcome["activity_seconds"],
         peak_memory=outcome["peak_memory"],
         memory_limit=memory_limit,

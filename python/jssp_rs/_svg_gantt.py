@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from itertools import count
 from typing import TYPE_CHECKING
 
+from . import _html
 from ._chart import BAR_HEIGHT, job_colours, path_corners
+from ._labels import machine_labels
+from ._printable import shortened
 
 if TYPE_CHECKING:
     from ._schedule import Schedule
@@ -14,7 +17,7 @@ _MAX_OPERATIONS = 3000
 _MAX_MACHINES = 60
 
 # In pixels.
-_LEFT, _WIDTH, _RIGHT = 76, 680, 44
+_LEFT, _WIDTH, _RIGHT = 100, 680, 44
 _ROW = 22
 _FOOT = 42
 _DIGIT = 7
@@ -25,7 +28,7 @@ def svg_gantt(schedule: "Schedule") -> str:
     instance = schedule.instance
     if instance.num_operations > _MAX_OPERATIONS or instance.num_machines > _MAX_MACHINES:
         return "<p>Too large to draw here; <code>jssp_rs.plot_gantt</code> draws any size.</p>"
-    scale = _WIDTH / max(schedule.makespan, 1)
+    scale = _WIDTH / (schedule.makespan or 1)
     width, height = _LEFT + _WIDTH + _RIGHT, instance.num_machines * _ROW + _FOOT
     parts = [*_axes(schedule, scale), *_bars(schedule, scale), _critical_path(schedule, scale)]
     return (
@@ -41,37 +44,43 @@ def _y(row: float) -> float:
 
 def _axes(schedule: "Schedule", scale: float) -> Iterator[str]:
     machines = schedule.instance.num_machines
-    for machine in range(machines):
+    for machine, label in enumerate(machine_labels(schedule.instance)):
+        name = f"machine {label}" if isinstance(label, int) else shortened(label, _LEFT // _DIGIT)
         y = _y(machine) + 4
-        yield f'<text x="{_LEFT - 6}" y="{y}" text-anchor="end">machine {machine}</text>'
+        yield f'<text x="{_LEFT - 6}" y="{y}" text-anchor="end">{_html.text(name)}</text>'
     bottom = machines * _ROW
-    room = _DIGIT * len(str(schedule.makespan)) + 40
+    last = int(schedule.makespan)
+    room = _DIGIT * len(str(last)) + 40
     steps = (digit * 10**power for power in count() for digit in (1, 2, 5))
-    for time in range(0, schedule.makespan + 1, next(s for s in steps if s * scale >= room)):
+    for time in range(0, last + 1, next(s for s in steps if s * scale >= room)):
         x = f"{_LEFT + time * scale:.1f}"
         yield f'<path d="M{x} 0V{bottom + 3}" stroke="currentColor" opacity="0.2"/>'
         yield f'<text x="{x}" y="{bottom + 15}">{time}</text>'
     yield (
         f'<text x="{_LEFT}" y="{bottom + 34}" text-anchor="start" opacity="0.7">Colours and '
-        "numbers are jobs; the line is the critical path. Point at a bar for its times.</text>"
+        "labels are jobs; the line is the critical path. Point at a bar for its times.</text>"
     )
 
 
 def _bars(schedule: "Schedule", scale: float) -> Iterator[str]:
-    colours = job_colours(schedule.instance.num_jobs)
+    instance = schedule.instance
+    colours, operations = job_colours(instance.num_jobs), schedule.operations()
+    text, ends = instance._scale.text, schedule._ends
     # The shortest come last, so that no neighbour hides them.
-    operations = sorted(schedule.operations(), key=lambda op: op.start - op.end)
-    for job, step, machine, start, end in operations:
+    for op in (-instance._durations).argsort(kind="stable"):
+        job, step, _, start, end = operations[op]
+        machine = instance.machines[op]
+        about = f"job {job}, step {step}: {text(schedule._starts[op])} to {text(ends[op])}"
         x, width = _LEFT + start * scale, max((end - start) * scale - 0.5, 0.7)
         yield (
             f'<rect x="{x:.1f}" y="{_y(machine - BAR_HEIGHT / 2):.1f}" width="{width:.1f}" '
-            f'height="{BAR_HEIGHT * _ROW:.1f}" fill="{colours[job]}">'
-            f"<title>job {job}, step {step}: {start} to {end}</title></rect>"
+            f'height="{BAR_HEIGHT * _ROW:.1f}" fill="{colours[instance.jobs[op]]}">'
+            f"<title>{_html.text(about)}</title></rect>"
         )
-        if width >= _DIGIT * len(str(len(colours) - 1)) + 2:
+        if width >= _DIGIT * len(str(job)) + 2:
             yield (
                 f'<text x="{x + width / 2:.1f}" y="{_y(machine) + 4}" fill="black" '
-                f'pointer-events="none">{job}</text>'
+                f'pointer-events="none">{_html.text(job)}</text>'
             )
 
 

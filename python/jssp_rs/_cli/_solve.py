@@ -106,5 +106,5 @@ def _dispatched(instance: Instance, rule: str, seed: int) -> Result:
     schedule = dispatch(instance, rule, seed=seed)
     runtime = time.perf_counter() - began
     bounded = Solver(instance, initial=schedule, time_limit=0).run()
-    reason = "optimal" if schedule.makespan == bounded.lower_bound else "work_limit"
+    reason = "optimal" if schedule._makespan == bounded._lower_bound else "work_limit"
     return replace(bounded, schedule=schedule, stop_reason=reason, runtime=runtime)

@@ -2,16 +2,18 @@
 
 import reprlib
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from .._extras import needs_extra
-from .._printable import printable
+from .._printable import printable, shortened
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
 _MAX_NAME = 40
+# The properties that keep a user's text from being read as mathtext or TeX.
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
 def axes_for(ax: "Axes | None", size: tuple[float, float] = (8, 4)) -> "Axes":
@@ -29,16 +31,15 @@ def axes_for(ax: "Axes | None", size: tuple[float, float] = (8, 4)) -> "Axes":
 
 
 def set_title(ax: "Axes", name: str | None, about: str) -> None:
-    """The instance's name is shown as it is, never read as mathtext or TeX."""
-    name = printable(name or "")
-    if len(name) > _MAX_NAME:
-        name = name[: _MAX_NAME - 1] + "…"
-    ax.set_title(f"{name}: {about}" if name else about, parse_math=False, usetex=False)
+    name, about = shortened(name or "", _MAX_NAME), printable(about)
+    ax.set_title(f"{name}: {about}" if name else about, **PLAIN)
 
 
 def legend_beside(ax: "Axes", handles: Sequence["Artist"], *, columns: int = 1) -> None:
-    ax.legend(
-        handles=handles,
+    legend = ax.legend(
+        handles,
+        # The labels come below, since matplotlib may hide one that begins with an underscore.
+        [" "] * len(handles),
         loc="upper left",
         bbox_to_anchor=(1.01, 1),
         borderaxespad=0,
@@ -46,6 +47,8 @@ def legend_beside(ax: "Axes", handles: Sequence["Artist"], *, columns: int = 1) 
         frameon=False,
         fontsize="small",
     )
+    for text, handle in zip(legend.get_texts(), handles, strict=True):
+        text.set(text=handle.get_label(), **PLAIN)
 
 
 def whole_ticks(ax: "Axes", axis: Literal["x", "y"]) -> None:

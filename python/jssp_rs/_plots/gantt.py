@@ -8,19 +8,24 @@ import numpy as np
 
 from .._arrays import Floats, Ints
 from .._chart import BAR_HEIGHT, MAX_LEGEND_JOBS, job_colours, path_corners
+from .._labels import job_labels, machine_labels
+from .._printable import printable, shortened
 from .._result import Result
 from .._schedule import Schedule
-from .axes import axes_for, legend_beside, set_title, whole_ticks
+from .._units import Times
+from .axes import PLAIN, axes_for, legend_beside, set_title, whole_ticks
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
-_MAX_NAMED_MACHINES = 30
+_MAX_NAMED_MACHINES = 60
+_MAX_NAME = 24
 _LEGEND_ROWS = 12
 # Each label is an artist of its own, which takes about a millisecond to draw.
 _MAX_LABELS = 1000
 _LABEL_POINTS = 8
+_MIN_LETTERS = 5
 
 
 def plot_gantt(
@@ -40,41 +45,53 @@ def plot_gantt(
     """
     verdict = ""
     if isinstance(schedule, Result):
-        verdict = " (optimal)" if schedule.optimal else f" (lower bound {schedule.lower_bound})"
+        verdict = f" ({schedule._verdict()})"
         schedule = schedule.schedule
     if not isinstance(schedule, Schedule):
         raise TypeError(f"expected a Schedule or a Result, not {reprlib.repr(schedule)}")
     instance = schedule.instance
-    width = 8 if instance.num_operations <= 50 else 12
-    ax = axes_for(ax, (width, min(max(1.4 + 0.32 * instance.num_machines, 2.6), 10)))
+    ax = axes_for(ax, figure_size(schedule))
 
     _frame(ax, schedule)
-    set_title(ax, instance.name, f"makespan {schedule.makespan}{verdict}")
+    set_title(
+        ax, instance.name, f"makespan {instance._scale.with_unit(schedule._makespan)}{verdict}"
+    )
     colours = job_colours(instance.num_jobs)
     _draw_operations(ax, schedule, colours)
-    marks = _draw_unready(ax, instance.ready)
+    marks = _draw_unready(ax, schedule)
+    if schedule._now:
+        now = instance._scale.value(schedule._now)
+        marks.append(ax.axvline(now, color="#b00020", linestyle="dashed", label="re-planned"))
     if critical_path:
         corners = path_corners(instance, schedule.starts, schedule.critical_path())
         marks += ax.plot(
             *corners, color=ax.xaxis.label.get_color(), linewidth=1.6, label="critical path"
         )
-    _explain(ax, colours, marks)
+    _explain(ax, schedule, colours, marks)
     _label_operations(ax, schedule)
     return ax
 
 
+def figure_size(schedule: Schedule) -> tuple[float, float]:
+    """In inches."""
+    instance = schedule.instance
+    width = 8 if instance.num_operations <= 50 and not instance.job_names else 12
+    return width, min(max(1.4 + 0.32 * instance.num_machines, 2.6), 10)
+
+
 def _frame(ax: "Axes", schedule: Schedule) -> None:
-    machines = schedule.instance.num_machines
-    ax.set(xlabel="time", xlim=(0, 1.01 * max(schedule.makespan, 1)))
-    ax.set(ylabel="machine", ylim=(machines - 0.4, -0.6))
-    whole_ticks(ax, "x")
-    if machines <= _MAX_NAMED_MACHINES:
-        ax.set_yticks(range(machines))
-    else:
-        whole_ticks(ax, "y")
+    instance = schedule.instance
+    machines, unit = machine_labels(instance), instance.time_unit
+    ax.set_xlabel(f"time ({printable(unit)})" if unit else "time", **PLAIN)
+    ax.set(xlim=(0, 1.01 * (schedule.makespan or 1)))
+    ax.set(ylabel="machine", ylim=(len(machines) - 0.4, -0.6))
+    if instance.ticks_per_unit == 1:
+        whole_ticks(ax, "x")
+    rows = range(0, len(machines), math.ceil(len(machines) / _MAX_NAMED_MACHINES))
+    ax.set_yticks(rows, [shortened(str(machines[row]), _MAX_NAME) for row in rows], **PLAIN)
 
 
-def _boxes(rows: Ints, starts: Ints, ends: Ints) -> Floats:
+def _boxes(rows: Ints, starts: Times, ends: Times) -> Floats:
     """The four corners of each bar."""
     top, bottom = rows - BAR_HEIGHT / 2, rows + BAR_HEIGHT / 2
     corners = [[starts, top], [ends, top], [ends, bottom], [starts, bottom]]
@@ -102,28 +119,33 @@ def _draw_operations(ax: "Axes", schedule: Schedule, colours: list[str]) -> None
         ax.scatter(*places, c=faces[instant], marker="d", edgecolors="0.25", clip_on=False)
 
 
-def _draw_unready(ax: "Axes", ready: Ints) -> list["Artist"]:
+def _draw_unready(ax: "Axes", schedule: Schedule) -> list["Artist"]:
     """Hatch the time before each machine is free. Returns the legend's entry, if there is any."""
     from matplotlib.collections import PolyCollection
     from matplotlib.patches import Patch
 
-    late = np.flatnonzero(ready)
+    instance = schedule.instance
+    late = np.flatnonzero(instance._ready > schedule._now)
     if not late.size:
         return []
-    boxes = list(_boxes(late, np.zeros_like(late), ready[late]))
+    since = np.full(len(late), instance._scale.value(schedule._now))
+    boxes = list(_boxes(late, since, instance.ready[late]))
     hatched = PolyCollection(boxes, facecolor="none", edgecolor="0.6", hatch="///", linewidth=0)
     ax.add_collection(hatched, autolim=False)
     return [Patch(facecolor="none", edgecolor="0.6", hatch="///", label="not ready")]
 
 
-def _explain(ax: "Axes", colours: list[str], marks: list["Artist"]) -> None:
+def _explain(ax: "Axes", schedule: Schedule, colours: list[str], marks: list["Artist"]) -> None:
     """A legend of the jobs and the marks. Many jobs get a colour scale instead."""
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import ListedColormap, Normalize
     from matplotlib.patches import Patch
 
+    names = schedule.instance.job_names
+    labels = [shortened(name, _MAX_NAME) for name in names or ()]
     if len(colours) <= MAX_LEGEND_JOBS:
-        jobs = [Patch(facecolor=colour, label=f"job {job}") for job, colour in enumerate(colours)]
+        labels = labels or [f"job {job}" for job in range(len(colours))]
+        jobs = [Patch(facecolor=c, label=label) for c, label in zip(colours, labels, strict=True)]
         handles = [*marks, *jobs]
         legend_beside(ax, handles, columns=math.ceil(len(handles) / _LEGEND_ROWS))
         return
@@ -133,6 +155,9 @@ def _explain(ax: "Axes", colours: list[str], marks: list["Artist"]) -> None:
     beside = ax.inset_axes((1.02, 0, 0.02, 0.75))
     ax.figure.colorbar(scale, cax=beside, label="job")
     whole_ticks(beside, "y")
+    if labels:
+        some = range(0, len(labels), math.ceil(len(labels) / _LEGEND_ROWS))
+        beside.set_yticks(some, [labels[job] for job in some], fontsize="small", **PLAIN)
 
 
 def _label_operations(ax: "Axes", schedule: Schedule) -> None:
@@ -141,8 +166,10 @@ def _label_operations(ax: "Axes", schedule: Schedule) -> None:
     across, down = _points(ax)
     if down * BAR_HEIGHT < _LABEL_POINTS:
         return
-    digits = np.floor(np.log10(np.maximum(instance.jobs, 1))) + 1
-    roomy = np.flatnonzero(instance.durations * across >= _LABEL_POINTS * (0.65 * digits + 0.2))
+    labels = [printable(str(label)) for label in job_labels(instance)]
+    room = (instance.durations * across / _LABEL_POINTS - 0.2) / 0.65
+    needed = np.minimum([len(label) for label in labels], _MIN_LETTERS)
+    roomy = np.flatnonzero(room >= needed[instance.jobs])
     if not instance.num_operations / 4 <= len(roomy) <= _MAX_LABELS:
         return
     middles = schedule.starts + instance.durations / 2
@@ -150,13 +177,14 @@ def _label_operations(ax: "Axes", schedule: Schedule) -> None:
         ax.text(
             middles[op],
             instance.machines[op],
-            str(instance.jobs[op]),
+            shortened(labels[instance.jobs[op]], int(room[op])),
             color="black",
             fontsize=_LABEL_POINTS,
             ha="center",
             va="center_baseline",
             clip_on=True,
             in_layout=False,
+            **PLAIN,
         )
 
 

@@ -36,15 +36,17 @@ def plot_history(result: Result, ax: "Axes | None" = None) -> "Axes":
         _steps(ax, [*bounds, (result.runtime, result.lower_bound)], "lower bound", "dashed"),
     ]
     ax.set(xlabel="seconds", ylabel="makespan", xlim=(-0.02 * result.runtime, None))
-    whole_ticks(ax, "y")
+    instance = result.schedule.instance
+    if instance.ticks_per_unit == 1:
+        whole_ticks(ax, "y")
     ax.ticklabel_format(axis="y", useOffset=False)
-    verdict = "optimal" if result.optimal else f"lower bound {result.lower_bound}"
-    set_title(ax, result.schedule.instance.name, f"makespan {result.makespan} ({verdict})")
+    makespan = instance._scale.with_unit(result.schedule._makespan)
+    set_title(ax, instance.name, f"makespan {makespan} ({result._verdict()})")
     legend_beside(ax, lines)
     return ax
 
 
-def _steps(ax: "Axes", points: list[tuple[float, int]], label: str, style: str) -> "Line2D":
+def _steps(ax: "Axes", points: list[tuple[float, float]], label: str, style: str) -> "Line2D":
     seconds, values = np.array(points, dtype=np.float64).T
     changes = np.flatnonzero(np.diff(values, prepend=np.inf)).tolist()
     return ax.step(
