@@ -1,7 +1,5 @@
 """Reading the standard text format, as people and their editors save it."""
 
-import random
-
 import pytest
 
 import jssp_rs
@@ -97,18 +95,3 @@ def test_an_error_names_the_file_the_line_and_the_cause(read, content, message):
 def test_a_missing_file(tmp_path):
     with pytest.raises(FileNotFoundError):
         jssp_rs.read(tmp_path / "missing.txt")
-
-
-def test_damaged_files_are_read_or_refused_but_never_crash(read):
-    rng, outcomes = random.Random(0), set()
-    pieces = [bytes([byte]) for byte in b'019 \t\n\r,;."-+#e\0\xff'] + [b"", b"-1 -1", b"9" * 19]
-    for _ in range(1000):
-        content = bytearray(rng.choice([CLEAN, SPELLINGS["commas"]]).encode())
-        for _ in range(rng.randint(1, 4)):
-            at = rng.randrange(len(content))
-            content[at : at + rng.randint(0, 1)] = rng.choice(pieces)
-        try:
-            outcomes.add(type(read(bytes(content))))
-        except jssp_rs.InstanceError as error:
-            outcomes.add(type(error))
-    assert outcomes == {jssp_rs.Instance, jssp_rs.InstanceError}

@@ -15,3 +15,14 @@ def needs_extra(extra: str) -> Iterator[None]:
             f"run pip install '.[{extra}]' in its source folder",
             name=error.name,
         ) from error
+
+
+@contextmanager
+def needs_package(package: str) -> Iterator[None]:
+    """The same for a library that we convert to, and that no extra provides."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise ModuleNotFoundError(
+            f"this needs {error.name}: run pip install {package}", name=error.name
+        ) from error

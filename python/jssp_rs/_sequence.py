@@ -23,6 +23,9 @@ _LABEL = re.compile(r"o([1-9][0-9]{0,17})")
 class Sequence:
     """Operations in order, each started as early as its job and machine allow.
 
+    Times are in the solver's whole ticks (see `Instance.ticks_per_unit`), except in `operations`
+    and `to_schedule`.
+
     Args:
         instance: Whose operations they are.
         operations: Each is an operation's number, a (job, step) pair, or a label of the published
@@ -126,7 +129,7 @@ class Sequence:
                 f"the sequence holds only {len(self)} of {self._instance.num_operations} "
                 "operations; operations() gives its partial schedule"
             )
-        return Schedule(self._instance, self.starts[np.argsort(self._numbers)])
+        return Schedule._from_core(self._instance, self.starts[np.argsort(self._numbers)])
 
     def _by_next(self, by_job: np.ndarray[Any, Any]) -> dict[int, int]:
         offsets = self._instance.offsets

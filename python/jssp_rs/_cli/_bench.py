@@ -8,6 +8,7 @@ from .._options import METHODS
 from .._sweep.job import SweepJob
 from . import _status
 from ._flags import flag, naming_flags
+from ._reading import add_reading_flags, reading_options
 
 # Each setting, with the type of one value, its default, and its two texts for --help.
 _SETTINGS: dict[str, tuple[Callable[[str], object], object, str, str]] = {
@@ -42,6 +43,7 @@ def add_parser(
         settings.add_argument(
             flag(name), type=values, action="extend", metavar=f"{metavar},...", help=about
         )
+    add_reading_flags(parser)
     output = parser.add_argument_group("output")
     output.add_argument(
         "-o",
@@ -60,7 +62,7 @@ def add_parser(
 def run(options: argparse.Namespace) -> int:
     choices = {name: getattr(options, name) or spec[1] for name, spec in _SETTINGS.items()}
     with naming_flags(_SETTINGS):
-        job = SweepJob(options.instances, options.output, **choices)
+        job = SweepJob(options.instances, options.output, reading_options(options), **choices)
     interrupted = False
     try:
         job.finish(options.progress)

@@ -16,6 +16,8 @@ DERIVED = "gap_to_best"
 
 # A spreadsheet rounds a long number to a form such as 1.23457E+11, which will not do for these.
 _EXACT = ("makespan", "lower_bound", "best_known")
+# Whole numbers, except for an instance with decimal times.
+TIMES = ("makespan", "lower_bound")
 
 # Text that a spreadsheet or pandas would take for a formula, number, date, truth value or blank.
 _MONTH = (
@@ -30,7 +32,13 @@ _NUMBER = re.compile(r"\d{1,30}([.,]\d{1,30})?(E[+-]?\d{1,3})?", re.IGNORECASE)
 
 
 def cells_of(row: SweepRow, decimal_mark: str) -> dict[str, str]:
-    return {name: _cell(getattr(row, name), decimal_mark) for name in COLUMNS} | {"format": MARK}
+    cells = {name: _cell(getattr(row, name), decimal_mark) for name in COLUMNS}
+    for name in TIMES:
+        if isinstance(time := getattr(row, name), float):
+            # In full, and never with three decimals, which would read as thousands.
+            text = re.sub(r"\.\d{3}$", r"\g<0>0", f"{Decimal(repr(time)):f}")
+            cells[name] = text.replace(".", decimal_mark)
+    return cells | {"format": MARK}
 
 
 def row_of(cells: dict[str, str]) -> SweepRow:
@@ -71,8 +79,10 @@ def _value(name: str, cell: str) -> object:
     number = Decimal(cell.replace(",", "."))
     if COLUMNS[name] is float:
         return float(number)
-    if number != int(number):
-        raise ValueError(f"{name} is {cell!r}, which is not a whole number")
     if name in _EXACT and "E" in cell.upper():
         raise ValueError(f"{name} was rounded to {cell}")
-    return int(number)
+    if number == int(number):
+        return int(number)
+    if name not in TIMES:
+        raise ValueError(f"{name} is {cell!r}, which is not a whole number")
+    return float(number)

@@ -70,13 +70,15 @@ class SweepJob:
         self,
         instances: Source | Iterable[Source],
         file: str | os.PathLike[str] | None,
+        reading: dict[str, Any] | None = None,
         **choices: Any,
     ) -> None:
         if not (file is None or isinstance(file, str | os.PathLike)):
             raise TypeError(f"file must be a path, not {reprlib.repr(file)}")
         path = None if file is None else Path(file)
         settings = combinations(**choices)
-        runs = (Run(one, setting) for one in subjects(instances, skip=path) for setting in settings)
+        found = subjects(instances, skip=path, reading=reading or {})
+        runs = (Run(one, setting) for one in found for setting in settings)
         self.runs = {run.id: run for run in runs}
         self._rows: dict[str, SweepRow] = {}
         self._file = None if path is None else SweepFile(path)
@@ -108,7 +110,7 @@ class SweepJob:
 
 def _bar(progress: bool | None, total: int, done: int) -> "tqdm[NoReturn]":
     if progress is None:
-        progress = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+        progress = _in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
     if not isinstance(progress, bool):
         raise TypeError(f"progress must be True, False or None, not {reprlib.repr(progress)}")
     return progress_bar(
@@ -118,6 +120,12 @@ def _bar(progress: bool | None, total: int, done: int) -> "tqdm[NoReturn]":
         miniters=0,
         bar_format="{n}/{total} runs |{bar:12}| {elapsed}{postfix}",
     )
+
+
+def _in_notebook() -> bool:
+    """Only a running kernel counts: any program may have imported ipykernel."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return hasattr(shell, "kernel")
 
 
 def _show(bar: "tqdm[NoReturn]", run: Run, report: Progress) -> None:

@@ -47,8 +47,8 @@ class SweepRow:
     """In bytes, or None if it was left to the default."""
     threads: int | None = None
     """The threads that the run had."""
-    makespan: int | None = None
-    lower_bound: int | None = None
+    makespan: int | float | None = None
+    lower_bound: int | float | None = None
     best_known: int | None = None
     """The best published makespan, if the instance has the numbers of a bundled one."""
     stop_reason: str

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from .._bundled import best_known, bundled, load
 from .._errors import InstanceError
@@ -32,11 +33,16 @@ class Subject:
     error: str | None = None
 
 
-def subjects(sources: Source | Iterable[Source], *, skip: Path | None) -> list[Subject]:
-    """Each instance once, under a label of its own. No pattern matches the file `skip`."""
+def subjects(
+    sources: Source | Iterable[Source], *, skip: Path | None, reading: dict[str, Any]
+) -> list[Subject]:
+    """Each instance once, under a label of its own. No pattern matches the file `skip`.
+
+    `reading` holds options of `read`, for every file.
+    """
     if isinstance(sources, str | os.PathLike) or not isinstance(sources, Iterable):
         sources = [sources]
-    found = {one.digest: one for source in sources for one in _expand(source, skip)}
+    found = {one.digest: one for source in sources for one in _expand(source, skip, reading)}
     if not found:
         raise ValueError("instances is empty; give names, patterns such as 'la*', or files")
     uses = Counter(one.label for one in found.values())
@@ -62,7 +68,7 @@ def _bundled_of_size(jobs: int, machines: int) -> dict[Instance, int]:
     }
 
 
-def _expand(source: Source, skip: Path | None) -> Iterator[Subject]:
+def _expand(source: Source, skip: Path | None, reading: dict[str, Any]) -> Iterator[Subject]:
     if isinstance(source, Instance):
         yield _subject(source)
     elif not isinstance(source, str | os.PathLike):
@@ -70,15 +76,15 @@ def _expand(source: Source, skip: Path | None) -> Iterator[Subject]:
             f"expected a name, a pattern, a file or an Instance, not {reprlib.repr(source)}"
         )
     elif os.path.isfile(text := os.fspath(source)):
-        yield _from_file(text)
+        yield _from_file(text, reading)
     elif names := bundled(text):
         yield from (_subject(load(name)) for name in names)
     elif os.path.isdir(text):
         raise InstanceError(f"{text} is a folder; for its files, give {os.path.join(text, '*')!r}")
     elif any(sign in text for sign in "*?["):
-        yield from map(_from_file, _files(text, skip))
+        yield from (_from_file(path, reading) for path in _files(text, skip))
     else:
-        yield _subject(locate(text))
+        yield _subject(locate(text, **reading))
 
 
 def _files(pattern: str, skip: Path | None) -> list[str]:
@@ -90,10 +96,10 @@ def _files(pattern: str, skip: Path | None) -> list[str]:
     return files
 
 
-def _from_file(path: str) -> Subject:
+def _from_file(path: str, reading: dict[str, Any]) -> Subject:
     """One bad file among many fails its own runs only."""
     try:
-        return _subject(read(path), path)
+        return _subject(read(path, **reading), path)
     except (InstanceError, OSError) as error:
         digest = hashlib.sha256(os.fsencode(path)).hexdigest()
         return Subject(printable(Path(path).stem), digest, path, None, printable(str(error)))

@@ -9,6 +9,7 @@ from .. import _html
 from .._extras import needs_extra
 from .._printable import printable
 from .._table import table
+from .cells import TIMES
 from .file import read_contents
 from .row import COLUMNS, SweepRow
 
@@ -40,15 +41,14 @@ class Sweep(Sequence[SweepRow]):
         with needs_extra("pandas"):
             import pandas as pd
         types = {int: "Int64", float: "float64", str: "string"}
-        return pd.DataFrame(
-            {
-                name: pd.Series(
-                    [getattr(row, name) for row in self._rows],
-                    dtype="UInt64" if name == "seed" else types[kind],
-                )
-                for name, kind in COLUMNS.items()
-            }
-        )
+        series = {}
+        for name, kind in COLUMNS.items():
+            values = [getattr(row, name) for row in self._rows]
+            dtype = "UInt64" if name == "seed" else types[kind]
+            if name in TIMES and any(isinstance(value, float) for value in values):
+                dtype = "Float64"
+            series[name] = pd.Series(values, dtype=dtype)
+        return pd.DataFrame(series)
 
     def __len__(self) -> int:
         return len(self._rows)

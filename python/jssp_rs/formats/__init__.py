@@ -1,5 +1,15 @@
 """Instance files, and the objects of other libraries."""
 
+from ._job_shop_lib import from_job_shop_lib, to_job_shop_lib
+from ._pyjobshop import from_pyjobshop, to_pyjobshop
 from ._read import read
+from ._write import write
 
-__all__ = ["read"]
+__all__ = [
+    "from_job_shop_lib",
+    "from_pyjobshop",
+    "read",
+    "to_job_shop_lib",
+    "to_pyjobshop",
+    "write",
+]
