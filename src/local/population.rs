@@ -10,10 +10,12 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use super::{Rule, Tabu, Waits, dispatch};
-use crate::knob;
 use crate::model::{Halt, Instance, Lease, Limits, Schedule, Time};
 
 const MAX_MEMBERS: usize = 30;
+
+/// The factor from the length of one era to the next.
+const GROWTH: u64 = 6;
 
 struct Member {
     schedule: Schedule,
@@ -56,8 +58,8 @@ struct Era {
 impl Era {
     fn new(instance: &Instance, begin: u64, length: u64) -> Self {
         let steps = length as f64 / (2 * instance.op_count() + 100) as f64;
-        let size = ((steps.cbrt() * knob("PS", 50) as f64 / 1000.0) as usize).clamp(3, MAX_MEMBERS);
-        let patience = (steps / (size * size * knob("PP", 8) as usize) as f64) as u64;
+        let size = ((steps.cbrt() * 0.07) as usize).clamp(3, MAX_MEMBERS);
+        let patience = (steps / (8 * size * size) as f64) as u64;
         Self { begin, length, size, patience: patience.max(200), spread: None }
     }
 }
@@ -86,10 +88,9 @@ impl<'a> Population<'a> {
         let mut rng = Rng::with_seed(seed);
         let rngs: Vec<_> = (0..walks).map(|_| rng.fork()).collect();
         let walker = |mut rng: Rng| Walker { tabu: Tabu::new(instance, start, rng.u64(..)), rng, finished: Vec::new() };
-        let growth = knob("EG", 6) as u64;
-        let shortest = (instance.op_count() as u64).saturating_pow(3).saturating_mul(knob("E0", 4) as u64).max(1 << 16);
+        let shortest = (instance.op_count() as u64).saturating_pow(3).saturating_mul(4).max(1 << 16);
         let lengths =
-            std::iter::successors(horizon.map(|all| all / growth * (growth - 1)), |length| Some(length / growth));
+            std::iter::successors(horizon.map(|all| all / GROWTH * (GROWTH - 1)), |length| Some(length / GROWTH));
         let length = lengths.take_while(|&length| length >= shortest).last();
         let length = length.unwrap_or(shortest.min(horizon.unwrap_or(u64::MAX)).max(1));
         Ok(Self {
@@ -156,15 +157,14 @@ impl<'a> Population<'a> {
         self.members.sort_by_key(|member| member.schedule.makespan);
         let (done, members) = (self.work() - self.era.begin, &mut self.members);
         if done >= self.era.length {
-            members.truncate(knob("KEEP", 1) as usize);
-            self.era =
-                Era::new(self.instance, self.era.begin + done, self.era.length.saturating_mul(knob("EG", 6) as u64));
+            members.truncate(1);
+            self.era = Era::new(self.instance, self.era.begin + done, self.era.length.saturating_mul(GROWTH));
         } else if members.len() > self.era.size {
             let spread = *self.era.spread.get_or_insert_with(|| {
                 members.windows(2).map(|pair| pair[0].distance(&pair[1])).sum::<u64>() / (members.len() - 1) as u64
             });
             let left = 1.0 - done as f64 / self.era.length as f64;
-            keep_apart(members, self.era.size, 1 + (spread as f64 * left * knob("PD", 50) as f64 / 100.0) as u64);
+            keep_apart(members, self.era.size, 1 + (spread as f64 * left / 2.0) as u64);
         }
     }
 }
@@ -181,50 +181,19 @@ fn keep_apart(members: &mut Vec<Member>, size: usize, distance: u64) {
     }
 }
 
-/// A schedule on the way from one member to another. What the two agree on, it keeps.
+/// A schedule on the way from one member to another. Each job goes its own part of the way.
 fn child(instance: &Instance, members: &[Member], rng: &mut Rng) -> Schedule {
-    let mut pick = |count: usize| {
-        if knob("TOUR", 0) == 1 { rng.usize(..count).min(rng.usize(..count)) } else { rng.usize(..count) }
-    };
-    let (first, second) = (pick(members.len()), pick(members.len() - 1));
+    let (first, second) = (rng.usize(..members.len()), rng.usize(..members.len() - 1));
     let (from, to) = (&members[first].schedule, &members[second + usize::from(second >= first)].schedule);
-    let mode = knob("X", 1);
-    if mode == 2 {
-        let (mut order, goal) = (from.sequence(instance), to.sequence(instance));
-        let mut at = vec![0; order.len()];
-        goal.iter().enumerate().for_each(|(i, &op)| at[op] = i);
-        let mut inversions = 0;
-        for m in 0..instance.machine_count() {
-            for a in instance.ops_on(m) {
-                for b in instance.ops_on(m) {
-                    inversions += usize::from(from.starts[a] < from.starts[b] && at[a] > at[b]);
-                }
-            }
-        }
-        let mut left = inversions / 2;
-        while left > 0 {
-            let i = rng.usize(1..order.len());
-            if at[order[i - 1]] > at[order[i]] {
-                left -= usize::from(instance.machine(order[i - 1]) == instance.machine(order[i]));
-                order.swap(i - 1, i);
-            }
-        }
-        return Schedule::from_sequence(instance, order);
-    }
     let mut keys = Vec::with_capacity(instance.op_count());
-    let common = 0.3 + 0.4 * rng.f64();
     for job in 0..instance.job_count() {
-        let share = if mode == 1 {
-            rng.f64()
-        } else if mode == 3 {
-            f64::from(u8::from(rng.bool()))
-        } else {
-            common
-        };
-        let moment = |op: usize| {
-            from.starts[op] as f64 * (1.0 - share) + to.starts[op] as f64 * share + instance.duration(op) as f64 / 2.0
-        };
-        keys.extend(instance.route(job).map(|op| (moment(op).to_bits(), op)));
+        let (part, mut moment) = (rng.f64(), 0.0_f64);
+        keys.extend(instance.route(job).map(|op| {
+            let start = from.starts[op] as f64 * (1.0 - part) + to.starts[op] as f64 * part;
+            // Rounding must not take an operation before the last of its job.
+            moment = moment.max(start + instance.duration(op) as f64 / 2.0);
+            (moment.to_bits(), op)
+        }));
     }
     keys.sort_unstable();
     Schedule::from_sequence(instance, keys.into_iter().map(|(_, op)| op))

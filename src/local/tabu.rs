@@ -48,6 +48,7 @@ pub struct Tabu<'a> {
     graph: Graph<'a>,
     neighbours: Neighbours,
     bans: Bans,
+    /// A ban lasts from this many steps to twice as many.
     tenure: u64,
     rng: Rng,
     steps: u64,
@@ -66,7 +67,7 @@ impl<'a> Tabu<'a> {
             graph: Graph::new(instance),
             neighbours: Neighbours::default(),
             bans: Bans::new(instance),
-            tenure: knob("TEN", 5) as u64 + (instance.job_count() / instance.machine_count().max(1)).min(10) as u64,
+            tenure: 5 + (instance.job_count() / instance.machine_count().max(1)).min(10) as u64,
             rng: Rng::with_seed(seed),
             steps: 0,
             work: 0,
@@ -177,4 +178,3 @@ impl<'a> Tabu<'a> {
         }
     }
 }
-use crate::knob;

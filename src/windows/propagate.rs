@@ -84,7 +84,7 @@ impl<'a, W: Lane> Propagator<'a, W> {
     }
 
     /// Raises a cell to `value` and pushes that along its job. Call [`propagate`](Self::propagate) next.
-    #[inline]
+    #[inline(always)]
     pub fn raise(&mut self, windows: &mut [W], mut cell: usize, mut value: Time) -> bool {
         // A job's end and a finished operation hold FAR, so the walk stops there by itself.
         value = value.min(W::FAR.time());
