@@ -113,7 +113,7 @@ def test_list(command):
     assert (entry["num_jobs"], entry["num_machines"], entry["upper"]) == (20, 5, 1165)
 
 
-@pytest.mark.parametrize("words", [[], ["solve"], ["list"]])
+@pytest.mark.parametrize("words", [[], ["solve"], ["verify"], ["list"]])
 def test_help(command, words):
     status, out, _ = command(*words, "--help")
     assert status == 0

@@ -18,8 +18,9 @@ COMMAND = [sys.executable, "-m", "jssp_rs"]
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
 
 
-def test_ctrl_c_prints_the_best_schedule_and_exits_with_130():
+def test_ctrl_c_prints_and_saves_the_best_schedule_and_exits_with_130(tmp_path):
     arguments = ["solve", "la29", "--json", "--progress", "--time-limit", "60"]
+    arguments += ["-o", tmp_path / "plan.json", "--gantt", tmp_path / "plan.html"]
     # A test run in the background ignores SIGINT, and its children would inherit that.
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = subprocess.Popen([*COMMAND, *arguments], **PIPES)
@@ -35,6 +36,8 @@ def test_ctrl_c_prints_the_best_schedule_and_exits_with_130():
     starts = [operation["start"] for operation in report["operations"]]
     assert checked_makespan(Case.bundled("la29"), starts) == report["makespan"]
     assert b"Traceback" not in err
+    assert json.loads((tmp_path / "plan.json").read_text())["operations"] == report["operations"]
+    assert f"{report['makespan']} (not proven" in (tmp_path / "plan.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

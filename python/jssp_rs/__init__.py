@@ -10,6 +10,7 @@ from ._bundled import BestKnown, best_known, bundled, load
 from ._core import __version__
 from ._dispatch import RULES, dispatch
 from ._errors import InstanceError
+from ._feasibility import Violation
 from ._instance import Instance
 from ._plots import plot_gantt, plot_history, plot_stages
 from ._progress import Progress
@@ -20,6 +21,7 @@ from ._solver import Solver
 from ._stage import Stage
 from ._stats import Improvement, Pass, Stats
 from ._sweep import Sweep, SweepRow, benchmark
+from ._verify import verify
 from .formats import read
 
 __all__ = [
@@ -39,6 +41,7 @@ __all__ = [
     "Stats",
     "Sweep",
     "SweepRow",
+    "Violation",
     "__version__",
     "benchmark",
     "best_known",
@@ -49,4 +52,5 @@ __all__ = [
     "plot_history",
     "plot_stages",
     "read",
+    "verify",
 ]

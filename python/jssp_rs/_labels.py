@@ -18,8 +18,7 @@ def machine_labels(instance: Instance) -> Sequence[Label]:
 
 def step_labels(instance: Instance) -> Sequence[Label]:
     """By operation."""
-    names: Sequence[Label] | None = getattr(instance, "_step_names", None)
-    return names or instance.steps.tolist()
+    return instance._step_names or instance.steps.tolist()
 
 
 def label_columns(instance: Instance, ops: Ints) -> tuple[list[Label], list[Label], list[Label]]:

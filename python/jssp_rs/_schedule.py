@@ -1,5 +1,6 @@
 """A start time for every operation."""
 
+import os
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -53,6 +54,29 @@ class Schedule:
         schedule = cls.__new__(cls)
         schedule._instance, schedule._starts, schedule._now = instance, read_only(starts), now
         return schedule
+
+    @staticmethod
+    def read(
+        path: str | os.PathLike[str], instance: Instance, *, now: float | str | None = None
+    ) -> "Schedule":
+        """The schedule of an instance in a CSV, xlsx or JSON file. `now` is that of `verify`.
+
+        Raises:
+            InstanceError: If the file cannot be read, or with its first violation.
+            OSError: If it cannot be opened.
+        """
+        from ._verify import checked_plan, schedule_of
+
+        return schedule_of(instance, checked_plan(instance, os.fspath(path), now))
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Save a table (.csv, .xlsx, .json) or a Gantt chart (.html, .png, .svg, .pdf).
+
+        The file is replaced whole or not at all. Pictures need the 'plot' extra.
+        """
+        from ._saved.write import write
+
+        write(self, path)
 
     @property
     def instance(self) -> Instance:

@@ -5,17 +5,21 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from . import _core
 from ._arguments import integer
+from ._arrays import Ints
+from ._errors import InstanceError
 from ._instance import Instance, require_instance
 from ._options import Options
 from ._progress import Listener, Progress, listening
+from ._replan import Replanning
 from ._result import Result
+from ._saved.plan import has_rows, plan_of
+from ._saved.times import moment
 from ._schedule import Schedule
 from ._stage import Stage
 from ._stats import stats_of
+from ._verify import AnySchedule, checked_plan, schedule_of
 
 # Python notices Ctrl-C only between waits, and the core then needs about as long again to stop.
 _WAIT_SECONDS = 0.05
@@ -39,7 +43,9 @@ class Solver:
         threads: By default, the cores available to this process.
         seed: For the random choices. Without a time limit, the same seed and `threads` give the
             same schedule. For "dp" and "ordered" the number of threads makes no difference.
-        initial: A feasible schedule, or its start times. The result is never worse.
+        initial: A feasible schedule, in any form that `verify` takes. The result is never worse.
+        now: Re-plan from this time. `initial` is then the current schedule, made before the
+            instance was edited: what it starts before `now` stays, and nothing else starts earlier.
         progress: True for a bar, or a callable that receives a `Progress` about ten times a
             second and once at the end, on the thread that called `run`.
         expansions: For "ordered", the most ways in which one sequence is extended (β).
@@ -62,7 +68,8 @@ class Solver:
         memory_limit: float | str | None = None,
         threads: int | None = None,
         seed: int = 0,
-        initial: Schedule | ArrayLike | None = None,
+        initial: "AnySchedule | None" = None,
+        now: float | str | None = None,
         progress: bool | Listener | None = None,
         expansions: int | None = None,
         direction: str = "auto",
@@ -81,8 +88,17 @@ class Solver:
             direction=direction,
             without=without,
         )
-        starts = initial.starts if isinstance(initial, Schedule) else initial
-        self._initial = None if starts is None else Schedule(instance, starts)._starts
+        self._replanning: Replanning | None = None
+        if now is None:
+            self._solved = instance
+            self._initial = None if initial is None else _initial_starts(instance, initial)
+        elif initial is None:
+            raise ValueError("now needs the current schedule, as initial")
+        else:
+            time = moment(now, instance)
+            self._replanning = Replanning(instance, plan_of(instance, initial), time)
+            self._instance = self._replanning.instance
+            self._solved, self._initial = self._replanning.rest, self._replanning.initial
         if not (progress is None or isinstance(progress, bool) or callable(progress)):
             raise TypeError(f"progress must be True or a callable, not {reprlib.repr(progress)}")
         self._progress = progress
@@ -104,8 +120,8 @@ class Solver:
         self.result = None
         memory_limit, threads = self._options.resources()
         options = self._options.for_core(memory_limit, threads, self._initial)
-        with listening(self._progress, self._instance.num_operations) as listener:
-            run = _core.Run(self._instance._model, options)
+        with listening(self._progress, self._solved.num_operations) as listener:
+            run = _core.Run(self._solved._model, options)
             try:
                 with self._stoppable(run):
                     self._watch(run, listener)
@@ -141,6 +157,8 @@ class Solver:
             raise ValueError("method 'tabu' has no stages; use 'dp' or 'ordered'")
         if self._options.direction == "mirrored":
             raise ValueError("stages() steps forward only, so direction cannot be 'mirrored'")
+        if self._replanning is not None:
+            raise ValueError("stages() steps from the empty schedule, so now does not apply")
         if target is not None:
             target = integer("target", target, 0, _core.MAX_HORIZON)
         return self._step(self._options.for_core(*self._options.resources(), self._initial), target)
@@ -181,7 +199,7 @@ class Solver:
         return Progress(
             activity=data["activity"],
             stage=data["stage"],
-            num_stages=self._instance.num_operations,
+            num_stages=self._solved.num_operations,
             width=data["width"],
             makespan=data["makespan"] and value(data["makespan"]),
             lower_bound=value(data["lower_bound"]),
@@ -189,8 +207,12 @@ class Solver:
         )
 
     def _result_of(self, outcome: "_core.OutcomeData", memory_limit: int, threads: int) -> Result:
+        if self._replanning is None:
+            schedule = Schedule._from_core(self._instance, outcome["starts"])
+        else:
+            schedule = self._replanning.schedule(outcome["starts"])
         return Result(
-            schedule=Schedule._from_core(self._instance, outcome["starts"]),
+            schedule=schedule,
             _lower_bound=outcome["lower_bound"],
             stop_reason=outcome["stop_reason"],
             runtime=outcome["runtime"],
@@ -209,3 +231,22 @@ class Solver:
             if value not in (None, "auto", []) and (name, value) != ("seed", 0)
         ]
         return f"Solver({', '.join([repr(self._instance), *given])})"
+
+
+def _initial_starts(instance: Instance, initial: Any) -> Ints:
+    if isinstance(initial, Schedule):
+        theirs = initial.instance
+        if theirs == instance and theirs.job_names == instance.job_names and not initial._now:
+            return initial._starts
+        if not (theirs.job_names and instance.job_names):
+            initial = initial.starts
+    if not (isinstance(initial, Schedule) or has_rows(initial) or instance.ticks_per_unit > 1):
+        return Schedule(instance, initial)._starts
+    plan = checked_plan(instance, initial, now=0)
+    try:
+        schedule_of(instance, plan)
+    except InstanceError as error:
+        advice = "to re-plan after a change, give the time as now= or --now"
+        raise InstanceError(f"{error}; {advice}") from None
+    # Durations are whole ticks, so starts that are rounded down to ticks stay feasible.
+    return plan.starts(instance)

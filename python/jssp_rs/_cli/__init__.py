@@ -7,9 +7,9 @@ import sys
 import warnings
 
 from .._core import __version__
-from . import _bench, _list, _solve, _status
+from . import _bench, _convert, _list, _solve, _status, _verify
 
-_SUBCOMMANDS = (_solve, _bench, _list)
+_SUBCOMMANDS = (_solve, _verify, _convert, _bench, _list)
 
 
 def main(arguments: list[str] | None = None) -> int:

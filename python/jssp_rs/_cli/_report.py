@@ -3,8 +3,10 @@
 import json
 from typing import Any
 
+from .._printable import printable
 from .._result import Result
-from .._schedule import ScheduledOperation
+from .._saved.text import rows_in_ticks
+from .._schedule import Schedule, ScheduledOperation
 from .._stats import COUNTS, Pass, Stats
 from .._table import table
 
@@ -28,11 +30,24 @@ def as_json(result: Result, *, stats: bool) -> str:
     return json.dumps(report)
 
 
-def as_text(result: Result, *, schedule: bool, stats: bool) -> str:
+def as_text(result: Result, files: list[str], *, schedule: bool, stats: bool) -> str:
     sections = _stats_text(result.stats) if stats else []
     if schedule:
-        sections.append(table(ScheduledOperation._fields, result.schedule.operations()))
-    return "\n\n".join([*sections, result.summary()])
+        sections.append(_schedule_text(result.schedule))
+    saved = f"\n{'saved':<13}{printable(', '.join(files))}" if files else ""
+    return "\n\n".join([*sections, result.summary() + saved])
+
+
+def _schedule_text(schedule: Schedule) -> str:
+    text = schedule.instance._scale.text
+    width = max(len("start"), *(len(text(end)) for end in schedule._ends.tolist()))
+    rows = (
+        [printable(label) if isinstance(label, str) else label for label in row[:3]]
+        + [text(ticks).rjust(width) for ticks in row[3:5]]
+        for row in rows_in_ticks(schedule)
+    )
+    *labels, start, end = ScheduledOperation._fields
+    return table([*labels, start.rjust(width), end.rjust(width)], rows)
 
 
 def _stats_json(stats: Stats) -> dict[str, Any]:

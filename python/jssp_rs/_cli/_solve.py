@@ -8,12 +8,13 @@ from typing import Any
 
 from .._dispatch import RULES, dispatch
 from .._instance import Instance
-from .._locate import locate
 from .._options import DIRECTIONS, METHODS
 from .._result import Result
 from .._solver import Solver
 from . import _status
 from ._flags import flag, naming_flags
+from ._outputs import add_output_flags, check_outputs, save_outputs
+from ._reading import add_reading_flags, read_instance
 from ._report import as_json, as_text
 
 # The solver's options, under their Python names, with what argparse needs to read each.
@@ -29,6 +30,8 @@ _SEARCH: dict[str, dict[str, Any]] = {
     "memory_limit": {"metavar": "SIZE", "help": "such as 2GB (default: 60%% of what is free)"},
     "threads": {"type": int, "metavar": "N", "help": "default: the available cores"},
     "seed": {"type": int, "metavar": "N", "help": "for the random choices (default: 0)"},
+    "initial": {"metavar": "SCHEDULE", "help": "start from a saved schedule; never end worse"},
+    "now": {"metavar": "TIME", "help": "re-plan: keep what --initial starts before this time"},
     "expansions": {"type": int, "metavar": "N", "help": "ordered: extend a sequence in N ways"},
     "direction": {"choices": DIRECTIONS, "help": "dp: mirrored reverses the routes"},
     "without": {
@@ -47,11 +50,12 @@ def add_parser(
     parser = subparsers.add_parser(
         "solve",
         help="schedule an instance",
-        description="Find a schedule of least makespan. Ctrl-C stops and prints the best so far.",
+        description="Find a schedule of least makespan. Ctrl-C stops with the best so far.",
     )
     parser.add_argument(
-        "instance", metavar="FILE_OR_NAME", help="a file in the standard format, or a bundled name"
+        "instance", metavar="FILE_OR_NAME", help="a file, - for standard input, or a bundled name"
     )
+    add_reading_flags(parser)
     search = parser.add_argument_group("search")
     for name, settings in _SEARCH.items():
         search.add_argument(flag(name), **settings)
@@ -59,6 +63,7 @@ def add_parser(
         "--rule", type=str.upper, choices=RULES, help="use a dispatching rule instead of a search"
     )
     output = parser.add_argument_group("output")
+    add_output_flags(output)
     output.add_argument("--json", action="store_true", help="print one JSON object")
     output.add_argument("--schedule", action="store_true", help="also print every operation")
     output.add_argument("--stats", action="store_true", help="also print counts and times")
@@ -76,7 +81,10 @@ def run(options: argparse.Namespace) -> int:
         unused = [flag(name) for name in given if name != "seed"] + ["--stats"] * options.stats
         if unused:
             raise ValueError(f"--rule runs no search, so {unused[0]} does not apply")
-    instance = locate(options.instance)
+    if "now" in given and "initial" not in given:
+        raise ValueError("--now needs the current schedule, as --initial")
+    instance = read_instance(options)
+    check_outputs(options, instance)
 
     status = _status.SUCCESS
     if options.rule:
@@ -93,11 +101,14 @@ def run(options: argparse.Namespace) -> int:
                 raise
             result, status = solver.result, _status.INTERRUPTED
 
+    # Before printing, which a closed pipe can cut short.
+    saved = save_outputs(options, result)
     if options.json:
         print(as_json(result, stats=options.stats))
     else:
-        print(as_text(result, schedule=options.schedule, stats=options.stats))
-    return status
+        files = [path for path, is_saved in saved.items() if is_saved]
+        print(as_text(result, files, schedule=options.schedule, stats=options.stats))
+    return status if all(saved.values()) else _status.FAILURE
 
 
 def _dispatched(instance: Instance, rule: str, seed: int) -> Result:

@@ -1,6 +1,7 @@
-"""The command's exit statuses. 1 is reserved for a schedule that fails a check."""
+"""The command's exit statuses."""
 
 SUCCESS = 0
+VIOLATION = 1
 BAD_INPUT = 2
 FAILURE = 3
 # As a shell reports a program that SIGINT or SIGPIPE ended.

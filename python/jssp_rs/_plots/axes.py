@@ -16,11 +16,16 @@ _MAX_NAME = 40
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
+def require_matplotlib() -> None:
+    with needs_extra("plot"):
+        import matplotlib  # noqa: F401
+
+
 def axes_for(ax: "Axes | None", size: tuple[float, float] = (8, 4)) -> "Axes":
     """The caller's axes, or those of a new figure of this many inches."""
-    with needs_extra("plot"):
-        import matplotlib
-        import matplotlib.axes
+    require_matplotlib()
+    import matplotlib.axes
+
     if ax is None:
         import matplotlib.pyplot as plt
 

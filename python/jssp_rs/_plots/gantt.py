@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
@@ -26,6 +26,7 @@ _LEGEND_ROWS = 12
 _MAX_LABELS = 1000
 _LABEL_POINTS = 8
 _MIN_LETTERS = 5
+_DOTS_PER_INCH = 150
 
 
 def plot_gantt(
@@ -50,7 +51,7 @@ def plot_gantt(
     if not isinstance(schedule, Schedule):
         raise TypeError(f"expected a Schedule or a Result, not {reprlib.repr(schedule)}")
     instance = schedule.instance
-    ax = axes_for(ax, figure_size(schedule))
+    ax = axes_for(ax, _figure_size(schedule))
 
     _frame(ax, schedule)
     set_title(
@@ -72,7 +73,17 @@ def plot_gantt(
     return ax
 
 
-def figure_size(schedule: Schedule) -> tuple[float, float]:
+def save_gantt(subject: Schedule | Result, file: BinaryIO, kind: str) -> None:
+    """Write the chart as png, svg or pdf. It goes past pyplot, so it needs no display."""
+    from matplotlib.figure import Figure
+
+    schedule = subject.schedule if isinstance(subject, Result) else subject
+    figure = Figure(figsize=_figure_size(schedule), layout="constrained")
+    plot_gantt(subject, figure.subplots())
+    figure.savefig(file, format=kind, dpi=_DOTS_PER_INCH)
+
+
+def _figure_size(schedule: Schedule) -> tuple[float, float]:
     """In inches."""
     instance = schedule.instance
     width = 8 if instance.num_operations <= 50 and not instance.job_names else 12

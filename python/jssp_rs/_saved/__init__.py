@@ -1,0 +1,1 @@
+"""Schedules as files: writing ours, and reading anyone's."""

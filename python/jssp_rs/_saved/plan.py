@@ -1,0 +1,141 @@
+"""Which row of a schedule stands for which operation of an instance.
+
+Rows are matched by job and machine, so neither their order nor the way in which steps are
+numbered matters. Steps only tell a job's visits to one machine apart.
+"""
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .._arrays import INT64_MAX, Ints, listed
+from .._errors import InstanceError
+from .._instance import Instance
+from .._labels import Label, job_labels, machine_labels, step_labels
+from .._printable import printable
+from .._schedule import Schedule
+from .._units import exact_time
+from .rows import Row, Rows, rows_of_file, rows_of_frame, rows_of_schedule
+from .times import converted
+
+
+@dataclass
+class Plan:
+    """Start times that are meant for an instance, but need be neither complete nor feasible."""
+
+    source: str
+    now: Fraction
+    rows: dict[int, Row] = field(default_factory=dict)
+    """By operation."""
+    unknown: list[Row] = field(default_factory=list)
+    """Rows of a job and a machine that do not meet in the instance."""
+    surplus: list[Row] = field(default_factory=list)
+    """Rows beyond a job's visits to their machine."""
+    doubtful: list[Row] = field(default_factory=list)
+    """Rows among which it is only a guess which are the surplus."""
+
+    def starts(self, instance: Instance) -> Ints:
+        """By operation, in ticks and rounded down; 0 where there is no row."""
+        starts = np.zeros(instance.num_operations, dtype=np.int64)
+        for op, row in self.rows.items():
+            ticks = row.start.numerator * instance.ticks_per_unit // row.start.denominator
+            if abs(ticks) > INT64_MAX:
+                raise InstanceError(f"{self.source}, {row.place}: the start is too large")
+            starts[op] = ticks
+        return starts
+
+
+def has_rows(source: object) -> bool:
+    """Whether this is a file or a table, and not a `Schedule` or bare start times."""
+    return isinstance(source, str | os.PathLike) or hasattr(source, "itertuples")
+
+
+def plan_of(instance: Instance, source: Any) -> Plan:
+    """The plan in a `Schedule`, a file, a pandas table, or start times by operation."""
+    if isinstance(source, Schedule):
+        return _match(instance, rows_of_schedule(source, instance))
+    if isinstance(source, str | os.PathLike):
+        return _match(instance, rows_of_file(source, instance))
+    if has_rows(source):
+        return _match(instance, rows_of_frame(source, instance))
+    starts = listed(source, "start times", "numbers")
+    if len(starts) != instance.num_operations:
+        raise InstanceError(f"{len(starts)} start times for {instance.num_operations} operations")
+    plan = Plan("the schedule", Fraction(0))
+    for op, start in enumerate(starts):
+        try:
+            time = converted(exact_time(start), None, instance)
+        except ValueError as error:
+            raise InstanceError(f"{instance._place(op)}: the start time {error}") from None
+        plan.rows[op] = Row(f"operation {op}", "", "", "", time, None)
+    return plan
+
+
+def _match(instance: Instance, given: Rows) -> Plan:
+    visits = defaultdict(list)
+    for op, pair in enumerate(zip(instance.jobs.tolist(), instance.machines.tolist(), strict=True)):
+        visits[pair].append(op)
+    job_of, machine_of = _finder(job_labels(instance)), _finder(machine_labels(instance))
+
+    plan = Plan(given.source, given.now)
+    groups: dict[tuple[int, int], list[Row]] = defaultdict(list)
+    for row in given.rows:
+        pair = job_of(row.job), machine_of(row.machine)
+        (groups[pair] if pair in visits else plan.unknown).append(row)
+
+    steps = step_labels(instance)
+    for pair, rows in groups.items():
+        ops = visits[pair]
+        if len(ops) == len(rows) == 1:
+            plan.rows[ops[0]] = rows[0]
+        else:
+            _match_visits(plan, {op: _loose(str(steps[op])) for op in ops}, rows, instance)
+    return plan
+
+
+def _match_visits(plan: Plan, steps: dict[int, str], rows: list[Row], instance: Instance) -> None:
+    """Share one job's rows for one machine among its visits there, whose steps are given."""
+    ours, theirs = set(steps.values()), {_loose(row.step) for row in rows}
+    # Positions shift when a finished step is deleted; the user's own numbers do not.
+    is_named = instance._step_names is not None
+    if len(rows) > len(steps) and not (is_named and theirs >= ours):
+        plan.doubtful += rows
+    if len(ours) == len(steps) and (theirs <= ours or theirs >= ours):
+        waiting = {step: op for op, step in steps.items()}
+        for row in rows:
+            if _loose(row.step) in waiting:
+                plan.rows[waiting.pop(_loose(row.step))] = row
+            else:
+                plan.surplus.append(row)
+        return
+    numbered = all(step.isdecimal() for step in theirs)
+    rows.sort(key=lambda row: (_step_order(row) if numbered else (), row.start, row.end or 0))
+    plan.rows.update(zip(steps, rows, strict=False))
+    plan.surplus += rows[len(steps) :]
+
+
+def _step_order(row: Row) -> tuple[int, str]:
+    digits = _loose(row.step)
+    return len(digits), digits
+
+
+def _finder(labels: Sequence[Label]) -> Callable[[str], int]:
+    """Finds a name, also as a spreadsheet or a typist changed it. -1 for none, or for several."""
+    exact = {str(label): index for index, label in enumerate(labels)}
+    loose: dict[str, int] = {}
+    for name, index in exact.items():
+        loose[_loose(name)] = -1 if _loose(name) in loose else index
+    return lambda name: exact[name] if name in exact else loose.get(_loose(name), -1)
+
+
+def _loose(name: str) -> str:
+    """A name without case, stray spaces, a protecting apostrophe, or a number's idle zeros."""
+    text = printable(" ".join(name.split())).lstrip("' ").casefold()
+    number = re.fullmatch(r"0*([0-9]+)(?:[.,]0+)?", text)
+    return number[1] if number else text
