@@ -38,6 +38,7 @@ FILES = {
     "commented name": "# instance tiny\n" + STANDARD,
     "JSPLib": json.dumps(JSPLIB),
     "job-shop-lib": json.dumps(LIB).encode("utf-16"),
+    "numbers as text": "// exported\n" + json.dumps(JSPLIB).replace(": 2", ': "2"'),
     "records": json.dumps(RECORDS),
     "gzip": gzip.compress(STANDARD.encode(), mtime=0),
     "zip": zipped({"a/": "", "a/tiny": STANDARD, "__MACOSX/._tiny": "x"}),

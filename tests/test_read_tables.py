@@ -31,6 +31,9 @@ SPELLINGS = {
     "decomposed accent": TABLE.replace("ä", unicodedata.normalize("NFD", "ä"), 1),
     "title and empty rows": "Jobs; machines, week 3\n,,,\n" + TABLE.replace("\n", "\n\n,,,\n"),
     "repeated header": TABLE.replace("Hub 007,10", HEAD + "Hub 007,10"),
+    "units row": TABLE.replace(HEAD, HEAD + ",-,,[h]\n"),
+    "padded with NUL": TABLE.replace("Oven", "Oven\0\0"),
+    "Markdown fence": f"```csv\n{TABLE}```\n",
     "total": TABLE + "Total,,,7.5\n",
     "comment": TABLE.replace("Hub 007,10", "# rush order\nHub 007,10"),
     "rows reversed": HEAD + "".join(reversed(BODY)),
@@ -88,6 +91,16 @@ def test_the_solution_is_in_the_tables_terms():
     result = jssp_rs.Solver(read(TABLE)).run()
     assert (result.makespan, result.optimal) == (5.5, True)
     assert result.schedule.operations()[-1] == ("Hub 007", 20, "Oven", 4.75, 5.5)
+
+
+@pytest.mark.parametrize("job", ["Axle", '"Axle"'])
+def test_a_long_table_keeps_its_rows_and_their_line_numbers(job):
+    rows = [f"{job},M{n % 7},{n}\n" for n in range(12_000)]
+    rows[6000] += "\n"
+    text = "Title\n" + PLAIN + "".join(rows)
+    assert read(text).durations.tolist() == list(range(12_000))
+    with pytest.raises(jssp_rs.InstanceError, match="line 11004: the duration"):
+        read(text.replace(",11000\n", ",x\n"))
 
 
 def test_columns_by_title_or_position():
@@ -151,8 +164,13 @@ def test_an_ignored_constraint_draws_a_warning_if_it_is_filled_in(title):
 
 
 def test_other_warnings():
-    with pytest.warns(UserWarning, match="'Saw' and 'saw' count as two machines"):
-        read(PLAIN + "A,Saw,1\nB,saw,1\n")
+    with pytest.warns(UserWarning, match=r"'Press' and 'PRESS[.]' count as one machine"):
+        assert read(PLAIN + "A,PRESS.,1\nB,Press,1\nC,Press,1\n").machine_names == ("Press",)
+    with pytest.warns(UserWarning, match="'A' and 'a' count as two jobs"):
+        assert read(PLAIN + "A,Saw,1\na,Saw,1\n").num_jobs == 2
+    mixed = TABLE.encode().replace("ä".encode(), "ä".encode("cp1252"), 1)
+    with pytest.warns(UserWarning, match="the text is not UTF-8"):
+        assert plan(read(mixed)) == PLAN
     with pytest.warns(UserWarning, match="line 7 is not an operation"):
         assert plan(read(TABLE + "Printed on Monday\n")) == PLAN
     russian = (PLAIN + "Вал,Пила,1\n").encode("cp1251")

@@ -3,20 +3,25 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count, islice, zip_longest
+from itertools import count, dropwhile, islice, repeat, zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Ints
+from .._errors import InstanceError
 from ._grid import Grid, Row, trimmed
 from ._problems import PlacedError, quoted
+from ._text import pieces_of
 
 Mask = NDArray[np.bool_]
+# Some rows: their numbers, and their cells by column.
+Block = tuple[Ints, Sequence[Sequence[str]]]
 
 # Few enough rows that they are gone before the garbage collector looks at them twice.
 _BATCH = 256
 MAX_ROWS = 10_000_000
+_NONE = np.zeros(0, dtype=np.int64)
 
 
 @dataclass(frozen=True)
@@ -51,25 +56,48 @@ class Column:
 
 
 def gather(
-    grid: Grid, rows: Iterator[Row], wanted: Sequence[int], width: int
+    grid: Grid, after: int, wanted: Sequence[int], width: int
 ) -> tuple[Ints, dict[int, Column]]:
-    """The number of each row, and the wanted columns. `width` is that of the header."""
+    """The numbers of the rows after a header of `width` cells, and their wanted columns."""
     known: dict[int, dict[str, int]] = {i: defaultdict(count(1).__next__, {"": 0}) for i in wanted}
-    codes: dict[int, list[int]] = {index: [] for index in wanted}
-    numbers: list[int] = []
-    while batch := list(islice(rows, _BATCH)):
-        lines, cells = zip(*batch, strict=True)
-        numbers += lines
-        if len(numbers) > MAX_ROWS:
-            raise PlacedError(grid.place(numbers[MAX_ROWS]), f"more than {MAX_ROWS:,} rows")
-        if max(map(len, cells)) > width:
-            cells = tuple(_within_width(grid, row, width) for row in batch)
-        columns = list(zip_longest(*cells, fillvalue=""))
+    codes: dict[int, list[Ints]] = {index: [_NONE] for index in wanted}
+    numbers, total = [_NONE], 0
+    for lines, columns in _blocks(grid, after, width):
+        numbers.append(lines)
+        if (total := total + len(lines)) > MAX_ROWS:
+            raise InstanceError(f"the table has more than {MAX_ROWS:,} rows")
         for index in known:
-            column = columns[index] if index < len(columns) else [""] * len(batch)
-            codes[index] += map(known[index].__getitem__, column)
-    gathered = {index: _column(known[index], codes[index], grid) for index in known}
-    return np.array(numbers, dtype=np.int64), gathered
+            cells = columns[index] if index < len(columns) else [""] * len(lines)
+            codes[index].append(
+                np.fromiter(map(known[index].__getitem__, cells), np.int64, len(lines))
+            )
+    gathered = {i: _column(known[i], np.concatenate(codes[i]), grid) for i in known}
+    return np.concatenate(numbers), gathered
+
+
+def _blocks(grid: Grid, after: int, width: int) -> Iterator[Block]:
+    if grid.unquoted is None or grid.separator is None:
+        rows = dropwhile(lambda row: row[0] <= after, grid.rows())
+        while batch := list(islice(rows, _BATCH)):
+            yield _transposed(grid, batch, width)
+        return
+    separator, end = grid.separator, 1
+    for piece in pieces_of(grid.unquoted):
+        first, end = max(end, after + 1), end + len(piece)
+        lines = piece[len(piece) - max(end - first, 0) :]
+        if set(map(str.count, lines, repeat(separator))) == {width - 1}:
+            # All rows are full, so one split serves them all.
+            cells = separator.join(lines).split(separator)
+            yield np.arange(first, end), [cells[index::width] for index in range(width)]
+        elif batch := [(n, line.split(separator)) for n, line in enumerate(lines, first) if line]:
+            yield _transposed(grid, batch, width)
+
+
+def _transposed(grid: Grid, batch: Sequence[Row], width: int) -> Block:
+    numbers, cells = zip(*batch, strict=True)
+    if max(map(len, cells)) > width:
+        cells = tuple(_within_width(grid, row, width) for row in batch)
+    return np.array(numbers), list(zip_longest(*cells, fillvalue=""))
 
 
 def _within_width(grid: Grid, row: Row, width: int) -> Sequence[str]:
@@ -86,11 +114,11 @@ def _within_width(grid: Grid, row: Row, width: int) -> Sequence[str]:
     return cells[:width]
 
 
-def _column(raw: Iterable[str], codes: list[int], grid: Grid) -> Column:
+def _column(raw: Iterable[str], codes: Ints, grid: Grid) -> Column:
     cleaned = map(_unguarded if grid.separator else trimmed, raw)
     texts: dict[str, int] = defaultdict(count().__next__)
     merged = np.array(list(map(texts.__getitem__, cleaned)), dtype=np.int64)
-    return Column(list(texts), merged[np.array(codes, dtype=np.int64)])
+    return Column(list(texts), merged[codes])
 
 
 def _unguarded(cell: str) -> str:

@@ -11,7 +11,8 @@ from ._problems import option
 from ._request import Request, picked
 from ._workbook import sheets_of
 
-_WIDEST_HEADER = 2**14
+# Every text has spaces, so only its start is searched for a header that they separate.
+_SPACED_HEAD = 4096
 
 
 class Table(NamedTuple):
@@ -32,11 +33,11 @@ def table_in_text(text: str, columns: Columns) -> Table | None:
     best = _best(table_in(delimited(text, mark), columns) for mark in separators_of(text))
     if best is None or not best.complete:
         # Prose has spaces too, so these separate only a header that holds nothing else.
-        spaced = table_in(delimited(text, " "), columns)
+        spaced = table_in(delimited(text[:_SPACED_HEAD], " "), columns)
         if spaced and spaced.complete and not spaced.titles[0].startswith("#"):
             titles = list(filter(None, spaced.titles))
             if len(roles_in(titles, columns)) == len(titles):
-                return spaced
+                return spaced._replace(grid=delimited(text, " "))
     return best
 
 
@@ -69,7 +70,7 @@ def table_in_workbook(data: bytes, request: Request) -> Table | None:
 
 def table_in(grid: Grid, columns: Columns) -> Table | None:
     """The first row that fills every required role, or else the one that comes nearest."""
-    head = [row for row in grid.head() if len(row[1]) <= _WIDEST_HEADER]
+    head = grid.head()
     if all(str(columns.get(role)).isdecimal() for role in REQUIRED):
         return _by_position(grid, head, columns)
     tables = []

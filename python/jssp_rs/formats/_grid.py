@@ -17,9 +17,10 @@ from ._text import lines_of
 # Its line or row number, and its cells, not yet trimmed.
 Row = tuple[int, Sequence[str]]
 
-SEPARATORS = "\t;,|"
+_SEPARATORS = "\t;,|"
 # The rows within which a header must come, empty ones aside.
-HEAD_ROWS = 100
+_HEAD_ROWS = 100
+_WIDEST_HEADER = 1000
 _STATED_SEPARATOR = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
 
@@ -30,6 +31,8 @@ class Grid:
     separator: str | None = None
     """None where the cells had types."""
     sheet: str | None = None
+    unquoted: str | None = None
+    """The text, if it can be split without regard to quotation marks."""
 
     def place(self, *numbers: int) -> str:
         noun = ("line" if self.separator else "row") + "s" * (len(numbers) > 1)
@@ -45,8 +48,11 @@ class Grid:
     def head(self) -> list[tuple[int, list[str]]]:
         """The first filled rows, as far as they can be split."""
         head: list[tuple[int, list[str]]] = []
+        rows = (row for row in self.rows() if "".join(row[1]).strip())
         try:
-            head.extend(islice(self.filled(), HEAD_ROWS))
+            for number, cells in islice(rows, _HEAD_ROWS):
+                if len(cells) <= _WIDEST_HEADER:
+                    head.append((number, list(map(trimmed, cells))))
         except PlacedError:
             return head
         return head
@@ -61,7 +67,7 @@ def separators_of(text: str) -> Sequence[str]:
     if stated := _STATED_SEPARATOR.match(text[:100]):
         return [stated[1]] if stated[1] not in '"\n' else []
     start = text[: 2**20]
-    return [separator for separator in SEPARATORS if separator in start]
+    return [separator for separator in _SEPARATORS if separator in start]
 
 
 def delimited(text: str, separator: str) -> Grid:
@@ -82,7 +88,7 @@ def delimited(text: str, separator: str) -> Grid:
         except csv.Error as error:
             raise PlacedError(number, f"the cells cannot be told apart ({error})") from None
 
-    return Grid(rows, separator)
+    return Grid(rows, separator, unquoted=None if '"' in text or separator == " " else text)
 
 
 def _swallows_rows(cells: list[str], separator: str) -> bool:

@@ -64,6 +64,7 @@ _LAST_RANK = 2
 # "Job name" is preferred to "Job no", and both yield to "Job".
 _SUFFIXES = {"name": 1, "id": 2, "no": 2, "nr": 2, "num": 2, "number": 2, "code": 2, "index": 2}
 
+_LETTER = re.compile(r"[^\W\d]")
 _CONSTRAINT = re.compile(
     r"\b(due|deadline|latest|deliver|set ?up|change ?over|quantit|qty|pieces|units"
     r"|(lot|batch) ?size"
@@ -142,7 +143,9 @@ def _candidates(
     """By role, each column that could fill it, after its rank."""
     found = {role: [((-1, 0), i) for i in _named(titles, label)] for role, label in columns.items()}
     taken = {index for pairs in found.values() for _, index in pairs}
-    keys = {i: _key(title) for i, title in enumerate(titles) if title and i not in taken}
+    keys = {
+        i: _key(title) for i, title in enumerate(titles) if i not in taken and _LETTER.search(title)
+    }
     for role in _RANKS.keys() - found.keys():
         found[role] = []
         for index, (words, unit) in keys.items():
@@ -163,6 +166,10 @@ def _glued(key: str, role: str) -> tuple[int, int] | None:
         if key.endswith(suffix) and (stem := key.removesuffix(suffix)) in _RANKS[role]:
             return _RANKS[role][stem], penalty
     return None
+
+
+def unit_in(text: str) -> str | None:
+    return _key(text)[1]
 
 
 def _named(titles: Sequence[str], label: str | int | None) -> list[int]:

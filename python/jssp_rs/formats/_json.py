@@ -14,11 +14,12 @@ from . import _native
 from ._find_table import table_in
 from ._grid import Grid, Row, cell_text
 from ._matrices import from_matrices
+from ._numbers import unquoted
 from ._problems import NO_CHOICE, PlacedError, listing, quoted
 from ._request import Request
 from ._table import parse_table
 
-_START = re.compile(r'\s*(\{|\[\s*[\[\]{"])')
+_START = re.compile(r'((?:\s*//.*\n)*)\s*(\{|\[\s*[\[\]{"])')
 _RECORD = ("job", "operation", "machine", "duration")
 
 
@@ -27,6 +28,8 @@ def looks_like_json(text: str) -> bool:
 
 
 def parse_json(text: str, request: Request, name: str | None) -> Instance:
+    if (start := _START.match(text)) and start[1]:
+        text = "\n" * start[1].count("\n") + text[start.end(1) :]
     try:
         data = json.loads(text)
     except json.JSONDecodeError as error:
@@ -146,13 +149,13 @@ def _field(records: list[Any], key: str) -> Ints:
     except (KeyError, TypeError):
         at = next(i for i, one in enumerate(records) if not isinstance(one, dict) or key not in one)
         raise InstanceError(f'data[{at}] has no "{key}"') from None
-    return whole_numbers(values, key, lambda index: f"data[{index}]: the {key}")
+    return whole_numbers(unquoted(values), key, lambda index: f"data[{index}]: the {key}")
 
 
 def _count(data: dict[str, Any], key: str) -> int | None:
     if data.get(key) is None:
         return None
-    count = int(whole_numbers([data[key]], key, lambda _: f'"{key}"')[0])
+    count = int(whole_numbers(unquoted([data[key]]), key, lambda _: f'"{key}"')[0])
     if count > MAX_COUNT:
         raise InstanceError(f"the number of {key} must be 1 to {MAX_COUNT:,}, not {count}")
     return count

@@ -6,6 +6,7 @@ from typing import Any
 from .._errors import InstanceError
 from .._instance import Instance
 from ._earliest import earliest_starts, with_earliest_starts
+from ._numbers import unquoted
 from ._problems import NO_CHOICE, quoted
 
 _UNSUPPORTED = {"deadlines_matrix": "deadlines", "due_dates_matrix": "due dates"}
@@ -26,14 +27,14 @@ def from_matrices(data: dict[str, Any], name: str | None) -> Instance:
         for step, machine in enumerate(row)
     ]
     instance = Instance.from_arrays(
-        machines,
-        [duration for row in durations for duration in row],
+        unquoted(machines),
+        unquoted([duration for row in durations for duration in row]),
         lengths=lengths,
         name=data["name"] if isinstance(data.get("name"), str) else name,
     )
     if "release_dates_matrix" in data:
         dates = [date for row in _matrix(data, "release_dates_matrix", lengths) for date in row]
-        instance = with_earliest_starts(instance, dates)
+        instance = with_earliest_starts(instance, unquoted(dates))
     return instance
 
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._errors import InstanceError
 from .._units import exact_time
@@ -52,6 +52,13 @@ class Notation(NamedTuple):
 
 def unit_named(word: str) -> str | None:
     return _UNITS.get(word.lower())
+
+
+def unquoted(values: list[Any]) -> list[Any]:
+    """JSON values, with whole numbers that were stored as text made numbers."""
+    if str not in set(map(type, values)):
+        return values
+    return [int(one) if isinstance(one, str) and _is_plain(one) else one for one in values]
 
 
 def read_times(texts: Sequence[str], place: Callable[[int], str]) -> list[Fraction]:

@@ -1,7 +1,7 @@
 """A table with one row for each operation."""
 
 import re
-from itertools import dropwhile
+import unicodedata
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from .._errors import InstanceError
 from .._instance import Instance
 from ._columns import Column, Mask, gather
 from ._find_table import Table
-from ._header import header_of
+from ._header import header_of, unit_in
 from ._numbers import Notation, read_amounts
 from ._problems import NO_CHOICE, PlacedError, option, quoted
 from ._request import Request
@@ -19,6 +19,8 @@ from ._table_times import scaled
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|totale):?|.* total", re.IGNORECASE)
 _NOTHING = {"-", "\u2013", "\u2014", "n/a", "na", "nan", "null", "none", "\\n"}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|[A-Z/0]+!)|###+")
+_WHOLE_WITH_POINT = re.compile(r"[0-9]+\.0")
+_MOST_TWINS = 5
 _NUMBERED = re.compile(r"(\D*?)[ _-]?(\d+)")
 _EITHER = re.compile(r"\s*[|/;,+&]\s*| or ")
 
@@ -26,6 +28,7 @@ _EITHER = re.compile(r"\s*[|/;,+&]\s*| or ")
 def parse_table(table: Table, request: Request, name: str | None) -> Instance:
     body = _Body(table, request)
     body.drop_remarks()
+    body.take_units_row()
     return body.instance(name)
 
 
@@ -40,9 +43,8 @@ class _Body:
             if table.header_row < 0:
                 raise
             raise PlacedError(self.grid.place(table.header_row), str(error)) from None
-        rows = dropwhile(lambda row: row[0] <= table.header_row, self.grid.rows())
         wanted = [*header.columns.values(), *header.constraints, *header.alternatives]
-        self.lines, found = gather(self.grid, rows, wanted, len(table.titles))
+        self.lines, found = gather(self.grid, table.header_row, wanted, len(table.titles))
         self.columns = {role: found[index] for role, index in header.columns.items()}
         for role in {"release", "ready"} & self.columns.keys():
             column = self.columns[role]
@@ -99,6 +101,19 @@ class _Body:
             remark |= footer
         self.keep(~remark)
 
+    def take_units_row(self) -> None:
+        """A second line of the header may give the units."""
+        if not len(self.lines):
+            return
+        cells = {role: column.text(0) for role, column in self.columns.items()}
+        unnamed = all(
+            cells[role].strip("()[]").lower() in {"", *_NOTHING} for role in ("job", "machine")
+        )
+        if unnamed and not any(map(str.isdigit, "".join(cells.values()))):
+            for role, text in cells.items():
+                self.header.units[role] = unit_in(text) or self.header.units[role]
+            self.keep(self.lines > self.lines[0])
+
     def instance(self, name: str | None) -> Instance:
         is_operation = self._fill_down()
         if not is_operation.any():
@@ -145,13 +160,12 @@ class _Body:
 
     def _numbered(self, role: str) -> tuple[list[str], Ints]:
         """The names of the jobs or machines, and by row its number, or -1."""
-        column = self.columns[role]
+        column = self._without_twins(role)
         rows = np.flatnonzero(column.filled)
         names, first, numbers = column[rows].distinct()
         for name, row in zip(names, rows[first].tolist(), strict=True):
             if name[0] == "#" and _SPREADSHEET_ERROR.fullmatch(name):
                 raise self.cell_fault(role, row, f"is a spreadsheet's error: {quoted(name)}")
-        self._warn_of_twins(role, names)
         if all(name.isdecimal() and len(name) < 19 for name in names):
             values = np.array(list(map(int, names)))
             # Jobs stay in the order of the file, unless their names are plainly their numbers.
@@ -162,16 +176,25 @@ class _Body:
         by_row[rows] = numbers
         return names, by_row
 
-    def _warn_of_twins(self, role: str, names: list[str]) -> None:
-        seen: dict[str, str] = {}
-        for name in names:
-            twin = seen.setdefault(name.casefold().replace(" ", ""), name)
-            if twin != name:
-                self.request.warnings.append(
-                    f"{quoted(twin)} and {quoted(name)} count as two {role}s; "
-                    "if they are one, spell them alike"
-                )
-                return
+    def _without_twins(self, role: str) -> Column:
+        """Look-alike machines become one, lest it be booked twice. Jobs only draw a warning."""
+        column = self.columns[role]
+        texts, codes = column.texts, np.arange(len(column.texts))
+        uses = np.bincount(column.codes, minlength=len(texts))
+        used = [i for i in np.argsort(-uses, kind="stable").tolist() if i and uses[i]]
+        if all(_WHOLE_WITH_POINT.fullmatch(texts[code]) for code in used):
+            texts = [text.removesuffix(".0") for text in texts]
+        seen: dict[str, int] = {}
+        for code in used:
+            key = unicodedata.normalize("NFKC", texts[code]).casefold().replace(" ", "")
+            codes[code] = seen.setdefault(key.removesuffix(".0").rstrip("."), code)
+        for code in np.flatnonzero(codes != np.arange(len(texts)))[:_MOST_TWINS]:
+            verdict = "one machine" if role == "machine" else "two jobs"
+            self.request.warnings.append(
+                f"{quoted(texts[codes[code]])} and {quoted(texts[code])} count as {verdict}; "
+                "if that is wrong, rename one"
+            )
+        return Column(texts, codes[column.codes] if role == "machine" else column.codes)
 
     def _refuse_choices(self, names: list[str], machines: Ints) -> None:
         known = set(names)

@@ -18,8 +18,10 @@ _MARKS = {
 }
 _SAMPLE_BYTES = 512
 _CHUNK = 2**16
-# What editors leave unseen: byte-order marks, zero-width spaces and the DOS end-of-file mark.
-_INVISIBLE = "\ufeff\u200b\u2060\x1a"
+_CONTROL = re.compile("[\x01-\x08]")
+_FENCE = re.compile(r"\A\s*```\w*(\n.*\n)```\s*\Z", re.DOTALL)
+# What editors leave unseen: NULs, byte-order marks, zero-width spaces and DOS's end-of-file mark.
+_INVISIBLE = "\0\ufeff\u200b\u2060\x1a"
 # What other code pages look like as Windows-1252: runs of accents, signs inside words, and the
 # letters of no large western language.
 _GARBLED = re.compile(
@@ -40,19 +42,35 @@ def decode(data: bytes, encoding: str | None = None, doubts: list[str] | None = 
                 before.count("\n") + 1,
                 f"this is not valid {encoding}; name the encoding with {option('encoding')}",
             ) from None
-        text = data.decode("cp1252", errors="replace")
-        if doubts is not None and (garbled := _GARBLED.search(text)):
-            line = text.count("\n", 0, garbled.start()) + 1
+        legacy = data.decode("cp1252", errors="replace")
+        text = _patched(data) or legacy
+        if doubts is not None and (garbled := _GARBLED.search(legacy)):
+            line = legacy.count("\n", 0, garbled.start()) + 1
             doubts.append(
                 f"the text is not UTF-8, and line {line} looks wrong as Windows-1252; "
                 f"name its code page with {option('encoding')}"
             )
     text = text.rstrip("\0") or text
-    if "\0" in text:
+    # Exports of fixed width pad their fields with a few NULs.
+    if "\0" in text and (text.count("\0") > len(text) // 2 or _CONTROL.search(text)):
         raise InstanceError("this is not a text file")
     for unseen in _INVISIBLE:
         text = text.replace(unseen, "")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Text copied from a web page may bring its Markdown fence along.
+    fenced = _FENCE.match(text)
+    return text[: fenced.start(1)].count("\n") * "\n" + fenced[1] if fenced else text
+
+
+def _patched(data: bytes) -> str | None:
+    """UTF-8 into which a few bytes of Windows-1252 were pasted, if that is what it is."""
+    text = data.decode(errors="surrogateescape")
+    valid = data.decode(errors="ignore")
+    if len(valid) - len(valid.encode("ascii", "ignore")) < len(text) - len(valid):
+        return None
+    high = bytes(range(128, 256)).decode("cp1252", errors="replace")
+    return text.translate(dict(enumerate(high, start=0xDC80)))
 
 
 def _marked(data: bytes) -> str | None:
@@ -67,14 +85,14 @@ def _marked(data: bytes) -> str | None:
     return None
 
 
+def pieces_of(text: str) -> Iterator[list[str]]:
+    """The lines without their ends, a few at a time to spare memory."""
+    start = 0
+    while (end := text.find("\n", start + _CHUNK)) >= 0:
+        yield text[start:end].split("\n")
+        start = end + 1
+    yield text[start:].split("\n")
+
+
 def lines_of(text: str) -> Iterator[str]:
-    """The lines without their ends, split a piece at a time to spare memory."""
-
-    def pieces() -> Iterator[list[str]]:
-        start = 0
-        while (end := text.find("\n", start + _CHUNK)) >= 0:
-            yield text[start:end].split("\n")
-            start = end + 1
-        yield text[start:].split("\n")
-
-    return chain.from_iterable(pieces())
+    return chain.from_iterable(pieces_of(text))
