@@ -178,7 +178,7 @@ def test_a_seed_that_a_spreadsheet_rounded_still_resumes(file):
     assert sweep(file, 2**64 - 1) == first
 
 
-@pytest.mark.parametrize("cell", ["", "#VALUE!", "7.5", "1.23457E+11", "7.000"])
+@pytest.mark.parametrize("cell", ["", "#VALUE!", "7.5.1", "1.23457E+11", "7.000"])
 def test_a_damaged_row_is_reported_left_in_place_and_run_again(file, rows, cell):
     table = table_of(file)
     table[1][table[0].index("makespan")] = cell
