@@ -4,6 +4,7 @@ import doctest
 import inspect
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,7 @@ import pytest
 import jssp_rs
 
 DOCS = Path(__file__).parent.parent / "docs"
-PAGES = ["usage.md", "interface.md", "inspection.md"]
+PAGES = ["usage.md", "interface.md", "inspection.md", "planners.md", "schedules.md"]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -27,13 +28,14 @@ def assert_examples_hold(text, name, names):
 
 
 @pytest.fixture(autouse=True)
-def _sample_file(tmp_path, monkeypatch):
+def _sample_files(tmp_path, monkeypatch):
     (sample,) = blocks("usage.md", "text")
     (tmp_path / "shop.txt").write_text(sample)
+    shutil.copytree(DOCS / "examples", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")])
 def test_python_examples(page):
     assert_examples_hold("\n".join(blocks(page, "pycon")), page, {})
 
@@ -43,22 +45,14 @@ def test_docstrings(owner):
     assert_examples_hold(inspect.getdoc(owner), owner.__name__, dict(vars(jssp_rs)))
 
 
-@pytest.mark.parametrize(
-    "example",
-    [
-        example
-        for page in PAGES
-        for block in blocks(page, "console")
-        for example in block.split("$ jssp-rs ")[1:]
-    ],
-    ids=lambda example: example.partition("\n")[0],
-)
-def test_commands(command, example):
-    line, _, expected = example.partition("\n")
-    _, out, err = command(*shlex.split(line))
-    # Times differ from run to run.
-    expected = re.sub(r"\d+\.\d{3,}", "...", expected)
-    assert doctest.OutputChecker().check_output(expected, out + err, FLAGS), out + err
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")])
+def test_commands(command, page):
+    for example in "".join(blocks(page, "console")).split("$ jssp-rs ")[1:]:
+        line, _, expected = example.partition("\n")
+        _, out, err = command(*shlex.split(line))
+        # Times differ from run to run.
+        expected = re.sub(r"\d+\.\d{3,}", "...", expected)
+        assert doctest.OutputChecker().check_output(expected, out + err, FLAGS), out + err
 
 
 def test_the_reference_names_everything_public():

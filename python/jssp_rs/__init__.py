@@ -6,6 +6,7 @@
 (55, True)
 """
 
+from . import formats
 from ._bundled import BestKnown, best_known, bundled, load
 from ._core import __version__
 from ._dispatch import RULES, dispatch
@@ -47,6 +48,7 @@ __all__ = [
     "best_known",
     "bundled",
     "dispatch",
+    "formats",
     "load",
     "plot_gantt",
     "plot_history",
