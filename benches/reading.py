@@ -1,4 +1,4 @@
-"""Seconds to read one random instance in each format.
+"""Processor seconds to read one random instance in each format.
 
 python benches/reading.py [JOBS MACHINES]
 """
@@ -30,9 +30,9 @@ def main(jobs: int = 1000, machines: int = 1000) -> None:
             count = max(jobs // WORKBOOK_SHARE, 1) if format == "xlsx" else jobs
             instance, path = random_instance(count, machines), Path(folder, format)
             write(instance, path, format=format)
-            began = time.perf_counter()
+            began = time.process_time()
             back = jssp_rs.read(path)
-            seconds = time.perf_counter() - began
+            seconds = time.process_time() - began
             assert back == instance
             size = f"{instance.num_operations:>10,} operations {path.stat().st_size / 1e6:5.1f} MB"
             print(f"{format:<13}{size} {seconds:6.2f} s", flush=True)

@@ -37,8 +37,6 @@ def parse_json(text: str, request: Request, name: str | None) -> Instance:
         raise PlacedError(error.lineno, cause) from None
     except (RecursionError, ValueError):
         raise InstanceError("this JSON is nested too deeply, or has too long a number") from None
-    if isinstance(data, dict) and _is_instance(data.get("instance")):
-        data = data["instance"]
     if not _is_instance(data):
         members = _members(data)
         if members:

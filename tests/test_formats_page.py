@@ -1,0 +1,20 @@
+"""The examples of docs/formats.md print what they say."""
+
+import shlex
+
+import jssp_rs
+from test_manual import assert_examples_hold, blocks
+
+PAGE = "formats.md"
+
+
+def test_examples(tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "orders.csv").write_text(*blocks(PAGE, "csv"))
+    (tmp_path / "shop.txt").write_text(*blocks(PAGE, "text"))
+    assert jssp_rs.read("shop.txt").num_operations == 6
+    assert_examples_hold("\n".join(blocks(PAGE, "pycon")), PAGE, {})
+    for example in "".join(blocks(PAGE, "console")).split("$ jssp-rs ")[1:]:
+        line, _, expected = example.partition("\n")
+        status, out, err = command(*shlex.split(line))
+        assert (status, out.split(), err) == (0, expected.split(), "")
