@@ -132,6 +132,10 @@ def test_finished_steps_may_be_deleted_where_steps_are_numbered(tmp_path):
     edited = shop(tmp_path, ORDERS.replace("Gate,10,Saw,1.5\n", ""))
     assert starts(Solver(edited, initial=current, now=2).run())["Gate", 30] == 3.75
 
+    reworked = shop(tmp_path, ORDERS.replace("Gate,10,Saw,1.5", "Gate,40,Saw,1"))
+    after = starts(Solver(reworked, initial=current, now=4).run())
+    assert (after["Gate", 30], after["Gate", 40]) == (3.75, 4.25)
+
     unnumbered = Schedule(Instance([[(0, 1), (0, 5)]]), [0, 3])
     with pytest.raises(InstanceError, match="not clear which visit is gone"):
         Solver(Instance([[(0, 5)]]), initial=unnumbered, now=2)

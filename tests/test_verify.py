@@ -182,6 +182,8 @@ def test_initial_between_ticks_keeps_the_instances_unit(tmp_path):
     plan = saved(tmp_path, "plan.csv", "job,machine,start\n0,0,0.9\n1,0,2.95\n")
     result = Solver(Instance([[(0, 2)], [(0, 3)]]), initial=plan, time_limit=0).run()
     assert (result.makespan, type(result.makespan)) == (5, int)
+    finer = Schedule.read(plan, result.schedule.instance)
+    assert Solver(result.schedule.instance, initial=finer).run().makespan == 5 < finer.makespan
 
 
 def test_initial_is_matched_by_name(tmp_path):

@@ -5,6 +5,8 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from . import _core
 from ._arguments import integer
 from ._arrays import Ints
@@ -14,7 +16,7 @@ from ._options import Options
 from ._progress import Listener, Progress, listening
 from ._replan import Replanning
 from ._result import Result
-from ._saved.plan import has_rows, plan_of
+from ._saved.plan import plan_of
 from ._saved.times import moment
 from ._schedule import Schedule
 from ._stage import Stage
@@ -234,13 +236,12 @@ class Solver:
 
 
 def _initial_starts(instance: Instance, initial: Any) -> Ints:
-    if isinstance(initial, Schedule):
-        theirs = initial.instance
-        if theirs == instance and theirs.job_names == instance.job_names and not initial._now:
+    if isinstance(initial, Schedule) and not (initial.instance.job_names and instance.job_names):
+        if initial.instance == instance and not initial._now:
             return initial._starts
-        if not (theirs.job_names and instance.job_names):
-            initial = initial.starts
-    if not (isinstance(initial, Schedule) or has_rows(initial) or instance.ticks_per_unit > 1):
+        initial = initial.starts
+    is_whole = isinstance(initial, np.ndarray) and initial.dtype.kind == "i"
+    if is_whole and instance.ticks_per_unit == 1:
         return Schedule(instance, initial)._starts
     plan = checked_plan(instance, initial, now=0)
     try:

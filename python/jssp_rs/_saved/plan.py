@@ -6,6 +6,7 @@ numbered matters. Steps only tell a job's visits to one machine apart.
 
 import os
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -51,18 +52,13 @@ class Plan:
         return starts
 
 
-def has_rows(source: object) -> bool:
-    """Whether this is a file or a table, and not a `Schedule` or bare start times."""
-    return isinstance(source, str | os.PathLike) or hasattr(source, "itertuples")
-
-
 def plan_of(instance: Instance, source: Any) -> Plan:
     """The plan in a `Schedule`, a file, a pandas table, or start times by operation."""
     if isinstance(source, Schedule):
         return _match(instance, rows_of_schedule(source, instance))
     if isinstance(source, str | os.PathLike):
         return _match(instance, rows_of_file(source, instance))
-    if has_rows(source):
+    if hasattr(source, "itertuples"):
         return _match(instance, rows_of_frame(source, instance))
     starts = listed(source, "start times", "numbers")
     if len(starts) != instance.num_operations:
@@ -89,24 +85,29 @@ def _match(instance: Instance, given: Rows) -> Plan:
         pair = job_of(row.job), machine_of(row.machine)
         (groups[pair] if pair in visits else plan.unknown).append(row)
 
-    steps = step_labels(instance)
+    steps = [str(step) for step in step_labels(instance)]
+    # Positions shift when a finished step is deleted; the user's own step numbers do not.
+    agreeing = sum(
+        len({row.step for row in rows} & {steps[op] for op in visits[pair]})
+        for pair, rows in groups.items()
+    )
+    trusted = instance._step_names is not None and 2 * agreeing > sum(map(len, groups.values()))
     for pair, rows in groups.items():
         ops = visits[pair]
         if len(ops) == len(rows) == 1:
             plan.rows[ops[0]] = rows[0]
         else:
-            _match_visits(plan, {op: _loose(str(steps[op])) for op in ops}, rows, instance)
+            _match_visits(plan, {op: _loose(steps[op]) for op in ops}, rows, trusted)
     return plan
 
 
-def _match_visits(plan: Plan, steps: dict[int, str], rows: list[Row], instance: Instance) -> None:
+def _match_visits(plan: Plan, steps: dict[int, str], rows: list[Row], trusted: bool) -> None:
     """Share one job's rows for one machine among its visits there, whose steps are given."""
     ours, theirs = set(steps.values()), {_loose(row.step) for row in rows}
-    # Positions shift when a finished step is deleted; the user's own numbers do not.
-    is_named = instance._step_names is not None
-    if len(rows) > len(steps) and not (is_named and theirs >= ours):
+    by_step = trusted and not ours.isdisjoint(theirs)
+    if len(rows) > len(steps) and not by_step:
         plan.doubtful += rows
-    if len(ours) == len(steps) and (theirs <= ours or theirs >= ours):
+    if len(ours) == len(steps) and (by_step or theirs <= ours or theirs >= ours):
         waiting = {step: op for op, step in steps.items()}
         for row in rows:
             if _loose(row.step) in waiting:
@@ -136,6 +137,6 @@ def _finder(labels: Sequence[Label]) -> Callable[[str], int]:
 
 def _loose(name: str) -> str:
     """A name without case, stray spaces, a protecting apostrophe, or a number's idle zeros."""
-    text = printable(" ".join(name.split())).lstrip("' ").casefold()
+    text = printable(" ".join(unicodedata.normalize("NFKC", name).split())).lstrip("' ").casefold()
     number = re.fullmatch(r"0*([0-9]+)(?:[.,]0+)?", text)
     return number[1] if number else text
