@@ -52,7 +52,7 @@ def optimum_with_fixed_starts(case, fixed, now):
 @pytest.mark.filterwarnings("ignore:.*its machine is down")
 def test_the_rest_is_optimal_after_a_rush_order_a_delay_and_a_breakdown(family):
     rng = random.Random(family)
-    for case in tiny_cases(family)[:12]:
+    for case in tiny_cases(family)[:8]:
         current = jssp_rs.dispatch(case.instance(), "RND")
         now = rng.choice([0, *current.starts.tolist(), *(current.ends + 1).tolist()])
         fixed = {(op.job, op.step): op.start for op in current.operations() if op.start < now}

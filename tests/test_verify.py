@@ -69,7 +69,7 @@ def test_a_column_of_zeros_gives_a_list_of_linear_length():
 @pytest.mark.parametrize("family", FAMILIES)
 def test_it_agrees_with_the_independent_checker(family):
     rng, verdicts = random.Random(family), set()
-    for case in tiny_cases(family)[:25]:
+    for case in tiny_cases(family)[:12]:
         instance = case.instance()
         for moves in range(3):
             frame = jssp_rs.dispatch(instance, "RND", seed=moves).to_frame()

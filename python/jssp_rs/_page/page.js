@@ -73,9 +73,10 @@ function tile(colour, strokes) {
 }
 
 const RISING = "M-1 7L7-1M-1 1L1-1M5 7L7 5", FALLING = "M-1-1L7 7M5-1L7 1M-1 5L1 7";
+const CHECKS = "M0 .5h3M0 1.5h3M0 2.5h3M3 3.5h3M3 4.5h3M3 5.5h3";
 const WAITING = tile("#8c959f", RISING);
 // Neighbouring colours get different textures, for grey print and colour-blind readers.
-const TEXTURES = ["", RISING, "M2.5 0V6", "M2 2.5h2M2 3.5h2", FALLING, "M0 2.5H6", RISING + FALLING]
+const TEXTURES = ["", RISING, "M2.5 0V6", RISING + FALLING, FALLING, "M0 1.5H6M0 4.5H6", CHECKS]
   .map((strokes) => tile("#0009", strokes));
 
 /** The text, cut short to fit the width; nothing if too little of it would be left. */
