@@ -16,7 +16,3 @@ pub mod solver;
 
 #[cfg(feature = "python")]
 mod python;
-
-pub(crate) fn knob(name: &str, default: i64) -> i64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}

@@ -10,7 +10,6 @@ use super::prover::Prover;
 use super::root::{Root, largest};
 use super::stretches::Stretches;
 use super::work::{MILLISECOND, Work};
-use crate::knob;
 use crate::model::{Halt, with_word};
 use crate::windows::Lane;
 
@@ -54,7 +53,8 @@ fn take_turns<W: Lane>(context: &Context, mut explorer: Explorer) -> Result<(), 
     let root = Root::<W>::new(context)?;
     let (mut prover, mut stretches) = (Prover::new(context, &root), Stretches::new(context));
     // What each engine is owed: its share of the work so far, less what it has had.
-    let mut owed = [0.0, 1.0, 0.0];
+    // A stretch cannot be paused, so it must first save up.
+    let mut owed = [0.0, 1.0, -(MILLISECOND as f64)];
     while !context.board.is_closed() {
         let (before, turn) = (context.work(), turn(context));
         let next = (0..owed.len()).max_by(|&a, &b| f64::total_cmp(&owed[a], &owed[b])).unwrap_or(0);
@@ -65,7 +65,7 @@ fn take_turns<W: Lane>(context: &Context, mut explorer: Explorer) -> Result<(), 
         }
         let spent = (context.work() - before) as f64;
         let proving = prover.share();
-        let resolving = if knob("ST", 1) == 1 { (1.0 - proving) * stretches.share() } else { 0.0 };
+        let resolving = (1.0 - proving) * stretches.share();
         for (owed, share) in owed.iter_mut().zip([1.0 - proving - resolving, proving, resolving]) {
             *owed = if share > 0.0 { *owed + share * spent } else { f64::NEG_INFINITY };
         }

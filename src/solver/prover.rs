@@ -7,13 +7,15 @@ use super::Activity;
 use super::context::{Context, PassPlan};
 use super::root::{Bisection, Root, Windows};
 use super::work::{self, Work};
-use crate::knob;
 use crate::model::{Halt, Time};
 use crate::split::{Answer, Splitter};
 use crate::windows::{Lane, Side};
 
 /// Splitting holds a row of windows for each level of its tree, and beyond this it reaches no leaf.
 const MAX_SPLIT_OPS: usize = 2500;
+
+/// How many times dearer each target should be than the last.
+const COST_STEP: f64 = 3.0;
 
 pub(super) struct Prover<'a, W: Lane> {
     context: &'a Context,
@@ -55,10 +57,10 @@ impl Trend {
 
     /// The next target. It is `top`, which would end the run, as soon as that looks affordable.
     fn next(&self, top: Time, work_so_far: f64) -> Time {
-        if self.cost_of(top) <= work_so_far * knob("JUMP", 30) as f64 / 10.0 {
+        if self.cost_of(top) <= COST_STEP * work_so_far {
             return top;
         }
-        top.min(self.target + (((knob("RATIO", 30) as f64 / 10.0).ln() / self.slope) as Time).clamp(1, top))
+        top.min(self.target + ((COST_STEP.ln() / self.slope) as Time).clamp(1, top))
     }
 }
 
@@ -76,7 +78,7 @@ impl<'a, W: Lane> Prover<'a, W> {
                 let (trend, top) = (&climb.trend, self.context.board.makespan() - 1);
                 let overrun = climb.cost() / trend.cost_of(climb.splitter.target());
                 let distance = trend.cost_of(top) * overrun.max(1.0) / self.context.work() as f64;
-                (knob("SMAX", 70) as f64 / 100.0 - 0.25 * distance.max(1.0).log10()).max(0.1)
+                (0.7 - 0.25 * distance.max(1.0).log10()).max(0.1)
             }
             Phase::Spent => 0.0,
         }

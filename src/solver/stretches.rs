@@ -7,9 +7,13 @@ use super::Activity;
 use super::context::Context;
 use super::work::{self, Work};
 use crate::dp::{Pass, PassOptions, WindowSpace};
-use crate::knob;
 use crate::model::{Frontier, Halt, Instance, Schedule, Time};
 use crate::windows::{Lane, Layout, Propagator, Side};
+
+const BEAM: usize = 100;
+
+/// The fewest and the most operations in a stretch.
+const LENGTHS: (f64, f64) = (20.0, 400.0);
 
 pub(super) struct Stretches<'a> {
     context: &'a Context,
@@ -33,9 +37,11 @@ impl<'a> Stretches<'a> {
         Self { context, rng: Rng::with_seed(context.options.seed), length: 60.0, work: 1, work_at_gain: 0 }
     }
 
-    /// Its part of the work that goes into finding schedules.
+    /// Its part of the work that goes into finding schedules. It beats tabu search for its time
+    /// from about a thousand operations on, where each tabu step is dear.
     pub fn share(&self) -> f64 {
-        knob("STS", 5) as f64 / 100.0 + 0.3 * self.work_at_gain as f64 / self.work as f64
+        let by_size = self.context.instance.op_count().min(2000) as f64 / 20_000.0;
+        by_size * (1.0 + 3.0 * self.work_at_gain as f64 / self.work as f64)
     }
 
     pub fn advance<W: Lane>(&mut self) -> Result<(), Halt> {
@@ -53,7 +59,7 @@ impl<'a> Stretches<'a> {
             Err(Halt::Memory) => (None, true),
             other => other?,
         };
-        self.length = (self.length * if cut { 0.98 } else { 1.1 }).clamp(20.0, knob("STL", 400) as f64);
+        self.length = (self.length * if cut { 0.98 } else { 1.1 }).clamp(LENGTHS.0, LENGTHS.1);
         self.work += work;
         if let Some(order) = found {
             sequence.splice(begin..begin + length, order.into_iter().map(|op| part.ops[op].0));
@@ -111,7 +117,7 @@ impl Part {
             return Ok((None, false));
         }
         let space = WindowSpace::new(&self.instance, &windows, Side::Head, target, propagator);
-        let options = PassOptions { beam: Some(knob("STW", 100) as usize), dominance: true };
+        let options = PassOptions { beam: Some(BEAM), dominance: true };
         let mut pass = Pass::new(&space, options, &context.limits)?;
         while !pass.is_over() {
             pass.step()?;
