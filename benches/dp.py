@@ -1,5 +1,7 @@
 """Benchmarks of method="dp". Usage: python benches/dp.py [PART ...]"""
 
+from statistics import median
+
 from harness import Measurement, header, ours, row, run_parts, thesis_runs
 
 import jssp_rs
@@ -27,12 +29,12 @@ def passes() -> None:
 
 
 def threads() -> None:
-    """the last pass at beam=10000, the best of three runs each"""
+    """the last pass at beam=10000: the medians of five pairs of runs"""
     header("instance", "one thread, s", "two threads, s", "speed-up")
     for name in ("la21", "la25"):
-        runs = [ours(jssp_rs.load(name), beam=10_000, threads=count) for count in [1, 2] * 3]
+        runs = [ours(jssp_rs.load(name), beam=10_000, threads=count) for count in [1, 2] * 5]
         seconds = [_stats(run).passes[-1].seconds for run in runs]
-        one, two = min(seconds[0::2]), min(seconds[1::2])
+        one, two = median(seconds[0::2]), median(seconds[1::2])
         row(name, one, two, one / two)
 
 

@@ -29,7 +29,7 @@ class PassData(TypedDict):
     target: int  # the pass looks for a makespan of at most this
     beam: int | None
     mirrored: bool
-    finished: bool  # False when a limit or a stop ended it
+    finished: bool  # False when a limit or a stop ended it, or its plan gave up on it
     cut: bool  # the beam or `expansions` dropped a state, so the pass proves nothing
     makespan: int | None  # of the schedule it found
     seconds: float

@@ -75,7 +75,7 @@ class Pass(_ByStage):
     mirrored: bool
     """Whether it ran on the instance with its routes reversed."""
     finished: bool
-    """False when a limit or a stop ended it."""
+    """False when a limit or a stop ended it, or the method gave up on it."""
     exact: bool
     """It finished and cut no state, so it missed no makespan within its target."""
     makespan: int | None
