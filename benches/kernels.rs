@@ -31,7 +31,8 @@ fn microseconds(mut run: impl FnMut() -> u64) -> f64 {
     (0..5).map(once).fold(f64::INFINITY, f64::min)
 }
 
-/// Halves random windows and propagates, and begins again from the root after each contradiction.
+/// Halves random windows and propagates, and begins again from the root after each contradiction, and
+/// at least every 20 probes: windows that have closed on a schedule would leave nothing to do.
 fn probe<W: Lane>(instance: &Instance, target: Time, vectors: Vectors) -> f64 {
     const PROBES: u64 = 2000;
     let (layout, limits) = (Layout::<W>::new(instance), Limits::none());
@@ -40,10 +41,12 @@ fn probe<W: Lane>(instance: &Instance, target: Time, vectors: Vectors) -> f64 {
     assert!(propagator.settle(&mut root), "some schedule meets the target");
     microseconds(|| {
         let (mut rng, mut windows) = (Rng::with_seed(0), root.clone());
-        for _ in 0..PROBES {
+        for probe in 1..=PROBES {
             let cell = rng.usize(..layout.cell_count());
             let value = windows[cell].time() + (propagator.slack(&windows, cell) + 1) / 2;
-            if !black_box(propagator.raise(&mut windows, cell, value) && propagator.propagate(&mut windows)) {
+            if !black_box(propagator.raise(&mut windows, cell, value) && propagator.propagate(&mut windows))
+                || probe % 20 == 0
+            {
                 windows.copy_from_slice(&root);
             }
         }
