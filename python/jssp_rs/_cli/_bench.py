@@ -7,7 +7,7 @@ from collections.abc import Callable
 from .._options import METHODS
 from .._sweep.job import SweepJob
 from . import _status
-from ._flags import flag, naming_flags
+from ._flags import add_progress_flag, flag, naming_flags
 from ._reading import add_reading_flags, reading_options
 
 # Each setting, with the type of one value, its default, and its two texts for --help.
@@ -51,11 +51,7 @@ def add_parser(
         metavar="FILE.csv",
         help="save each row as its run ends, and skip the runs that the file already holds",
     )
-    output.add_argument(
-        "--progress",
-        action=argparse.BooleanOptionalAction,
-        help="a bar on standard error (default: when that is a terminal)",
-    )
+    add_progress_flag(output)
     return parser
 
 

@@ -1,11 +1,20 @@
 """The solver's options under their names on the command line."""
 
+import argparse
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def add_progress_flag(output: "argparse._ArgumentGroup") -> None:
+    output.add_argument(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        help="a bar on standard error (default: when that is a terminal)",
+    )
 
 
 @contextmanager

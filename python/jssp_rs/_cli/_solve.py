@@ -12,7 +12,7 @@ from .._options import DIRECTIONS, METHODS
 from .._result import Result
 from .._solver import Solver
 from . import _status
-from ._flags import flag, naming_flags
+from ._flags import add_progress_flag, flag, naming_flags
 from ._outputs import add_output_flags, check_outputs, save_outputs
 from ._reading import add_reading_flags, read_instance
 from ._report import as_json, as_text
@@ -67,11 +67,7 @@ def add_parser(
     output.add_argument("--json", action="store_true", help="print one JSON object")
     output.add_argument("--schedule", action="store_true", help="also print every operation")
     output.add_argument("--stats", action="store_true", help="also print counts and times")
-    output.add_argument(
-        "--progress",
-        action=argparse.BooleanOptionalAction,
-        help="a bar on standard error (default: when that is a terminal)",
-    )
+    add_progress_flag(output)
     return parser
 
 
