@@ -10,7 +10,7 @@ from . import formats
 from ._bundled import BestKnown, best_known, bundled, load
 from ._core import __version__
 from ._dispatch import RULES, dispatch
-from ._errors import InstanceError
+from ._errors import ClusterError, InstanceError
 from ._feasibility import Violation
 from ._instance import Instance
 from ._plots import plot_gantt, plot_history, plot_stages
@@ -28,6 +28,7 @@ from .formats import read
 __all__ = [
     "RULES",
     "BestKnown",
+    "ClusterError",
     "Improvement",
     "Instance",
     "InstanceError",

@@ -1,5 +1,6 @@
 """The solver's options: checked when they are given, completed when a run starts."""
 
+import math
 import os
 import reprlib
 from collections.abc import Iterable
@@ -46,8 +47,8 @@ class Options:
         self.method = choice("method", method, METHODS)
         self.beam = _count("beam", beam, INT64_MAX)
         self.expansions = _count("expansions", expansions, INT64_MAX)
-        self.time_limit = _seconds("time_limit", time_limit)
-        self.work_limit = _seconds("work_limit", work_limit)
+        self.time_limit = _limit("time_limit", time_limit)
+        self.work_limit = _limit("work_limit", work_limit)
         self.memory_limit = None if memory_limit is None else _memory(memory_limit)
         self.threads = _count("threads", threads, _MAX_THREADS)
         self.seed = integer("seed", seed, 0, MAX_SEED)
@@ -90,14 +91,18 @@ def _count(name: str, value: int | None, most: int) -> int | None:
     return None if value is None else integer(name, value, 1, most)
 
 
-def _seconds(name: str, value: float | None) -> float | None:
-    if value is None:
-        return None
+def seconds(name: str, value: float) -> float:
+    """A checked length of time. One that no run could reach becomes infinity."""
     if isinstance(value, bool) or not isinstance(value, Real | float):
         raise TypeError(f"{name} must be a number of seconds, not {reprlib.repr(value)}")
     if not value >= 0:
         raise ValueError(f"{name} must be at least 0 seconds, not {value}")
-    return None if value > INT64_MAX else float(value)
+    return math.inf if value > INT64_MAX else float(value)
+
+
+def _limit(name: str, value: float | None) -> float | None:
+    limit = math.inf if value is None else seconds(name, value)
+    return None if limit == math.inf else limit
 
 
 def _memory(value: float | str) -> int:

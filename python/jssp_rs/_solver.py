@@ -1,27 +1,33 @@
 """Starting a run, watching it and stopping it. The search itself is in the compiled core."""
 
+import os
 import reprlib
-from collections.abc import Generator, Iterable, Iterator
-from contextlib import contextmanager
-from typing import Any
-
-import numpy as np
+import signal
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from typing import TYPE_CHECKING, Any
 
 from . import _core
 from ._arguments import integer
-from ._arrays import Ints
-from ._errors import InstanceError
+from ._checkpoint.keeper import Checkpoint, Keeper
+from ._errors import ClusterError
+from ._initial import initial_starts
 from ._instance import Instance, require_instance
 from ._options import Options
 from ._progress import Listener, Progress, listening
 from ._replan import Replanning
 from ._result import Result
+from ._running import Run, Start, launch
 from ._saved.plan import plan_of
 from ._saved.times import moment
 from ._schedule import Schedule
+from ._signals import postponing
 from ._stage import Stage
 from ._stats import stats_of
-from ._verify import AnySchedule, checked_plan, schedule_of
+from ._verify import AnySchedule
+
+if TYPE_CHECKING:
+    from ._cluster import Cluster
 
 # Python notices Ctrl-C only between waits, and the core then needs about as long again to stop.
 _WAIT_SECONDS = 0.05
@@ -54,6 +60,12 @@ class Solver:
         direction: For "dp": "forward", "mirrored" (routes reversed) or "auto".
         without: Parts to switch off, for study. For "dp": "dominance", "shaving", "tabu".
             For "ordered": "delay", "stranded", "bound", "dominance".
+        checkpoint: A file that keeps the best schedule, the bound and the open work. It is saved
+            every so often and when the run ends, also by Ctrl-C or SIGTERM. If it exists, the run
+            goes on from it. Time and work limits count for each run alone.
+        checkpoint_every: Seconds between saves. By default 1 at first, and up to 60 in a long run.
+        cluster: Spread the search over the workers of a Dask cluster: a `distributed.Client`, the
+            address of a scheduler, or "local". It needs the 'cluster' extra.
 
     Attributes:
         result: That of the latest run, even one that was interrupted. None before it ends.
@@ -76,6 +88,9 @@ class Solver:
         expansions: int | None = None,
         direction: str = "auto",
         without: str | Iterable[str] = (),
+        checkpoint: str | os.PathLike[str] | None = None,
+        checkpoint_every: float | None = None,
+        cluster: "Cluster | None" = None,
     ) -> None:
         self._instance = require_instance(instance)
         self._options = Options(
@@ -93,7 +108,7 @@ class Solver:
         self._replanning: Replanning | None = None
         if now is None:
             self._solved = instance
-            self._initial = None if initial is None else _initial_starts(instance, initial)
+            self._initial = None if initial is None else initial_starts(instance, initial)
         elif initial is None:
             raise ValueError("now needs the current schedule, as initial")
         else:
@@ -104,7 +119,17 @@ class Solver:
         if not (progress is None or isinstance(progress, bool) or callable(progress)):
             raise TypeError(f"progress must be True or a callable, not {reprlib.repr(progress)}")
         self._progress = progress
-        self._active: list[_core.Run | _core.Stepper] = []
+        self._checkpoint = Checkpoint.of(checkpoint, checkpoint_every)
+        # Set by the command, to hear in one line what a run resumes from.
+        self._announce: Callable[[str], object] | None = None
+        if cluster is not None:
+            from ._cluster import check_cluster
+
+            if self._options.work_limit is not None:
+                raise ValueError("work_limit does not apply on a cluster; give a time limit")
+            check_cluster(cluster)
+        self._cluster = cluster
+        self._active: list[Run | _core.Stepper] = []
         self._has_started = False
         self._stop_asked = False
         self.result: Result | None = None
@@ -114,23 +139,32 @@ class Solver:
         return self._instance
 
     def run(self) -> Result:
-        """Solve from the beginning, until a proof, the end of the beam search or a limit.
+        """Solve until a proof, the end of the beam search or a limit.
 
-        Other Python threads run meanwhile. Ctrl-C raises `KeyboardInterrupt` and leaves the best
-        so far in `result`, as does an exception from the `progress` callable.
+        It starts from the checkpoint, if there is one, and otherwise from the beginning. Other
+        Python threads run meanwhile. Ctrl-C raises `KeyboardInterrupt` and leaves the best so far
+        in `result`, as does an exception from the `progress` callable. With a checkpoint, and on
+        the main thread, SIGTERM ends the run and takes its usual course once that is saved.
+
+        Raises:
+            InstanceError: If the checkpoint is damaged or is for another instance.
+            OSError: If it cannot be read, or could not be written.
+            ClusterError: If the scheduler cannot be reached, or is lost. In the second case the
+                best so far is in `result` and in the checkpoint.
         """
         self.result = None
-        memory_limit, threads = self._options.resources()
-        options = self._options.for_core(memory_limit, threads, self._initial)
-        with listening(self._progress, self._solved.num_operations) as listener:
-            run = _core.Run(self._solved._model, options)
+        self._begin()
+        with ExitStack() as stack:
+            keeper = None
+            if self._checkpoint is not None:
+                stack.enter_context(postponing(signal.SIGTERM, self.stop))
+                keeper = Keeper(self._checkpoint, self._solved, self._options)
+            run, listener = self._launch(keeper, stack)
             try:
                 with self._stoppable(run):
-                    self._watch(run, listener)
+                    self._watch(run, listener, keeper)
             finally:
-                run.stop()
-                self._watch(run, None)
-                result = self.result = self._result_of(run.outcome(), memory_limit, threads)
+                result = self._finish(run, keeper)
             if listener is not None:
                 listener(self._report(run))
         return result
@@ -146,7 +180,9 @@ class Solver:
             work.stop()
 
     def stages(self, *, target: int | None = None) -> Generator[Stage, None, None]:
-        """Step through one forward pass, a stage at a time. Time and work limits do not apply.
+        """Step through one forward pass, a stage at a time.
+
+        Time and work limits, the checkpoint and the cluster do not apply.
 
         Args:
             target: Keep only states that may reach a makespan of at most this. By default it is
@@ -166,6 +202,7 @@ class Solver:
         return self._step(self._options.for_core(*self._options.resources(), self._initial), target)
 
     def _step(self, options: _core.Options, target: int | None) -> Generator[Stage, None, None]:
+        self._begin()
         stepper = _core.Stepper(self._instance._model, options, target)
         with self._stoppable(stepper):
             while True:
@@ -176,27 +213,54 @@ class Solver:
                     return
                 yield Stage(self._instance, stage, ordered=self._options.method == "ordered")
 
+    def _begin(self) -> None:
+        """Forget a stop that was meant for earlier work."""
+        if self._has_started:
+            self._stop_asked = False
+        self._has_started = True
+
+    def _launch(self, keeper: Keeper | None, stack: ExitStack) -> tuple[Run, Listener | None]:
+        if keeper is None:
+            start = Start(options=self._options, initial=self._initial)
+        else:
+            start = keeper.resume(self._initial, self._announce)
+        listener = stack.enter_context(listening(self._progress, self._solved.num_operations))
+        return launch(self._solved, start, self._cluster, stack), listener
+
     @contextmanager
-    def _stoppable(self, work: _core.Run | _core.Stepper) -> Iterator[None]:
+    def _stoppable(self, work: "Run | _core.Stepper") -> Iterator[None]:
         """Put work within reach of `stop`, and end it on the way out."""
         self._active.append(work)
         try:
-            if self._stop_asked and not self._has_started:
+            if self._stop_asked:
                 work.stop()
-            self._has_started = True
             yield
         finally:
             work.stop()
             self._active.remove(work)
 
-    def _watch(self, run: _core.Run, listener: Listener | None) -> None:
+    def _watch(self, run: Run, listener: Listener | None, keeper: Keeper | None) -> None:
         waits = 0
         while not run.wait(_WAIT_SECONDS):
             if listener is not None and waits % _WAITS_PER_REPORT == 0:
                 listener(self._report(run))
+            if keeper is not None:
+                keeper.save_if_due(run)
             waits += 1
 
-    def _report(self, run: _core.Run) -> Progress:
+    def _finish(self, run: Run, keeper: Keeper | None) -> Result:
+        """Keep what a run has reached, however it ends. A second Ctrl-C waits for the last save."""
+        with nullcontext() if keeper is None else postponing(signal.SIGINT):
+            run.stop()
+            # A run that is still going is ending by an exception, which is the one to report.
+            with suppress(ClusterError):
+                self._watch(run, None, None)
+            self.result = result = self._result_of(run)
+            if keeper is not None:
+                keeper.save(run)
+        return result
+
+    def _report(self, run: Run) -> Progress:
         data, value = run.progress(), self._instance._scale.value
         return Progress(
             activity=data["activity"],
@@ -208,7 +272,8 @@ class Solver:
             elapsed=data["elapsed"],
         )
 
-    def _result_of(self, outcome: "_core.OutcomeData", memory_limit: int, threads: int) -> Result:
+    def _result_of(self, run: Run) -> Result:
+        outcome = run.outcome()
         if self._replanning is None:
             schedule = Schedule._from_core(self._instance, outcome["starts"])
         else:
@@ -219,35 +284,24 @@ class Solver:
             stop_reason=outcome["stop_reason"],
             runtime=outcome["runtime"],
             stats=stats_of(
-                outcome, self._instance._scale, memory_limit=memory_limit, threads=threads
+                outcome, self._instance._scale, memory_limit=run.memory_limit, threads=run.threads
             ),
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_active": []}
+        """A client belongs to its process, so a copy is left without. An address stays."""
+        cluster = self._cluster if isinstance(self._cluster, str) else None
+        return vars(self) | {"_active": [], "_cluster": cluster}
 
     def __repr__(self) -> str:
+        options = vars(self._options) | {
+            "checkpoint": self._checkpoint and self._checkpoint.path,
+            "checkpoint_every": self._checkpoint and self._checkpoint.every,
+            "cluster": self._cluster,
+        }
         given = [
             f"{name}={value!r}"
-            for name, value in vars(self._options).items()
+            for name, value in options.items()
             if value not in (None, "auto", []) and (name, value) != ("seed", 0)
         ]
         return f"Solver({', '.join([repr(self._instance), *given])})"
-
-
-def _initial_starts(instance: Instance, initial: Any) -> Ints:
-    if isinstance(initial, Schedule) and not (initial.instance.job_names and instance.job_names):
-        if initial.instance == instance and not initial._now:
-            return initial._starts
-        initial = initial.starts
-    is_whole = isinstance(initial, np.ndarray) and initial.dtype.kind == "i"
-    if is_whole and instance.ticks_per_unit == 1:
-        return Schedule(instance, initial)._starts
-    plan = checked_plan(instance, initial, now=0)
-    try:
-        schedule_of(instance, plan)
-    except InstanceError as error:
-        advice = "to re-plan after a change, give the time as now= or --now"
-        raise InstanceError(f"{error}; {advice}") from None
-    # Durations are whole ticks, so starts that are rounded down to ticks stay feasible.
-    return plan.starts(instance)

@@ -81,6 +81,12 @@ class Pass(_ByStage):
     makespan: int | None
     """Of the schedule that it found, in ticks."""
     seconds: float
+    pieces: int = 1
+    """The pieces that it took up: 1 unless a stage did not fit in memory.
+
+    The counts of a stage are sums over the pieces. A pass that was resumed from a checkpoint
+    counts only this run's work, so its first stages may be all zeros.
+    """
 
     def __repr__(self) -> str:
         return f"<Pass: {self._description()}>"
@@ -89,9 +95,10 @@ class Pass(_ByStage):
         beam = "no beam" if self.beam is None else f"beam {self.beam:,}"
         found = "found nothing" if self.makespan is None else f"found {self.makespan}"
         ending = "exact" if self.exact else "cut" if self.finished else "unfinished"
+        pieces = f" in {self.pieces:,} pieces" if self.pieces > 1 else ""
         return (
             f"target {self.target}, {beam}, {'mirrored' if self.mirrored else 'forward'}, "
-            f"{len(self.stage)} stages, {found}, {ending}, {self.seconds:.3f} s"
+            f"{len(self.stage)} stages{pieces}, {found}, {ending}, {self.seconds:.3f} s"
         )
 
 
@@ -167,4 +174,5 @@ def _pass_of(data: "PassData") -> Pass:
         exact=data["finished"] and not data["cut"],
         makespan=data["makespan"],
         seconds=data["seconds"],
+        pieces=data["pieces"],
     )

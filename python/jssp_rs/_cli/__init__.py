@@ -7,7 +7,9 @@ import sys
 import warnings
 
 from .._core import __version__
+from .._errors import ClusterError
 from . import _bench, _convert, _list, _solve, _status, _verify
+from ._messages import say
 
 _SUBCOMMANDS = (_solve, _verify, _convert, _bench, _list)
 
@@ -34,6 +36,8 @@ def main(arguments: list[str] | None = None) -> int:
         return _fail(error.strerror or str(error), _status.FAILURE)
     except (ValueError, ImportError) as error:
         return _fail(str(error), _status.BAD_INPUT)
+    except ClusterError as error:
+        return _fail(str(error), _status.FAILURE)
     except MemoryError:
         return _fail("out of memory", _status.FAILURE)
     except Exception as error:
@@ -61,11 +65,11 @@ def _run(arguments: list[str] | None) -> int:
 
 
 def _warn(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"jssp-rs: warning: {message}", file=sys.stderr)
+    say(f"warning: {message}")
 
 
 def _fail(message: str, status: int) -> int:
-    print(f"jssp-rs: error: {message}", file=sys.stderr)
+    say(f"error: {message}")
     return status
 
 

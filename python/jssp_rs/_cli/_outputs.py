@@ -2,11 +2,11 @@
 
 import argparse
 import os
-import sys
 
 from .._instance import Instance
 from .._result import Result
 from .._saved.write import CHARTS, TABLES, check_output, write
+from ._messages import say
 
 
 def add_output_flags(group: argparse._ArgumentGroup) -> None:
@@ -32,9 +32,23 @@ def check_outputs(options: argparse.Namespace, instance: Instance) -> None:
     for paths, suffixes in (options.output, TABLES), (options.gantt, CHARTS):
         for path in paths:
             check_output(path, instance, suffixes)
-            source = options.instance
-            if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
-                raise ValueError(f"{path}: saving there would overwrite the instance")
+            _spare_instance(path, options.instance)
+            if options.checkpoint and _is_same_file(path, options.checkpoint):
+                raise ValueError(f"{path}: saving there would overwrite the checkpoint")
+    if options.checkpoint:
+        _spare_instance(options.checkpoint, options.instance)
+
+
+def _spare_instance(path: str, source: str) -> None:
+    if os.path.exists(source) and _is_same_file(path, source):
+        raise ValueError(f"{path}: saving there would overwrite the instance")
+
+
+def _is_same_file(first: str, second: str) -> bool:
+    """Neither needs to exist yet."""
+    if os.path.exists(first) and os.path.exists(second):
+        return os.path.samefile(first, second)
+    return os.path.realpath(first) == os.path.realpath(second)
 
 
 def save_outputs(options: argparse.Namespace, result: Result) -> dict[str, bool]:
@@ -46,6 +60,6 @@ def save_outputs(options: argparse.Namespace, result: Result) -> dict[str, bool]
             saved[path] = True
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", error)
-            print(f"jssp-rs: error: {path} was not saved: {cause}", file=sys.stderr)
+            say(f"error: {path} was not saved: {cause}")
             saved[path] = False
     return saved

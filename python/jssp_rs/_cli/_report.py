@@ -11,7 +11,7 @@ from .._stats import COUNTS, Pass, Stats
 from .._table import table
 
 _JSON_VERSION = 1
-_PASS_FIELDS = ("target", "beam", "mirrored", "finished", "exact", "makespan", "seconds")
+_PASS_FIELDS = ("target", "beam", "mirrored", "finished", "exact", "makespan", "seconds", "pieces")
 
 
 def as_json(result: Result, *, stats: bool) -> str:

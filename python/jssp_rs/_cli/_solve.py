@@ -1,18 +1,22 @@
 """``jssp-rs solve``: schedule one instance."""
 
 import argparse
+import signal
 import sys
 import time
 from dataclasses import replace
 from typing import Any
 
 from .._dispatch import RULES, dispatch
+from .._errors import ClusterError
 from .._instance import Instance
 from .._options import DIRECTIONS, METHODS
 from .._result import Result
+from .._signals import catching
 from .._solver import Solver
 from . import _status
 from ._flags import add_progress_flag, flag, naming_flags
+from ._messages import say
 from ._outputs import add_output_flags, check_outputs, save_outputs
 from ._reading import add_reading_flags, read_instance
 from ._report import as_json, as_text
@@ -42,6 +46,19 @@ _SEARCH: dict[str, dict[str, Any]] = {
         + "; ".join(f"{method}: {', '.join(METHODS[method])}" for method in ("dp", "ordered")),
     },
 }
+_LONG_RUNS: dict[str, dict[str, Any]] = {
+    "checkpoint": {"metavar": "FILE", "help": "save the open work there; the same command resumes"},
+    "checkpoint_every": {
+        "type": float,
+        "metavar": "SECONDS",
+        "help": "between saves (default: 1 at first, up to 60 in a long run)",
+    },
+    "cluster": {
+        "metavar": "ADDRESS",
+        "help": "run on the workers of this Dask scheduler; 'local' starts some on this machine",
+    },
+}
+_OPTIONS = _SEARCH | _LONG_RUNS
 
 
 def add_parser(
@@ -50,7 +67,8 @@ def add_parser(
     parser = subparsers.add_parser(
         "solve",
         help="schedule an instance",
-        description="Find a schedule of least makespan. Ctrl-C stops with the best so far.",
+        description="Find a schedule of least makespan. "
+        "Ctrl-C or SIGTERM stops with the best so far.",
     )
     parser.add_argument(
         "instance", metavar="FILE_OR_NAME", help="a file, - for standard input, or a bundled name"
@@ -62,6 +80,9 @@ def add_parser(
     search.add_argument(
         "--rule", type=str.upper, choices=RULES, help="use a dispatching rule instead of a search"
     )
+    long_runs = parser.add_argument_group("long runs")
+    for name, settings in _LONG_RUNS.items():
+        long_runs.add_argument(flag(name), **settings)
     output = parser.add_argument_group("output")
     add_output_flags(output)
     output.add_argument("--json", action="store_true", help="print one JSON object")
@@ -72,7 +93,7 @@ def add_parser(
 
 
 def run(options: argparse.Namespace) -> int:
-    given = {name: value for name in _SEARCH if (value := getattr(options, name)) is not None}
+    given = {name: value for name in _OPTIONS if (value := getattr(options, name)) is not None}
     if options.rule:
         unused = [flag(name) for name in given if name != "seed"] + ["--stats"] * options.stats
         if unused:
@@ -82,28 +103,44 @@ def run(options: argparse.Namespace) -> int:
     instance = read_instance(options)
     check_outputs(options, instance)
 
-    status = _status.SUCCESS
     if options.rule:
         result = _dispatched(instance, options.rule, given.get("seed", 0))
-    else:
-        terminal = sys.stderr is not None and sys.stderr.isatty()
-        progress = terminal if options.progress is None else options.progress
-        with naming_flags(_SEARCH):
-            solver = Solver(instance, progress=progress, **given)
-        try:
-            result = solver.run()
-        except KeyboardInterrupt:
-            if solver.result is None:
-                raise
-            result, status = solver.result, _status.INTERRUPTED
+        return _deliver(options, result, _status.SUCCESS)
 
+    terminal = sys.stderr is not None and sys.stderr.isatty()
+    progress = terminal if options.progress is None else options.progress
+    with naming_flags(_OPTIONS):
+        solver = Solver(instance, progress=progress, **given)
+    solver._announce = say
+    # Until the result is out, since a batch scheduler may send the signal more than once.
+    with catching(signal.SIGTERM, solver.stop) as terminated:
+        result, status = _solved(solver)
+        return _deliver(options, result, _status.TERMINATED if terminated else status)
+
+
+def _solved(solver: Solver) -> tuple[Result, int]:
+    """The best that a run reached, even one that was cut short, and the exit status."""
+    try:
+        return solver.run(), _status.SUCCESS
+    except (KeyboardInterrupt, ClusterError) as error:
+        if solver.result is None:
+            raise
+        if isinstance(error, KeyboardInterrupt):
+            return solver.result, _status.INTERRUPTED
+        say(f"error: {error}")
+        return solver.result, _status.FAILURE
+
+
+def _deliver(options: argparse.Namespace, result: Result, status: int) -> int:
+    """Save and print a result. The status stands unless a file could not be saved."""
     # Before printing, which a closed pipe can cut short.
     saved = save_outputs(options, result)
     if options.json:
-        print(as_json(result, stats=options.stats))
+        report = as_json(result, stats=options.stats)
     else:
         files = [path for path, is_saved in saved.items() if is_saved]
-        print(as_text(result, files, schedule=options.schedule, stats=options.stats))
+        report = as_text(result, files, schedule=options.schedule, stats=options.stats)
+    print(report, flush=True)
     return status if all(saved.values()) else _status.FAILURE
 
 
