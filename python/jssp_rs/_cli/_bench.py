@@ -18,7 +18,7 @@ _SETTINGS: dict[str, tuple[Callable[[str], object], object, str, str]] = {
     "seed": (int, 0, "N", "for the random choices (default: 0)"),
     "time_limit": (float, None, "SECONDS", "for each run"),
     "memory_limit": (str, None, "SIZE", "such as 2GB (default: 60%% of what is free)"),
-    "threads": (int, None, "N", "default: the available cores"),
+    "threads": (int, None, "N", "default: the available cores, or 1 on a cluster"),
 }
 
 
@@ -43,6 +43,11 @@ def add_parser(
         settings.add_argument(
             flag(name), type=values, action="extend", metavar=f"{metavar},...", help=about
         )
+    parser.add_argument(
+        "--cluster",
+        metavar="ADDRESS",
+        help="spread the runs over a Dask cluster: its scheduler's address, or 'local'",
+    )
     add_reading_flags(parser)
     output = parser.add_argument_group("output")
     output.add_argument(
@@ -57,8 +62,9 @@ def add_parser(
 
 def run(options: argparse.Namespace) -> int:
     choices = {name: getattr(options, name) or spec[1] for name, spec in _SETTINGS.items()}
-    with naming_flags(_SETTINGS):
-        job = SweepJob(options.instances, options.output, reading_options(options), **choices)
+    with naming_flags([*_SETTINGS, "cluster"]):
+        reading = reading_options(options)
+        job = SweepJob(options.instances, options.output, reading, options.cluster, **choices)
     interrupted = False
     try:
         job.finish(options.progress)

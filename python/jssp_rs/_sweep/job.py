@@ -3,7 +3,7 @@
 import os
 import reprlib
 import sys
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -20,6 +20,8 @@ from .worker import Worker
 if TYPE_CHECKING:
     from tqdm import tqdm
 
+    from .._cluster import Cluster
+
 
 def benchmark(
     instances: Source | Iterable[Source],
@@ -33,8 +35,9 @@ def benchmark(
     threads: int | Iterable[int | None] | None = None,
     file: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
+    cluster: "Cluster | None" = None,
 ) -> Sweep:
-    """Solve every instance under every combination of settings, one run at a time.
+    """Solve every instance under every combination of settings.
 
     Each setting is one value for `Solver`, or a list of them. `beam` and `expansions` are left
     out for the methods that lack them. A run that fails, even by a crash, becomes a row.
@@ -44,6 +47,9 @@ def benchmark(
         file: A CSV file that receives each row as its run ends. Runs that it already holds are
             not repeated, except those that failed, so the same call resumes after Ctrl-C.
         progress: Whether to show a bar. By default, in a terminal or a notebook.
+        cluster: A `distributed.Client`, a scheduler's address or "local". Each thread of its
+            workers then takes one run at a time, and `threads` is 1 by default. Without a cluster
+            the runs follow one another.
 
     Returns:
         A row for each run asked for, by instance and then by setting.
@@ -51,6 +57,7 @@ def benchmark(
     job = SweepJob(
         instances,
         file,
+        cluster=cluster,
         method=method,
         beam=beam,
         expansions=expansions,
@@ -71,10 +78,16 @@ class SweepJob:
         instances: Source | Iterable[Source],
         file: str | os.PathLike[str] | None,
         reading: dict[str, Any] | None = None,
+        cluster: "Cluster | None" = None,
         **choices: Any,
     ) -> None:
         if not (file is None or isinstance(file, str | os.PathLike)):
             raise TypeError(f"file must be a path, not {reprlib.repr(file)}")
+        if cluster is not None:
+            from .._cluster import check_cluster
+
+            check_cluster(cluster)
+        self._cluster = cluster
         path = None if file is None else Path(file)
         settings = combinations(**choices)
         found = subjects(instances, skip=path, reading=reading or {})
@@ -93,10 +106,17 @@ class SweepJob:
     def finish(self, progress: bool | None) -> None:
         """Carry out the runs that have no result yet."""
         done = {key for key, row in self._rows.items() if not row.failed}
-        with closing(Worker()) as worker, _bar(progress, len(self.runs), len(done)) as bar:
-            for key, run in self.runs.items():
-                if key not in done:
-                    self._record(worker.perform(run, partial(_show, bar, run)))
+        runs = [run for key, run in self.runs.items() if key not in done]
+        with _bar(progress, len(self.runs), len(done)) as bar:
+            if self._cluster is None:
+                rows = _rows(runs, bar)
+            else:
+                from .spread import rows_from
+
+                rows = rows_from(self._cluster, runs)
+            with closing(rows):
+                for row in rows:
+                    self._record(row)
                     bar.update()
             bar.set_postfix_str("")
 
@@ -106,6 +126,12 @@ class SweepJob:
         repeats_failure = earlier is not None and row.failed and earlier.error == row.error
         if self._file is not None and not repeats_failure:
             self._file.append(row)
+
+
+def _rows(runs: list[Run], bar: "tqdm[NoReturn]") -> Generator[SweepRow, None, None]:
+    with closing(Worker()) as worker:
+        for run in runs:
+            yield worker.perform(run, partial(_show, bar, run))
 
 
 def _bar(progress: bool | None, total: int, done: int) -> "tqdm[NoReturn]":

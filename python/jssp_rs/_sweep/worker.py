@@ -35,13 +35,14 @@ class Worker:
         self._open = contextlib.ExitStack()
         self._process: _Process | None = None
 
-    def perform(self, run: Run, listener: Listener) -> SweepRow:
+    def perform(self, run: Run, listener: Listener, **defaults: Any) -> SweepRow:
+        """`defaults` are the solver's arguments where the run's settings have none."""
         if run.subject.instance is None:
             return run.failure(run.subject.error)
         if self._process is None:
             self._process = self._open.enter_context(_started())
         try:
-            self._process.send((run.subject.instance, run.settings))
+            self._process.send((run.subject.instance, defaults | run.settings))
             while isinstance(reply := self._process.receive(), Progress):
                 listener(reply)
         except _Died:

@@ -1,0 +1,44 @@
+"""The runs of a sweep as tasks on a cluster."""
+
+from collections.abc import Generator, Iterable
+from contextlib import closing
+
+from .._cluster import Cluster, connected
+from .._cluster.link import Failure, Link
+from .._cluster.worker import is_cancelled, task_memory
+from .._progress import Progress
+from .plan import Run
+from .row import SweepRow
+from .worker import Worker
+
+# Between two looks at whether the scheduler is still there. A row ends the wait at once.
+_WAIT_SECONDS = 0.1
+
+
+def rows_from(cluster: Cluster, runs: Iterable[Run]) -> Generator[SweepRow, None, None]:
+    """A row for each run, as they end. Closing it cancels those under way."""
+    waiting, out = list(runs)[::-1], 0
+    if not waiting:
+        return
+    with connected(cluster) as client, closing(Link[Run](client)) as link:
+        while waiting or out:
+            # No more than can run, since each task carries its instance.
+            while waiting and out < link.threads:
+                run = waiting.pop()
+                link.call(run, "row", _perform, run)
+                out += 1
+            for run, answer in link.answers(_WAIT_SECONDS):
+                out -= 1
+                yield run.failure(answer.message) if isinstance(answer, Failure) else answer
+            link.warn_if_deserted()
+
+
+def _perform(run: Run) -> SweepRow:
+    """On a Dask worker. As in any sweep, the solver has a process of its own to crash."""
+    with closing(Worker()) as worker:
+        return worker.perform(run, _end_if_cancelled, threads=1, memory_limit=task_memory())
+
+
+def _end_if_cancelled(_: Progress) -> None:
+    if is_cancelled():
+        raise InterruptedError("the run was cancelled")
