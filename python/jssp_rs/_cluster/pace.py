@@ -32,7 +32,8 @@ class Turns:
     """The lengths of leads, shares and fillers, from how well the workers are supplied."""
 
     def __init__(self) -> None:
-        self._overheads: deque[float] = deque([0.0], maxlen=9)
+        # The zeros outvote the first tasks, which wait for their workers to import the package.
+        self._overheads = deque([0.0] * 4, maxlen=9)
         self._led = 0.0
         self._step_began: float | None = None
         self._lacking_since: float | None = None
@@ -82,9 +83,8 @@ class Turns:
 
     def _within_limits(self, turn: float) -> float:
         overhead = median(self._overheads)
-        if turn >= _LONG_TURN:
-            return max(_LONG_TURN, min(turn, _LONG_OVERHEADS * overhead))
-        return max(turn, _SHORT_TURN, _SHORT_OVERHEADS * overhead)
+        longest = max(_LONG_TURN, _LONG_OVERHEADS * overhead)
+        return max(min(turn, longest), _SHORT_TURN, _SHORT_OVERHEADS * overhead)
 
 
 class SeedAccount:

@@ -184,8 +184,8 @@ class Planner:
         if self._options.method == "tabu" and is_last:
             if not self._may_seed:
                 self._ending = "memory_limit"
-            elif reason == "work_limit":
-                self._ending = reason
+            elif self._options.time_limit is None:
+                self._ending = "work_limit"
 
     def _follow(self, agenda: Agenda | None, *, is_whole: bool) -> None:
         """Only "auto" sets time aside for local search, and only where it does not mean "dp"."""
