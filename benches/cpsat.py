@@ -1,7 +1,10 @@
 """The peer: OR-Tools CP-SAT, with fixed-size intervals and one no-overlap for each machine."""
 
+import math
+import sys
 import time
 from collections import defaultdict
+from concurrent.futures.process import BrokenProcessPool
 from typing import Any
 
 from harness import Measurement, checked_makespan, isolated, peak_megabytes
@@ -19,7 +22,11 @@ FOR_QUALITY = [TUNED, {"num_workers": 2, "subsolvers": ["no_lp"]}, {"num_workers
 
 
 def cpsat(instance: jssp_rs.Instance, time_limit: float, setting: dict[str, Any]) -> Measurement:
-    return isolated(_measure, instance, time_limit, setting)
+    try:
+        return isolated(_measure, instance, time_limit, setting)
+    except (BrokenProcessPool, MemoryError):
+        print(f"CP-SAT died, as it does when memory runs out, with {setting}", file=sys.stderr)
+        return Measurement(None, 0, time_limit, math.nan)
 
 
 def _measure(instance: jssp_rs.Instance, time_limit: float, setting: dict[str, Any]) -> Measurement:

@@ -10,20 +10,19 @@ THESIS_MEMORY = "3GB"
 
 
 def exact() -> None:
-    """without a beam, within the thesis' 3 GB"""
-    header("instance", "thesis", "thesis, s", "makespan", "bound", "stages", "seconds", "MB")
+    """without a beam, within the thesis' 3 GB and five minutes"""
+    header("instance", "thesis", "thesis, s", "makespan", "bound", "pieces", "seconds", "MB")
     for thesis in (run for run in thesis_runs() if not run["beam"]):
         instance = jssp_rs.load(thesis["instance"])
-        run = ours(instance, method="ordered", memory_limit=THESIS_MEMORY)
+        run = ours(instance, method="ordered", memory_limit=THESIS_MEMORY, time_limit=300)
         assert run.stats is not None
-        stages = f"{len(run.stats.passes[-1].stage)} of {instance.num_operations}"
         theirs = (thesis["makespan"] or "out of memory", thesis["seconds"])
         row(
             instance.name,
             *theirs,
             run.makespan,
             run.lower_bound,
-            stages,
+            run.stats.passes[-1].pieces,
             run.seconds,
             run.megabytes,
         )

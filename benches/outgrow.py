@@ -1,4 +1,4 @@
-"""Benchmarks of runs that outgrow a night. Usage: python benches/outgrow.py [PART ...]"""
+"""Benchmarks of runs that outgrow memory or a night. Usage: python benches/outgrow.py [PART ...]"""
 
 import json
 import random
@@ -9,13 +9,26 @@ import time
 from pathlib import Path
 from typing import Any
 
-from harness import THREADS, checked_makespan, header, row, run_parts
+from harness import THREADS, checked_makespan, header, ours, row, run_parts
 
 import jssp_rs
 
+HUNGRY = "ta03"
 KILLS = 20
 # Proofs that are long beside the second that passes before a run's first save.
 KILLED = [("la29", "auto"), ("la21", "dp")]
+
+
+def memory() -> None:
+    """method="dp" on an instance that needs over 1 GB, and the same within 100 MB"""
+    idle = ours(jssp_rs.load("ft06"), method="dp").megabytes
+    print(f"\n{HUNGRY}. A process that solves next to nothing holds {idle:.0f} MB.")
+    header("limit", "makespan", "bound", "pieces", "seconds", "MB counted", "MB held")
+    for limit in ("8GB", "100MB"):
+        run = ours(jssp_rs.load(HUNGRY), method="dp", memory_limit=limit)
+        assert run.stats is not None
+        pieces, counted = run.stats.passes[-1].pieces, run.stats.peak_memory / 1e6
+        row(limit, run.makespan, run.lower_bound, pieces, run.seconds, counted, run.megabytes)
 
 
 def kills() -> None:
@@ -109,4 +122,4 @@ def _is_readable(name: str, method: str, checkpoint: Path) -> bool:
 
 
 if __name__ == "__main__":
-    run_parts([kills])
+    run_parts([memory, kills])

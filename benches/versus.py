@@ -18,7 +18,7 @@ from harness import TEN_BY_TEN, Measurement, describe_machine, geometric_mean, h
 import jssp_rs
 
 
-def proof(instances: list[jssp_rs.Instance], args: argparse.Namespace) -> None:
+def proof(instances: dict[str, jssp_rs.Instance], args: argparse.Namespace) -> None:
     """The time to a proven optimum. A run without a proof counts as the time limit."""
 
     def seconds(run: Measurement) -> float:
@@ -29,13 +29,13 @@ def proof(instances: list[jssp_rs.Instance], args: argparse.Namespace) -> None:
 
     header("instance", "CP-SAT, s", *(f"{method}, s" for method in args.method))
     times: dict[str, list[float]] = {name: [] for name in ("CP-SAT", *args.method)}
-    for instance in instances:
+    for name, instance in instances.items():
         runs = [cpsat(instance, args.time_limit, TUNED)]
         runs += [ours(instance, method=one, time_limit=args.time_limit) for one in args.method]
-        _check_agreement(instance, runs)
+        _check_agreement(name, runs)
         for own, run in zip(times.values(), runs, strict=True):
             own.append(seconds(run))
-        row(instance.name, *(shown(seconds(run)) for run in runs))
+        row(name, *(shown(seconds(run)) for run in runs))
     means = [geometric_mean(min(one, args.time_limit) for one in own) for own in times.values()]
     row("geometric mean", *means)
     row("times as fast", "", *(means[0] / mean for mean in means[1:]))
@@ -43,20 +43,25 @@ def proof(instances: list[jssp_rs.Instance], args: argparse.Namespace) -> None:
         _plot(times, args.plot)
 
 
-def quality(instances: list[jssp_rs.Instance], args: argparse.Namespace) -> None:
+def quality(instances: dict[str, jssp_rs.Instance], args: argparse.Namespace) -> None:
     """Makespan and bound at the time limit. CP-SAT gets the best of each from three settings."""
-    titles = ["instance", "best known", "makespan", "bound", "seconds"]
+    titles = ["instance", "best known", "makespan", "bound", "seconds", "MB"]
     header(*titles, *([] if args.alone else ["CP-SAT makespan", "CP-SAT bound"]))
     excesses, wins = [], []
-    for instance in instances:
+    for name, instance in instances.items():
         own = ours(instance, method=args.method[0], time_limit=args.time_limit)
-        known = _best_known(instance, args.bounds)
+        known = _best_known(name, args.bounds)
         if known and own.makespan:
+            if own.lower_bound > known:
+                raise SystemExit(f"{name}: a lower bound is above the best known makespan")
             excesses.append(own.makespan / known - 1)
-        cells = [instance.name, known or "", own.makespan, own.lower_bound, own.seconds]
-        if not args.alone:
+        cells = [name, known or "", own.makespan, own.lower_bound, own.seconds, own.megabytes]
+        if args.skip_proven and own.optimal and own.makespan == known:
+            wins.append((True, True))
+            cells += ["not run", ""]
+        elif not args.alone:
             peers = [cpsat(instance, args.time_limit, setting) for setting in FOR_QUALITY]
-            _check_agreement(instance, [own, *peers])
+            _check_agreement(name, [own, *peers])
             makespan = min(peer.makespan or math.inf for peer in peers)
             bound = max(peer.lower_bound for peer in peers)
             wins.append(((own.makespan or 0) <= makespan, own.lower_bound >= bound))
@@ -71,16 +76,16 @@ def quality(instances: list[jssp_rs.Instance], args: argparse.Namespace) -> None
         )
 
 
-def _check_agreement(instance: jssp_rs.Instance, runs: list[Measurement]) -> None:
+def _check_agreement(name: str, runs: list[Measurement]) -> None:
     if max(run.lower_bound for run in runs) > min(run.makespan or math.inf for run in runs):
-        raise SystemExit(f"{instance.name}: a lower bound is above a checked schedule")
+        raise SystemExit(f"{name}: a lower bound is above a checked schedule")
 
 
-def _best_known(instance: jssp_rs.Instance, bounds: Path | None) -> int | None:
-    if instance.name in jssp_rs.bundled():
-        return jssp_rs.best_known(instance.name).upper
+def _best_known(name: str, bounds: Path | None) -> int | None:
+    if name in jssp_rs.bundled():
+        return jssp_rs.best_known(name).upper
     rows = csv.DictReader(bounds.read_text().splitlines() if bounds else [])
-    return next((int(one["upper"]) for one in rows if one["instance"] == instance.name), None)
+    return next((int(one["upper"]) for one in rows if one["instance"] == name), None)
 
 
 def _plot(times: dict[str, list[float]], path: Path) -> None:
@@ -97,11 +102,11 @@ def _plot(times: dict[str, list[float]], path: Path) -> None:
     figure.savefig(path, dpi=120)
 
 
-def _instances(names: list[str]) -> list[jssp_rs.Instance]:
-    instances = []
+def _instances(names: list[str]) -> dict[str, jssp_rs.Instance]:
+    instances = {}
     for name in names:
-        bundled = [jssp_rs.load(match) for match in jssp_rs.bundled(name)]
-        instances += bundled or [jssp_rs.read(name)]
+        bundled = {match: jssp_rs.load(match) for match in jssp_rs.bundled(name)}
+        instances |= bundled or {Path(name).stem: jssp_rs.read(name)}
     return instances
 
 
@@ -115,7 +120,13 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=120)
     parser.add_argument("--plot", type=Path, help="for proofs: instances proven against time")
     parser.add_argument("--bounds", type=Path, help="a CSV file with columns instance and upper")
-    parser.add_argument("--alone", action="store_true", help="for quality: leave CP-SAT out")
+    peer = parser.add_mutually_exclusive_group()
+    peer.add_argument("--alone", action="store_true", help="for quality: leave CP-SAT out")
+    peer.add_argument(
+        "--skip-proven",
+        action="store_true",
+        help="for quality: leave CP-SAT out where we prove the best known makespan optimal",
+    )
     args = parser.parse_args()
     describe_machine()
     (proof if args.goal == "proof" else quality)(_instances(args.instances), args)

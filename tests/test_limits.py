@@ -100,12 +100,41 @@ def test_a_run_is_sound_wherever_memory_runs_out(options):
     [{"without": ["tabu", "shaving"]}, {"method": "ordered", "without": "bound"}],
     ids=str,
 )
-def test_the_memory_limit_stops_a_run(options):
+def test_a_run_goes_on_in_pieces_within_the_memory_limit(options):
     case = Case.bundled("la29")
-    result = case.solve(memory_limit="1MB", **options)
-    assert result.stop_reason == "memory_limit"
+    result = case.solve(memory_limit="1MB", threads=2, work_limit=1, **options)
+    assert result.stop_reason == "work_limit"
     assert 10**5 < result.stats.peak_memory <= result.stats.memory_limit == 10**6
+    assert result.stats.passes[-1].pieces > 1
     assert not result.stats.passes[-1].finished
+    assert_sound(case, result, LA29_OPTIMUM)
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "optimum"), [("orb01", "dp", 1059), ("la03", "ordered", 597)]
+)
+def test_pieces_keep_the_proof(name, method, optimum):
+    case = Case.bundled(name)
+    result = case.solve(method=method, memory_limit="1MB", threads=2)
+    assert_proven(case, result, optimum)
+    assert max(one.pieces for one in result.stats.passes) > 1
+
+
+def test_pieces_share_the_beam():
+    case = Case.bundled("la29")
+    result = case.solve(beam=2000, memory_limit="1MB", threads=2)
+    last = result.stats.passes[-1]
+    assert result.stop_reason == "beam_finished"
+    assert last.pieces > 1
+    assert 1000 < last.kept.max() <= 2000
+    assert_sound(case, result, LA29_OPTIMUM)
+
+
+@pytest.mark.parametrize("method", ["dp", "ordered"])
+def test_a_run_stops_when_not_even_one_state_fits(method):
+    case = Case.bundled("la29")
+    result = case.solve(method=method, memory_limit="100kB")
+    assert result.stop_reason == "memory_limit"
     assert_sound(case, result, LA29_OPTIMUM)
 
 
@@ -116,17 +145,18 @@ def peak():
     return 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 
 instance = jssp_rs.load("ta71")
-solver = jssp_rs.Solver(instance, method="ordered", without="bound", memory_limit="100MB")
+options = {"method": "ordered", "without": "bound", "work_limit": 3}
+solver = jssp_rs.Solver(instance, memory_limit="50MB", **options)
 before = peak()
-print(json.dumps([solver.run().stop_reason, peak() - before]))
+print(json.dumps([solver.run().stats.passes[-1].pieces, peak() - before]))
 """
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak from /proc")
 def test_the_process_itself_stays_near_the_memory_limit():
-    reason, growth = json.loads(subprocess.check_output([sys.executable, "-c", MEASURED_RUN]))
-    assert reason == "memory_limit"
-    assert 25e6 < growth < 140e6
+    pieces, growth = json.loads(subprocess.check_output([sys.executable, "-c", MEASURED_RUN]))
+    assert pieces > 1
+    assert 12e6 < growth < 70e6
 
 
 CONFINED_RUN = """

@@ -12,7 +12,7 @@ RUNS = {
     "dp beam": ("ft10", {"beam": 50, "without": "tabu"}),
     "ordered": ("ft06", {"method": "ordered"}),
     "ordered beam": ("ft10", {"method": "ordered", "beam": 100, "expansions": 2}),
-    "out of memory": ("la29", {"method": "ordered", "without": "bound", "memory_limit": "8MB"}),
+    "interrupted": ("la29", {"method": "ordered", "without": "bound", "work_limit": 0.05}),
 }
 COUNTS = ["generated", "delayed", "bounded", "dominated", "cut", "kept", "classes", "memory"]
 PHASES = ["expand", "group", "bound", "dominate", "cut"]

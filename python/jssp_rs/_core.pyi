@@ -33,6 +33,7 @@ class PassData(TypedDict):
     cut: bool  # the beam or `expansions` dropped a state, so the pass proves nothing
     makespan: int | None  # of the schedule it found
     seconds: float
+    pieces: int  # that it took up: 1 unless a stage did not fit, when the counts are their sums
     # One entry for each stage built, from stage 1. Keys: generated, delayed, bounded, dominated,
     # cut, kept, classes, memory (bytes). The first is the sum of the next five.
     counts: dict[str, _Ints]
@@ -102,10 +103,73 @@ class Options:
     ) -> Options: ...
 
 @final
-class Run:
-    """A solve on background threads. It starts at once, and stops when dropped."""
+class Agenda:
+    """The open pieces of a search, and where its plan stands. It never changes.
 
-    def __new__(cls, model: Model, options: Options) -> Run: ...
+    It holds only together with a schedule at least as good as the one of its snapshot, and only
+    for the same instance, method, beam, expansions, direction and parts.
+    """
+
+    def __new__(cls, model: Model, data: bytes) -> Agenda:
+        """Read what `to_bytes` wrote. ValueError, with the cause, if it is not that."""
+    def to_bytes(self) -> bytes: ...
+    @property
+    def pieces(self) -> int:
+        """How many are open."""
+    @property
+    def divisible(self) -> bool:
+        """Whether it has pieces that are worth working on as shares."""
+    @property
+    def weight(self) -> float:
+        """Larger for a share that is likely to hold more work. Only the order means anything."""
+    @property
+    def proof_share(self) -> float:
+        """The part of all work that its pieces deserve; local search deserves the rest."""
+    def halve(self) -> tuple[Agenda, Agenda] | None:
+        """Two shares that together hold the same work, unless it cannot be cut yet."""
+    @staticmethod
+    def gather(shares: list[Agenda]) -> Agenda:
+        """Put together all the shares of one agenda, as they stand now, finished ones too.
+
+        Some of them can be gathered first, and the outcome is a share again.
+        """
+
+@type_check_only
+class SnapshotData(TypedDict):
+    starts: _Ints
+    makespan: int
+    lower_bound: int
+    agenda: Agenda | None  # None for "tabu", and before the search for a proof has begun
+
+@final
+class Run:
+    """A solve on background threads. It starts at once, and stops when dropped.
+
+    Args:
+        lower_bound: Proven already. It needs the option `initial`, as `agenda` does.
+        agenda: Where to go on from. If it is a whole one with no piece left, the run draws the
+            conclusion, and goes on to the next step of its plan.
+        resumable: Keep the agenda up to date for `snapshot`. Implied by the other keywords but
+            `lower_bound`.
+        turn: End with "work_limit" after about this many seconds, but only once the set-up is
+            done and the agenda has advanced. So a chain of turns always gets to the end.
+        share: The agenda is one share. The run works on its pieces alone, concludes nothing from
+            having finished them, and then ends with "beam_finished". Its bound is true all the same.
+    """
+
+    def __new__(
+        cls,
+        model: Model,
+        options: Options,
+        *,
+        lower_bound: int = 0,
+        agenda: Agenda | None = None,
+        resumable: bool = False,
+        turn: float | None = None,
+        share: bool = False,
+    ) -> Run: ...
+    def snapshot(self) -> SnapshotData | None:
+        """What a later run needs to go on from here. At any time; None until there is a schedule."""
     def wait(self, seconds: float) -> bool:
         """Wait without the GIL, for at most this long. True once `outcome` is ready."""
     def stop(self) -> None:

@@ -9,6 +9,7 @@ mod dominance;
 mod moves;
 mod ordered_space;
 mod pass;
+mod prefixes;
 mod rows;
 mod space;
 mod stage;
@@ -19,6 +20,7 @@ mod worker;
 
 pub use ordered_space::{OrderedRules, OrderedSpace, Scaled};
 pub use pass::{Pass, PassOptions};
+pub use prefixes::{Prefixes, Waypoint};
 pub use space::Space;
 pub use stage::StageView;
 pub use stats::{Counts, PHASES, StageStats};

@@ -51,6 +51,10 @@ impl Moves {
         Self { moves: Buffer::new(limits), shard_ends: Vec::new(), passed_over: Counts::default() }
     }
 
+    pub fn count(&self) -> usize {
+        self.moves.len()
+    }
+
     pub fn in_shard(&self, shard: usize) -> &[Move] {
         let start = if shard == 0 { 0 } else { self.shard_ends[shard - 1] };
         &self.moves[start as usize..self.shard_ends[shard] as usize]

@@ -5,12 +5,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rayon::prelude::*;
 
 use super::beam::{self, Part};
-use super::moves::{Hasher, Moves};
+use super::moves::{Hasher, Move, Moves};
 use super::rows::{Pool, Rows};
 use super::stage::{Link, Stage, Trail};
 use super::stats::{Phase, Stopwatch};
-use super::worker::Worker;
-use super::{Counts, Space, StageStats, StageView};
+use super::worker::{Survivor, Worker};
+use super::{Counts, Prefixes, Space, StageStats, StageView, Waypoint};
 use crate::model::{Buffer, Halt, Limits, Time};
 
 /// The most tasks that a phase is divided into. The division depends on the stage alone and never
@@ -37,7 +37,10 @@ pub struct Pass<'a, S: Space> {
     workers: Vec<Worker<'a, S>>,
     moves: Vec<Moves>,
     stage: Arc<Stage<S::Word>>,
-    stats: Vec<StageStats>,
+    depth: usize,
+    /// The most bytes that a step has been forecast to need beside the links, and those of the links.
+    step_bytes: usize,
+    link_bytes: usize,
     generated: u64,
     cut: bool,
     proven: Time,
@@ -64,28 +67,51 @@ impl<'a, S: Space> Pass<'a, S> {
             workers: Vec::new(),
             moves: Vec::new(),
             stage: Arc::new(root),
-            stats: Vec::new(),
+            depth: 0,
+            step_bytes: 0,
+            link_bytes: 0,
             generated: 0,
             cut: false,
             proven: 0,
         })
     }
 
-    /// Whether the states are complete schedules, or none is left.
-    pub fn is_over(&self) -> bool {
-        self.stats.len() == self.space.instance().op_count() || self.stage.width() == 0
+    /// Goes on from these states instead of from the root. It fails at once if they would not fit in `room` bytes.
+    pub fn restore(&mut self, prefixes: &Prefixes, room: usize) -> Result<(), Halt> {
+        self.step_bytes = self.bytes_of_step(prefixes.width(), prefixes.width(), prefixes.width());
+        if prefixes.width() > 1 && self.step_bytes + prefixes.bytes() > room {
+            return Err(Halt::Memory);
+        }
+        // Where each state of the level before now stands, unless it was dropped.
+        let mut places = vec![Some(0)];
+        for level in &prefixes.levels {
+            let moved = |link: &Link| Some(Link { parent: places[link.parent as usize]?, op: link.op });
+            let links: Vec<_> = level.iter().filter_map(moved).collect();
+            let shards = (links.len() / S::GRAIN).clamp(1, MAX_TASKS);
+            let (threads, tasks) = (self.hire(shards), links.chunks(links.len().div_ceil(shards).max(1)).enumerate());
+            let (stage, workers) = (&self.stage, &mut self.workers[..threads]);
+            share(workers, tasks, Worker::begin_stage, |worker, (shard, links)| worker.rebuild(stage, links, shard))?;
+            self.limits.check()?;
+            self.cut_to_beam(threads, &mut Counts::default())?;
+            let mut kept = self.stage.trail.iter().flat_map(|trail| trail.links.iter().copied()).zip(0..).peekable();
+            let place = |link| kept.next_if(|&(kept, _)| Some(kept) == moved(link)).map(|(_, place)| place);
+            places = level.iter().map(place).collect();
+        }
+        Ok(())
     }
 
-    /// Builds the next stage. After an error the pass cannot go on.
+    /// Whether the states are complete schedules, or none is left.
+    pub fn is_over(&self) -> bool {
+        self.depth == self.space.instance().op_count() || self.width() == 0
+    }
+
+    /// Builds the next stage. After an error the pass cannot go on, but its waypoint is as before.
     pub fn step(&mut self) -> Result<StageStats, Halt> {
         let mut watch = Stopwatch::start();
         let parents = self.stage.width();
         let shards = (parents / S::GRAIN).clamp(1, MAX_TASKS);
         let chunks = (parents / EXPANSION_GRAIN).clamp(1, MAX_TASKS);
-        let threads = rayon::current_num_threads().min(shards);
-        while self.workers.len() < threads {
-            self.workers.push(Worker::new(self.space, self.options, &self.pool, self.limits));
-        }
+        let threads = self.hire(shards);
 
         let mut counts = self.expand(threads, chunks, shards)?;
         watch.lap(Phase::Expand);
@@ -102,14 +128,33 @@ impl<'a, S: Space> Pass<'a, S> {
             self.proven = self.proven.max(least / self.space.shape().scale);
         }
 
-        self.stage = Arc::new(self.cut_to_beam(threads, &mut counts)?);
+        let survivors = self.cut_to_beam(threads, &mut counts)?;
         self.cut |= counts.cut > 0;
         watch.lap(Phase::Cut);
 
-        let stats = StageStats { counts, memory: self.limits.memory_used(), seconds: watch.seconds };
+        // The next step is taken to multiply the states a little more than this one did.
+        let expected = |count: usize| (1.1 * count as f64 * counts.kept as f64 / parents as f64) as usize;
+        let moves = self.moves[..chunks].iter().map(Moves::count).sum();
+        self.step_bytes = self.step_bytes.max(self.bytes_of_step(counts.kept, expected(moves), expected(survivors)));
         self.generated += counts.generated() as u64;
-        self.stats.push(stats);
-        Ok(stats)
+        Ok(StageStats { counts, memory: self.limits.memory_used(), seconds: watch.seconds })
+    }
+
+    /// Makes sure of a worker for each thread that `tasks` can keep busy, and returns their number.
+    fn hire(&mut self, tasks: usize) -> usize {
+        let threads = rayon::current_num_threads().min(tasks);
+        while self.workers.len() < threads {
+            self.workers.push(Worker::new(self.space, self.options, &self.pool, self.limits));
+        }
+        threads
+    }
+
+    /// Buffers that grow can be half as large again as what they hold.
+    fn bytes_of_step(&self, parents: usize, moves: usize, survivors: usize) -> usize {
+        let state = self.space.shape().len * size_of::<S::Word>() + size_of::<u32>();
+        (parents + survivors) * state
+            + survivors * size_of::<Link>()
+            + (moves * size_of::<Move>() + survivors * size_of::<Survivor>()) * 3 / 2
     }
 
     fn expand(&mut self, threads: usize, chunks: usize, shards: usize) -> Result<Counts, Halt> {
@@ -139,8 +184,9 @@ impl<'a, S: Space> Pass<'a, S> {
         Ok(counts)
     }
 
-    /// Gathers the workers' survivors in the order of their shards, as many as the beam allows.
-    fn cut_to_beam(&mut self, threads: usize, counts: &mut Counts) -> Result<Stage<S::Word>, Halt> {
+    /// Gathers the workers' survivors in the order of their shards, as many as the beam allows, as the
+    /// next stage. Returns how many there were.
+    fn cut_to_beam(&mut self, threads: usize, counts: &mut Counts) -> Result<usize, Halt> {
         let mut rows = Rows::new(&self.pool);
         let mut parts = Vec::new();
         for worker in &mut self.workers[..threads] {
@@ -164,12 +210,27 @@ impl<'a, S: Space> Pass<'a, S> {
         links.refill(counts.kept, Link::default())?;
         beam::select(&parts, &mut slots, &mut links);
         let trail = Some(Arc::new(Trail { links, previous: self.stage.trail.clone() }));
-        Ok(Stage { shape: Arc::clone(&self.stage.shape), rows, slots, trail })
+        self.stage = Arc::new(Stage { shape: Arc::clone(&self.stage.shape), rows, slots, trail });
+        (self.depth, self.link_bytes) = (self.depth + 1, self.link_bytes + counts.kept * size_of::<Link>());
+        Ok(survivors)
     }
 
-    /// One entry for each stage built.
-    pub fn stats(&self) -> &[StageStats] {
-        &self.stats
+    /// The operations in each state.
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+
+    pub fn width(&self) -> usize {
+        self.stage.width()
+    }
+
+    /// About the bytes that it will hold during the next step. Unlike what it does hold, this does not depend on the threads.
+    pub fn forecast(&self) -> usize {
+        self.step_bytes + self.link_bytes
+    }
+
+    pub fn waypoint(&self) -> Waypoint {
+        Waypoint(self.stage.trail.clone())
     }
 
     /// Measures of the time spent that are the same in every run: the words of all states generated,
@@ -184,7 +245,7 @@ impl<'a, S: Space> Pass<'a, S> {
         self.cut
     }
 
-    /// No schedule that meets the target ends before this. It stands still from the first cut on,
+    /// No completion of its states that meets the target ends before this. It stands still from the first cut on,
     /// and is far above any makespan once no schedule can meet the target.
     pub fn proven(&self) -> Time {
         self.proven
@@ -196,7 +257,7 @@ impl<'a, S: Space> Pass<'a, S> {
 
     /// The best complete sequence, once the pass has reached any.
     pub fn best(&self) -> Option<Vec<usize>> {
-        let complete = self.stats.len() == self.space.instance().op_count();
+        let complete = self.depth == self.space.instance().op_count();
         let best = (0..self.stage.width()).filter(|_| complete).min_by_key(|&state| self.stage.bound(state))?;
         Some(self.stage.sequence(best))
     }

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::rows::Rows;
 use super::space::Shape;
 use crate::model::{Buffer, Instance, Time, Word};
 
 /// How a state arose: from which state of the stage before, by appending which operation.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Link {
     pub parent: u32,
     pub op: u32,

@@ -54,6 +54,15 @@ pub struct StageStats {
     pub seconds: [f64; PHASES.len()],
 }
 
+/// The same stage, of another piece.
+impl AddAssign for StageStats {
+    fn add_assign(&mut self, other: Self) {
+        self.counts += other.counts;
+        self.memory = self.memory.max(other.memory);
+        self.seconds.iter_mut().zip(other.seconds).for_each(|(own, other)| *own += other);
+    }
+}
+
 /// Books the time since the last lap to a phase.
 pub(super) struct Stopwatch {
     pub seconds: [f64; PHASES.len()],

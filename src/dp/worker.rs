@@ -110,6 +110,27 @@ impl<'a, S: Space> Worker<'a, S> {
         Ok(())
     }
 
+    /// Builds children that an earlier pass kept. Only those that the target now rules out are dropped.
+    pub fn rebuild(&mut self, stage: &Stage<S::Word>, links: &[Link], shard: usize) -> Result<(), Halt> {
+        let (shape, harvest) = (self.space.shape(), &mut self.harvest);
+        let (first_survivor, mut row, mut steps) = (harvest.survivors.len(), Vec::new(), Vec::new());
+        harvest.survivors.make_room(links.len())?;
+        for &link in links {
+            stage.row(link.parent as usize).clone_into(&mut row);
+            shape.steps_of(&row).clone_into(&mut steps);
+            let step = &mut steps[self.space.instance().job(link.op as usize)];
+            *step = *step + S::Word::ONE;
+            self.space.enter_class(&mut self.scratch, &steps);
+            if let Verdict::Alive { rank } = self.space.build(&mut self.scratch, &mut row, link.op as usize, false) {
+                harvest.rows.push(&row)?;
+                harvest.survivors.push(Survivor { link, rank });
+            }
+            self.pace.advance(shape.len)?;
+        }
+        harvest.shards.push((shard, first_survivor..harvest.survivors.len()));
+        Ok(())
+    }
+
     /// Fills the batch from class `first` on, leaving out the moves whose previews are dominated.
     fn gather(&mut self, stage: &Stage<S::Word>, first: usize) -> Result<Range<usize>, Halt> {
         let (shape, batch) = (self.space.shape(), &mut self.batch);

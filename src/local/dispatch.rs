@@ -48,7 +48,31 @@ pub enum Waits {
 
 /// A schedule by one rule. Once the run is due to end, the rest of it is filled in without the rule.
 pub fn dispatch(instance: &Instance, rule: Rule, waits: Waits, seed: u64, limits: &Limits) -> Schedule {
-    let mut shop = Shop::new(instance, rule, waits, seed);
+    let mut rng = Rng::with_seed(seed);
+    let priority = move |op: usize| {
+        let duration = instance.duration(op);
+        let work = duration + instance.work_after(op);
+        let operations = (instance.route(instance.job(op)).end - op) as i64;
+        match rule {
+            Rule::ShortestOperation => duration,
+            Rule::LongestOperation => -duration,
+            Rule::MostWork => -work,
+            Rule::LeastWork => work,
+            Rule::MostOperations => -operations,
+            Rule::LeastOperations => operations,
+            Rule::Random => rng.i64(..),
+        }
+    };
+    fill(Shop::new(instance, priority, waits), limits)
+}
+
+/// A non-delay schedule in which the operation of least key goes first.
+pub(super) fn dispatch_by(instance: &Instance, keys: &[i64], limits: &Limits) -> Schedule {
+    fill(Shop::new(instance, |op| keys[op], Waits::Never), limits)
+}
+
+fn fill(mut shop: Shop<impl FnMut(usize) -> i64>, limits: &Limits) -> Schedule {
+    let instance = shop.instance;
     let mut starts = vec![0; instance.op_count()];
     let mut next: Vec<_> = (0..instance.job_count()).map(|job| instance.route(job)).collect();
     next.iter().filter(|route| !route.is_empty()).for_each(|route| shop.enter(route.start));
@@ -89,11 +113,11 @@ enum Place {
     Started,
 }
 
-struct Shop<'a> {
+struct Shop<'a, P> {
     instance: &'a Instance,
-    rule: Rule,
+    /// The least goes first.
+    priority: P,
     waits: Waits,
-    rng: Rng,
     frontier: Frontier<'a>,
     places: Vec<Place>,
     queues: Vec<Queue>,
@@ -111,32 +135,16 @@ fn top(heap: &mut Heap<Time>, places: &[Place], place: Place) -> Option<(Time, u
     None
 }
 
-impl<'a> Shop<'a> {
-    fn new(instance: &'a Instance, rule: Rule, waits: Waits, seed: u64) -> Self {
+impl<'a, P: FnMut(usize) -> i64> Shop<'a, P> {
+    fn new(instance: &'a Instance, priority: P, waits: Waits) -> Self {
         Self {
             instance,
-            rule,
+            priority,
             waits,
-            rng: Rng::with_seed(seed),
             frontier: Frontier::new(instance),
             places: vec![Place::Coming; instance.op_count()],
             queues: (0..instance.machine_count()).map(|_| Queue::default()).collect(),
             decisions: Heap::new(),
-        }
-    }
-
-    fn priority(&mut self, op: usize) -> i64 {
-        let duration = self.instance.duration(op);
-        let work = duration + self.instance.work_after(op);
-        let operations = (self.instance.route(self.instance.job(op)).end - op) as i64;
-        match self.rule {
-            Rule::ShortestOperation => duration,
-            Rule::LongestOperation => -duration,
-            Rule::MostWork => -work,
-            Rule::LeastWork => work,
-            Rule::MostOperations => -operations,
-            Rule::LeastOperations => operations,
-            Rule::Random => self.rng.i64(..),
         }
     }
 
@@ -159,7 +167,7 @@ impl<'a> Shop<'a> {
             && arrival < moment
         {
             self.places[op] = Place::Here;
-            let priority = self.priority(op);
+            let priority = (self.priority)(op);
             self.queues[machine].here_by_rule.push(Reverse((priority, op as u32)));
             self.queues[machine].here_by_duration.push(Reverse((self.instance.duration(op), op as u32)));
         }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use super::{Rule, Tabu, Waits, dispatch};
+use super::{LARGE, Rule, Tabu, Waits, dispatch};
 use crate::model::{Halt, Instance, Lease, Limits, Schedule, Time};
 
 const MAX_MEMBERS: usize = 30;
@@ -60,7 +60,8 @@ impl Era {
         let steps = length as f64 / (2 * instance.op_count() + 100) as f64;
         let size = ((steps.cbrt() * 0.07) as usize).clamp(3, MAX_MEMBERS);
         let patience = (steps / (8 * size * size) as f64) as u64;
-        Self { begin, length, size, patience: patience.max(200), spread: None }
+        let least = if instance.op_count() > LARGE { instance.op_count() as u64 } else { 200 };
+        Self { begin, length, size, patience: patience.max(least), spread: None }
     }
 }
 

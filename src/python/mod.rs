@@ -1,5 +1,6 @@
 //! The extension module `jssp_rs._core`. It only converts; `_core.pyi` documents it.
 
+mod agenda;
 mod convert;
 mod model;
 mod options;
@@ -15,6 +16,7 @@ mod _core {
 
     #[pymodule_export]
     use super::{
+        agenda::Agenda,
         model::Model,
         options::Options,
         run::Run,

@@ -1,5 +1,6 @@
 //! A run, its progress and its outcome.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use numpy::PyArray1;
@@ -7,21 +8,47 @@ use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
 
+use super::agenda::Agenda;
 use super::convert::{COUNTS, dict, duration, ints};
 use super::model::Model;
 use super::options::Options;
 use crate::dp::PHASES;
-use crate::solver::{self, Activity, PassRecord};
+use crate::model::{Instance, Time};
+use crate::solver::{self, Activity, PassRecord, Resume};
 
 #[pyclass(frozen, module = "jssp_rs._core")]
-pub struct Run(solver::Run);
+pub struct Run(solver::Run, Arc<Instance>);
 
 #[pymethods]
 impl Run {
     #[new]
-    fn new(py: Python, model: &Model, options: &Options) -> PyResult<Self> {
-        let run = py.detach(|| solver::Run::start(model.instance.clone(), options.0.clone()));
-        run.map(Self).map_err(PyValueError::new_err)
+    #[pyo3(signature = (model, options, *, lower_bound=0, agenda=None, resumable=false, turn=None, share=false))]
+    #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
+    fn new(
+        py: Python,
+        model: &Model,
+        options: &Options,
+        lower_bound: Time,
+        agenda: Option<&Agenda>,
+        resumable: bool,
+        turn: Option<f64>,
+        share: bool,
+    ) -> PyResult<Self> {
+        let agenda = agenda.map(|agenda| Arc::clone(&agenda.inner));
+        let resume = Resume { lower_bound, agenda, resumable, turn: turn.map(duration), share };
+        let options = solver::Options { resume, ..options.0.clone() };
+        let run = py.detach(|| solver::Run::start(model.instance.clone(), options));
+        Ok(Self(run.map_err(PyValueError::new_err)?, model.instance.clone()))
+    }
+
+    fn snapshot<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
+        let Some(snapshot) = py.detach(|| self.0.snapshot()) else { return Ok(None) };
+        Ok(Some(dict!(py, {
+            starts: PyArray1::from_slice(py, &snapshot.schedule.starts),
+            makespan: snapshot.schedule.makespan,
+            lower_bound: snapshot.lower_bound,
+            agenda: snapshot.agenda.map(|agenda| Agenda::of(&self.1, agenda)),
+        })))
     }
 
     fn wait(&self, py: Python, seconds: f64) -> bool {
@@ -74,6 +101,7 @@ fn pass_data<'py>(py: Python<'py>, pass: &PassRecord) -> PyResult<Bound<'py, PyD
         cut: pass.cut,
         makespan: pass.makespan,
         seconds: pass.seconds,
+        pieces: pass.pieces,
         counts: counts.into_py_dict(py)?,
         phase_seconds: PHASES.into_iter().enumerate().map(|(phase, name)| (name, seconds(phase))).into_py_dict(py)?,
     }))

@@ -17,14 +17,19 @@ use crate::windows::Lane;
 const TURN: (Work, Work) = (MILLISECOND / 10, 25 * MILLISECOND);
 
 pub(super) fn solve(context: &Context) -> Result<(), Halt> {
-    first_schedule(context)?;
+    if context.resumed().is_none() {
+        first_schedule(context)?;
+    }
     if context.board.is_closed() {
         return Ok(());
+    }
+    if context.options.resume.share {
+        return with_word!(largest(context, 0), W => prove_share::<W>(context));
     }
     let mut explorer = Explorer::new(context, context.options.threads, context.horizon().map(|work| work / 4 * 3))?;
     // Local search goes first, since the other engines need a tight target. It also settles many instances alone.
     let head_start = (context.instance.op_count() as Work).pow(2).saturating_mul(100).min(100 * MILLISECOND);
-    while context.work() < head_start && !context.board.is_closed() {
+    while context.resumed().is_none() && context.work() < head_start && !context.board.is_closed() {
         explorer.advance(turn(context))?;
     }
     if context.board.is_closed() {
@@ -49,6 +54,15 @@ fn turn(context: &Context) -> Work {
     (context.work() / 16).clamp(TURN.0 * threads, TURN.1 * threads)
 }
 
+fn prove_share<W: Lane>(context: &Context) -> Result<(), Halt> {
+    let root = Root::<W>::new(context)?;
+    let mut prover = Prover::new(context, &root);
+    while prover.share() > 0.0 && !context.board.is_closed() {
+        prover.advance(turn(context))?;
+    }
+    Ok(())
+}
+
 fn take_turns<W: Lane>(context: &Context, mut explorer: Explorer) -> Result<(), Halt> {
     let root = Root::<W>::new(context)?;
     let (mut prover, mut stretches) = (Prover::new(context, &root), Stretches::new(context));
@@ -70,6 +84,9 @@ fn take_turns<W: Lane>(context: &Context, mut explorer: Explorer) -> Result<(), 
             *owed = if share > 0.0 { *owed + share * spent } else { f64::NEG_INFINITY };
         }
         owed[next] -= spent;
+        if proving == 0.0 {
+            context.turn.check()?;
+        }
     }
     Ok(())
 }

@@ -1,9 +1,11 @@
 //! What a run has found so far. The engines write to it, and the caller reads it at any time.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use crate::dp::StageStats;
+use super::agenda::{Agenda, Search};
+use super::sweep::Piece;
+use crate::dp::{StageStats, Waypoint};
 use crate::model::{Halt, Instance, Schedule, Time, verify};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,8 +71,30 @@ pub struct PassRecord {
     pub cut: bool,
     pub makespan: Option<Time>,
     pub seconds: f64,
+    /// Summed over its pieces.
     pub stages: Vec<StageStats>,
+    pub pieces: usize,
+    /// The number and the width of the stage built last.
+    pub latest: (usize, usize),
 }
+
+impl PassRecord {
+    pub(super) fn add(&mut self, depth: usize, stage: StageStats) {
+        self.stages.resize(self.stages.len().max(depth), StageStats::default());
+        self.stages[depth - 1] += stage;
+        self.latest = (depth, stage.counts.kept);
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    pub schedule: Schedule,
+    pub lower_bound: Time,
+    pub agenda: Option<Agenda>,
+}
+
+/// The states that a pass is at work on, with their beam. They become a piece only if a snapshot is taken.
+pub(super) type Live = (Waypoint, Option<usize>);
 
 #[derive(Clone, Copy, Debug)]
 pub struct Progress {
@@ -106,6 +130,7 @@ struct State {
     lower_bound: Time,
     history: Vec<Improvement>,
     passes: Vec<PassRecord>,
+    agenda: Option<(Arc<Agenda>, Option<Live>)>,
     activity: Activity,
     activity_since: f64,
     activity_seconds: [f64; Activity::ALL.len()],
@@ -136,6 +161,7 @@ impl Board {
             lower_bound: 0,
             history: Vec::new(),
             passes: Vec::new(),
+            agenda: None,
             activity: Activity::Dispatch,
             activity_since: 0.0,
             activity_seconds: Default::default(),
@@ -210,13 +236,33 @@ impl Board {
         self.lock().passes.last_mut().map(update);
     }
 
+    pub fn publish(&self, agenda: Arc<Agenda>, live: Option<Live>) {
+        // The one before is freed outside the lock.
+        let _before = self.lock().agenda.replace((agenda, live));
+    }
+
+    pub fn snapshot(&self) -> Option<Snapshot> {
+        let state = self.lock();
+        let schedule = state.best.as_ref().or(state.reserve.as_ref())?.clone();
+        let (lower_bound, published) = (state.lower_bound, state.agenda.clone());
+        drop(state);
+        let agenda = published.map(|(agenda, live)| {
+            let mut agenda = Arc::unwrap_or_clone(agenda);
+            if let (Search::Stages(pass), Some((waypoint, beam))) = (&mut agenda.search, live) {
+                pass.pieces.push(Piece { states: Arc::new(waypoint.prefixes()), beam });
+            }
+            agenda
+        });
+        Some(Snapshot { schedule, lower_bound, agenda })
+    }
+
     pub fn progress(&self) -> Progress {
         let state = self.lock();
-        let stages = state.passes.last().map_or(&[][..], |pass| &pass.stages);
+        let (stage, width) = state.passes.last().map_or((0, 0), |pass| pass.latest);
         Progress {
             activity: state.activity,
-            stage: stages.len(),
-            width: stages.last().map_or(0, |stage| stage.counts.kept),
+            stage,
+            width,
             makespan: state.makespan(),
             lower_bound: state.lower_bound,
             elapsed: self.elapsed(),

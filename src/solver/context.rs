@@ -5,44 +5,22 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use super::board::Board;
+use super::agenda::{Agenda, OpenPass, Place, Search};
+use super::board::{Board, Live};
+use super::turn::Turn;
 use super::work::{self, Work};
-use super::{Activity, Method, Options, PassRecord};
-use crate::dp::{Pass, PassOptions, Scaled, Space, StageStats};
+use super::{Activity, Method, Options, Resume};
+use crate::dp::{Pass, PassOptions, Scaled, Space};
 use crate::model::{Halt, Instance, Limits, Schedule, Time, verify};
-use crate::windows::Side;
 
 pub(super) struct Context {
     pub instance: Arc<Instance>,
     pub options: Options,
     pub limits: Arc<Limits>,
     pub board: Board,
+    pub turn: Turn,
     work: AtomicU64,
     work_limit: Option<Work>,
-}
-
-/// One pass that a plan asks for.
-#[derive(Clone, Copy)]
-pub(super) struct PassPlan {
-    pub target: Time,
-    pub beam: Option<usize>,
-    pub mirrored: bool,
-    /// The pass is only after a proof, so it ends at its first cut.
-    pub proof_only: bool,
-    /// It gives up after this much work.
-    pub budget: Work,
-}
-
-impl PassPlan {
-    pub fn new(target: Time, beam: Option<usize>, side: Side) -> Self {
-        Self { target, beam, mirrored: side == Side::Tail, proof_only: false, budget: Work::MAX }
-    }
-}
-
-pub(super) struct PassResult {
-    pub found: bool,
-    pub cut: bool,
-    pub stages: Vec<StageStats>,
 }
 
 impl Context {
@@ -62,6 +40,8 @@ impl Context {
             let sequence = Schedule { starts, makespan }.sequence(&instance);
             board.offer(&instance, Schedule::from_sequence(&instance, sequence), "initial");
         }
+        take_over(&board, &instance, &options)?;
+        let turn = Turn::new(started, &options.resume);
         let deadline = options.time_limit.and_then(|limit| started.checked_add(limit));
         let limits = Limits::new(deadline, options.memory_limit);
         let mut work_limit = options.work_limit.map(|limit| (limit * work::SECOND as f64) as Work);
@@ -70,11 +50,37 @@ impl Context {
             let count = instance.op_count() as Work;
             work_limit.get_or_insert(count.saturating_pow(3).saturating_mul(200).min(4 * work::SECOND));
         }
-        Ok(Arc::new(Self { instance, options, limits, board, work: 0.into(), work_limit }))
+        Ok(Arc::new(Self { instance, options, limits, board, turn, work: 0.into(), work_limit }))
     }
 
     pub fn work(&self) -> Work {
         self.work.load(Relaxed)
+    }
+
+    /// The work of this run and of those that it goes on from.
+    pub fn age(&self) -> Work {
+        self.options.resume.agenda.as_ref().map_or(0, |agenda| agenda.age).saturating_add(self.work())
+    }
+
+    /// The search that this run goes on from.
+    pub fn resumed(&self) -> Option<&Search> {
+        Some(&self.options.resume.agenda.as_ref()?.search)
+    }
+
+    pub fn resumed_pass(&self) -> Option<&OpenPass> {
+        if let Search::Stages(pass) = self.resumed()? { Some(pass) } else { None }
+    }
+
+    pub fn is_resumable(&self) -> bool {
+        let Resume { resumable, agenda, turn, .. } = &self.options.resume;
+        *resumable || agenda.is_some() || turn.is_some()
+    }
+
+    /// Brings the agenda up to date, if anyone may ask for it.
+    pub fn publish(&self, search: impl FnOnce() -> Search, live: Option<Live>) {
+        if self.is_resumable() {
+            self.board.publish(Arc::new(Agenda { age: self.age(), search: search() }), live);
+        }
     }
 
     /// Books work that is done. Fails once the run is due to end, for that or any other reason.
@@ -117,36 +123,27 @@ impl Context {
     pub fn new_pass<'a, S: Space>(&'a self, space: &'a S, beam: Option<usize>) -> Result<Pass<'a, S>, Halt> {
         Pass::new(space, PassOptions { beam, dominance: self.options.parts.dominance }, &self.limits)
     }
+}
 
-    /// Runs a pass, and puts its stages, its bound and its best schedule on the board.
-    pub fn pass<S: Space>(
-        &self,
-        space: &S,
-        plan: PassPlan,
-        schedule: impl FnOnce(Vec<usize>) -> Schedule,
-    ) -> Result<PassResult, Halt> {
-        let (started, PassPlan { target, beam, mirrored, proof_only, budget }) = (Instant::now(), plan);
-        self.board.begin_pass(PassRecord { target, beam, mirrored, ..PassRecord::default() });
-        let mut pass = self.new_pass(space, beam)?;
-        let mut done = 0;
-        while !(pass.is_over() || (proof_only && pass.was_cut()) || done >= budget) {
-            let stage = pass.step()?;
-            self.board.update_pass(|record| {
-                record.stages.push(stage);
-                (record.cut, record.seconds) = (pass.was_cut(), started.elapsed().as_secs_f64());
-            });
-            self.board.raise_bound(pass.proven().min(target + 1), Activity::Stages);
-            let before = std::mem::replace(&mut done, work::of_pass(&pass));
-            let spent = self.spend(done - before);
-            if !pass.is_over() {
-                spent?;
-            }
-        }
-        let best = pass.best().map(schedule);
-        let makespan = best.as_ref().map(|best| best.makespan);
-        self.board
-            .update_pass(|record| (record.finished, record.makespan) = (pass.is_over() || pass.was_cut(), makespan));
-        best.into_iter().for_each(|best| self.offer(best, Activity::Stages));
-        Ok(PassResult { found: makespan.is_some(), cut: pass.was_cut(), stages: pass.stats().to_vec() })
+/// Puts what earlier runs have found on the board.
+fn take_over(board: &Board, instance: &Instance, options: &Options) -> Result<(), String> {
+    let Resume { lower_bound, agenda, share, .. } = &options.resume;
+    if *lower_bound > board.makespan() || (board.makespan() == Time::MAX && (*lower_bound > 0 || agenda.is_some())) {
+        return Err("a run goes on from a schedule, and from a bound no higher than its makespan".into());
     }
+    let Some(agenda) = agenda else {
+        board.raise_bound(*lower_bound, Activity::Bound);
+        return if *share { Err("a share needs an agenda".into()) } else { Ok(()) };
+    };
+    let method = match &agenda.search {
+        Search::Splitting { .. } => Method::Auto,
+        Search::Stages(OpenPass { place: Place::Ordered { .. }, .. }) => Method::Ordered,
+        Search::Stages(_) => Method::Dp,
+    };
+    if method != options.plan() {
+        return Err("the open pieces are those of another method".into());
+    }
+    board.raise_bound(instance.simple_bound().max(*lower_bound), Activity::Bound);
+    board.publish(Arc::clone(agenda), None);
+    Ok(())
 }

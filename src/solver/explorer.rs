@@ -19,7 +19,8 @@ impl<'a> Explorer<'a> {
         context.limits.check()?;
         let (options, start) = (&context.options, context.board.best().expect("there is a first schedule"));
         let horizon = horizon.map(|work| work / work::TABU);
-        let walks = (walks, options.seed);
+        // A resumed run should not repeat the walks of the one before.
+        let walks = (walks, options.seed.wrapping_add(context.age() - context.work()));
         let population = Population::new(&context.instance, &start, walks, horizon, &context.limits)?;
         Ok(Self { context, population, known: start.makespan })
     }

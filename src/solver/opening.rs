@@ -1,14 +1,21 @@
-//! The first schedules: dispatching rules, then tabu search.
+//! The first schedules: dispatching rules, forward-backward rounds on large instances, then tabu search.
 
 use super::Activity;
 use super::context::Context;
 use super::explorer::Explorer;
 use super::work::{self, Work};
-use crate::local::{Rule, Waits, dispatch};
-use crate::model::Halt;
+use crate::local::{Builder, LARGE, Rule, Shuttle, Waits, dispatch};
+use crate::model::{Halt, Schedule};
 
 /// The walks of the short search. Their number is fixed so that the result does not depend on the threads.
 const SHORT_WALKS: usize = 2;
+
+/// The most forward-backward rounds, and how many without a gain end them.
+const ROUNDS: usize = 64;
+const IDLE_ROUNDS: usize = 8;
+
+/// A builder that is behind takes over the best schedule once in so many rounds.
+const EXCHANGE: usize = 4;
 
 /// A schedule and a bound, in about linear time.
 pub(super) fn first_schedule(context: &Context) -> Result<(), Halt> {
@@ -20,6 +27,40 @@ pub(super) fn first_schedule(context: &Context) -> Result<(), Halt> {
             break;
         }
         context.spend(instance.op_count() as Work * work::DISPATCH)?;
+    }
+    if instance.op_count() > LARGE && context.options.parts.tabu && !context.board.is_closed() {
+        shuttle(context)?;
+    }
+    Ok(())
+}
+
+/// Runs both builders side by side, since which is the better depends on the instance.
+fn shuttle(context: &Context) -> Result<(), Halt> {
+    let (board, count) = (&context.board, context.instance.op_count());
+    let Ok(_lease) = context.limits.lease(2 * Shuttle::BYTES_PER_OP * count) else { return Ok(()) };
+    let shuttle = Shuttle::new(&context.instance, &context.limits);
+    let advance = |builder, from: &Option<Schedule>| match from {
+        Some(schedule) => shuttle.round(builder, schedule),
+        None => shuttle.paced(builder, board.lower_bound()),
+    };
+    let (mut latest, mut last_gain) = ([None, None], 0);
+    for round in 1..=ROUNDS {
+        let built = rayon::join(|| advance(Builder::Dispatch, &latest[0]), || advance(Builder::Insert, &latest[1]));
+        for (latest, built) in latest.iter_mut().zip([built.0, built.1]) {
+            let built = latest.insert(built?);
+            if built.makespan < board.makespan() {
+                context.offer(built.clone(), Activity::Dispatch);
+                last_gain = round;
+            }
+        }
+        if board.is_closed() || round - last_gain >= IDLE_ROUNDS {
+            break;
+        }
+        context.spend(4 * count as Work * work::DISPATCH)?;
+        if round % EXCHANGE == 0 {
+            let makespans = latest.each_ref().map(|latest| latest.as_ref().map(|schedule| schedule.makespan));
+            latest[usize::from(makespans[1] > makespans[0])] = board.best();
+        }
     }
     Ok(())
 }

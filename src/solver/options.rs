@@ -1,7 +1,9 @@
 //! What a run is asked to do.
 
+use std::sync::Arc;
 use std::time::Duration;
 
+use super::Agenda;
 use crate::model::Time;
 use crate::windows::{Side, Vectors};
 
@@ -26,6 +28,20 @@ pub struct Parts {
     pub bound: bool,
 }
 
+/// How a run goes on from an earlier one, and what it leaves for a later one.
+#[derive(Clone, Debug, Default)]
+pub struct Resume {
+    /// Proven already. It needs an initial schedule, as an agenda does.
+    pub lower_bound: Time,
+    pub agenda: Option<Arc<Agenda>>,
+    /// Keeps the agenda up to date. An agenda or a turn implies it.
+    pub resumable: bool,
+    /// The run ends after about this long, but not before its agenda has advanced.
+    pub turn: Option<Duration>,
+    /// The agenda is one share of several. The run ends with its pieces, and concludes nothing from that.
+    pub share: bool,
+}
+
 #[derive(Clone, Debug)]
 pub struct Options {
     pub method: Method,
@@ -43,6 +59,16 @@ pub struct Options {
     pub side: Option<Side>,
     pub parts: Parts,
     pub vectors: Vectors,
+    pub resume: Resume,
+}
+
+impl Options {
+    /// The method that runs: an option of the stage loop turns [`Method::Auto`] into [`Method::Dp`].
+    pub(super) fn plan(&self) -> Method {
+        let Parts { dominance, shaving, tabu, .. } = self.parts;
+        let tunes_dp = self.beam.is_some() || self.side.is_some() || !(dominance && shaving && tabu);
+        if self.method == Method::Auto && tunes_dp { Method::Dp } else { self.method }
+    }
 }
 
 impl Default for Options {
@@ -60,6 +86,7 @@ impl Default for Options {
             side: None,
             parts: Parts { dominance: true, shaving: true, tabu: true, delay: true, stranded: true, bound: true },
             vectors: Vectors::widest(),
+            resume: Resume::default(),
         }
     }
 }

@@ -1,8 +1,12 @@
 //! The plan of `"ordered"`, as published: two narrow beams for a first makespan, then the pass itself.
 
-use super::Activity;
-use super::context::{Context, PassPlan};
+use std::ops::Range;
+
+use super::agenda::Place;
+use super::context::Context;
+use super::sweep::{PassPlan, Sweep};
 use super::work::{SECOND, Work};
+use super::{Activity, Options};
 use crate::dp::{OrderedRules, OrderedSpace, Scaled};
 use crate::local::{Rule, Waits, dispatch};
 use crate::model::{Halt, Schedule, Time, Word, with_word};
@@ -14,33 +18,71 @@ const FIRST_BEAMS: [usize; 2] = [500, 5000];
 const PATIENCE: Work = 3 * SECOND;
 const THIRD_BEAM: usize = 50_000;
 
+const STEPS: usize = FIRST_BEAMS.len() + 3;
+
+/// The beam and the budget of each pass, or nothing for one that these options leave out.
+fn steps(options: &Options) -> [Option<(Option<usize>, Work)>; STEPS] {
+    let [first, second] = FIRST_BEAMS.map(|width| {
+        (options.parts.bound && options.beam.is_none_or(|beam| width < beam)).then_some((Some(width), Work::MAX))
+    });
+    let exact = options.parts.bound && options.beam.is_none() && options.expansions.is_none();
+    let (patient, third) = (exact.then_some((None, PATIENCE)), exact.then_some((Some(THIRD_BEAM), Work::MAX)));
+    [first, second, patient, third, Some((options.beam, Work::MAX))]
+}
+
 pub(super) fn solve(context: &Context) -> Result<(), Halt> {
-    first_beams(context)?;
-    let (board, options) = (&context.board, &context.options);
-    if !options.parts.bound {
-        // The pass is there to be studied, whatever is known already.
-        return pass(context, options.beam, Work::MAX);
-    }
-    if options.beam.is_none() && options.expansions.is_none() {
-        for (beam, budget) in [(None, PATIENCE), (Some(THIRD_BEAM), Work::MAX)] {
-            if !board.is_closed() {
-                pass(context, beam, budget)?;
-            }
-        }
-    }
-    if board.is_closed() { Ok(()) } else { pass(context, options.beam, Work::MAX) }
+    let Some(open) = context.resumed_pass() else {
+        first_beams(context)?;
+        return take_steps(context, FIRST_BEAMS.len()..STEPS);
+    };
+    let Place::Ordered { step } = open.place else { unreachable!("the context has checked the agenda") };
+    sweep(context, Sweep::resume(context, open.clone()))?;
+    if context.options.resume.share { Ok(()) } else { take_steps(context, step.saturating_add(1)..STEPS) }
 }
 
 pub(super) fn first_beams(context: &Context) -> Result<(), Halt> {
-    let (instance, options) = (&*context.instance, &context.options);
+    let instance = &*context.instance;
     context.board.raise_bound(instance.simple_bound(), Activity::Bound);
     // A run can end before any pass is complete, and a narrow beam can end in states that lead nowhere.
     context.board.keep_in_reserve(instance, dispatch(instance, Rule::MostWork, Waits::Never, 0, &context.limits));
-    for width in FIRST_BEAMS {
-        if options.parts.bound && options.beam.is_none_or(|beam| width < beam) && !context.board.is_closed() {
-            pass(context, Some(width), Work::MAX)?;
+    take_steps(context, 0..FIRST_BEAMS.len())
+}
+
+fn take_steps(context: &Context, range: Range<usize>) -> Result<(), Halt> {
+    for step in range {
+        if let Some((beam, budget)) = steps(&context.options)[step]
+            && let Some(target) = bounding(context, context.board.makespan() - 1)
+        {
+            let plan = PassPlan { budget, ..PassPlan::new(target, beam, Side::Head) };
+            sweep(context, Sweep::new(context, plan, Place::Ordered { step }))?;
         }
     }
+    Ok(())
+}
+
+/// The target that states are bounded by, unless `target` is refuted already.
+fn bounding(context: &Context, target: Time) -> Option<Time> {
+    let horizon = context.instance.horizon();
+    if context.options.parts.bound {
+        (target >= context.board.lower_bound()).then_some(target.min(horizon))
+    } else {
+        // The pass is there to be studied, whatever is known already.
+        Some(horizon)
+    }
+}
+
+fn sweep(context: &Context, mut sweep: Sweep) -> Result<(), Halt> {
+    let scaled = scaled(context);
+    let schedule = |sequence: Vec<usize>| Schedule::from_sequence(&context.instance, sequence);
+    while let Some(target) = sweep.next_target() {
+        match bounding(context, target) {
+            Some(target) => {
+                with_word!(scaled.largest(), W => sweep.advance(&space::<W>(context, &scaled, target)?, schedule))?
+            }
+            None => sweep.discard(),
+        }
+    }
+    sweep.finish();
     Ok(())
 }
 
@@ -56,13 +98,4 @@ pub(super) fn space<'a, W: Word>(
     let (parts, expansions) = (context.options.parts, context.options.expansions);
     let rules = OrderedRules { delay: parts.delay, stranded: parts.stranded, target: Some(target), expansions };
     OrderedSpace::new(scaled, rules, &context.limits)
-}
-
-fn pass(context: &Context, beam: Option<usize>, budget: Work) -> Result<(), Halt> {
-    let (instance, scaled) = (&*context.instance, scaled(context));
-    let below_best = if context.options.parts.bound { context.board.makespan() - 1 } else { Time::MAX };
-    let plan = PassPlan { budget, ..PassPlan::new(below_best.min(instance.horizon()), beam, Side::Head) };
-    let schedule = |sequence: Vec<usize>| Schedule::from_sequence(instance, sequence);
-    with_word!(scaled.largest(), W => context.pass(&space::<W>(context, &scaled, plan.target)?, plan, schedule))?;
-    Ok(())
 }

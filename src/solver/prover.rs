@@ -4,18 +4,18 @@
 //! few times the last, so that a stopped run has a strong bound and a finished one has wasted little.
 
 use super::Activity;
-use super::context::{Context, PassPlan};
+use super::agenda::{Place, Search};
+use super::context::Context;
 use super::root::{Bisection, Root, Windows};
+use super::sweep::{PassPlan, Sweep};
+use super::trend::Trend;
 use super::work::{self, Work};
-use crate::model::{Halt, Time};
+use crate::model::Halt;
 use crate::split::{Answer, Splitter};
 use crate::windows::{Lane, Side};
 
 /// Splitting holds a row of windows for each level of its tree, and beyond this it reaches no leaf.
 const MAX_SPLIT_OPS: usize = 2500;
-
-/// How many times dearer each target should be than the last.
-const COST_STEP: f64 = 3.0;
 
 pub(super) struct Prover<'a, W: Lane> {
     context: &'a Context,
@@ -33,35 +33,7 @@ struct Climb<'a, W: Lane> {
     splitter: Splitter<'a, W>,
     /// For the highest target that is ever asked.
     windows: Windows<W>,
-    /// The splitter's work when it took up its target.
-    begun: u64,
     trend: Trend,
-}
-
-/// The last target refuted, what that cost, and how fast the logarithm of the cost grows.
-struct Trend {
-    target: Time,
-    cost: f64,
-    slope: f64,
-}
-
-impl Trend {
-    fn record(&mut self, target: Time, cost: f64) {
-        let slope = (cost / self.cost).ln() / (target - self.target).max(1) as f64;
-        *self = Self { target, cost, slope: self.slope.midpoint(slope.clamp(self.slope / 4.0, self.slope * 3.0)) };
-    }
-
-    fn cost_of(&self, target: Time) -> f64 {
-        self.cost * (self.slope * (target - self.target) as f64).exp()
-    }
-
-    /// The next target. It is `top`, which would end the run, as soon as that looks affordable.
-    fn next(&self, top: Time, work_so_far: f64) -> Time {
-        if self.cost_of(top) <= COST_STEP * work_so_far {
-            return top;
-        }
-        top.min(self.target + ((COST_STEP.ln() / self.slope) as Time).clamp(1, top))
-    }
 }
 
 impl<'a, W: Lane> Prover<'a, W> {
@@ -73,13 +45,7 @@ impl<'a, W: Lane> Prover<'a, W> {
     pub fn share(&self) -> f64 {
         match &self.phase {
             Phase::Bisecting(_) => 0.3,
-            Phase::Splitting(climb) => {
-                // A target that takes longer than expected makes all above it look dearer too.
-                let (trend, top) = (&climb.trend, self.context.board.makespan() - 1);
-                let overrun = climb.cost() / trend.cost_of(climb.splitter.target());
-                let distance = trend.cost_of(top) * overrun.max(1.0) / self.context.work() as f64;
-                (0.7 - 0.25 * distance.max(1.0).log10()).max(0.1)
-            }
+            Phase::Splitting(climb) => climb.share(self.context),
             Phase::Spent => 0.0,
         }
     }
@@ -87,7 +53,9 @@ impl<'a, W: Lane> Prover<'a, W> {
     pub fn advance(&mut self, work: Work) -> Result<(), Halt> {
         match self.try_advance(work) {
             // The other engines may still fit, but without a proof only a limit can end them.
-            Err(Halt::Memory) if self.context.horizon().is_some() => self.phase = Phase::Spent,
+            Err(Halt::Memory) if self.context.horizon().is_some() && !self.context.options.resume.share => {
+                self.phase = Phase::Spent
+            }
             other => return other,
         }
         Ok(())
@@ -96,10 +64,11 @@ impl<'a, W: Lane> Prover<'a, W> {
     fn try_advance(&mut self, work: Work) -> Result<(), Halt> {
         match &mut self.phase {
             Phase::Bisecting(bisection) => {
-                if self.root.bisect(bisection)? || self.context.board.is_closed() {
+                let is_resumed = self.context.resumed().is_some();
+                if (!is_resumed && self.root.bisect(bisection)?) || self.context.board.is_closed() {
                     return Ok(());
                 }
-                if self.context.instance.op_count() <= MAX_SPLIT_OPS {
+                if is_resumed || self.context.instance.op_count() <= MAX_SPLIT_OPS {
                     self.phase = Climb::new(self.context, self.root)?.map_or(Phase::Spent, Phase::Splitting);
                 } else {
                     try_the_bound(self.context, self.root, &bisection.windows)?;
@@ -107,7 +76,12 @@ impl<'a, W: Lane> Prover<'a, W> {
                 }
                 Ok(())
             }
-            Phase::Splitting(climb) => climb.advance(self.context, work),
+            Phase::Splitting(climb) => {
+                if !climb.advance(self.context, work)? {
+                    self.phase = Phase::Spent;
+                }
+                Ok(())
+            }
             Phase::Spent => Ok(()),
         }
     }
@@ -120,7 +94,11 @@ fn try_the_bound<W: Lane>(context: &Context, root: &Root<W>, windows: &Windows<W
     if windows.target < context.board.makespan() && 4 * (context.instance.op_count() as Work).pow(2) < budget {
         let space = root.space(windows, Side::Head);
         let plan = PassPlan { budget, ..PassPlan::new(windows.target, Some(2), Side::Head) };
-        context.pass(&space, plan, |sequence| space.schedule(sequence))?;
+        let mut sweep = Sweep::new(context, plan, Place::Aside);
+        while sweep.next_target().is_some() {
+            sweep.advance(&space, |sequence| space.schedule(sequence))?;
+        }
+        sweep.finish();
     }
     Ok(())
 }
@@ -134,39 +112,58 @@ impl<'a, W: Lane> Climb<'a, W> {
         // A guess to begin with: the cost triples with each hundredth of the makespan.
         let cost = (100 * instance.op_count() as Work * work::FILTER) as f64;
         let trend = Trend { target: board.lower_bound() - 1, cost, slope: 110.0 / board.makespan() as f64 };
-        let mut climb = Box::new(Self { splitter, windows, begun: 0, trend });
-        climb.aim(context);
+        let mut climb = Box::new(Self { splitter, windows, trend });
+        if let Some(Search::Splitting { tree, trend, .. }) = context.resumed() {
+            climb.trend = *trend;
+            climb.splitter.restore(&climb.windows.cells, tree, tree.target.min(climb.windows.target))?;
+            context.turn.begin();
+        } else {
+            climb.aim(context);
+        }
         Ok(Some(climb))
     }
 
     /// The work spent on the present target.
     fn cost(&self) -> f64 {
-        ((self.splitter.work() - self.begun).max(1000) * work::FILTER) as f64
+        self.splitter.cost().max(1000) as f64 * work::FILTER as f64
+    }
+
+    fn share(&self, context: &Context) -> f64 {
+        // A target that takes longer than expected makes all above it look dearer too.
+        let (trend, top) = (&self.trend, context.board.makespan() - 1);
+        let overrun = self.cost() / trend.cost_of(self.splitter.target());
+        let distance = trend.cost_of(top) * overrun.max(1.0) / context.age() as f64;
+        (0.7 - 0.25 * distance.max(1.0).log10()).max(0.1)
     }
 
     fn aim(&mut self, context: &Context) {
-        let target = self.trend.next(context.board.makespan() - 1, context.work() as f64);
+        let target = self.trend.next(context.board.makespan() - 1, context.age() as f64);
         self.splitter.aim(&self.windows.cells, target.max(context.board.lower_bound()));
-        self.begun = self.splitter.work();
     }
 
-    fn advance(&mut self, context: &Context, work: Work) -> Result<(), Halt> {
-        let (board, before) = (&context.board, self.splitter.work());
+    /// Returns whether there is more to do.
+    fn advance(&mut self, context: &Context, work: Work) -> Result<bool, Halt> {
+        let (board, before, is_share) = (&context.board, self.splitter.work(), context.options.resume.share);
         board.begin(Activity::Splitting);
         if self.splitter.target() >= board.makespan() {
-            self.splitter.lower_target(board.makespan() - 1);
+            self.splitter.lower_target(board.makespan() - 1)?;
         }
-        match self.splitter.search(work / work::FILTER)? {
+        let answer = self.splitter.search(work / work::FILTER)?;
+        let is_done = is_share && matches!(answer, Some(Answer::Refuted));
+        match answer {
             Some(Answer::Found(schedule)) => context.offer(schedule, Activity::Splitting),
-            Some(Answer::Refuted) => {
+            Some(Answer::Refuted) if !is_share => {
                 board.raise_bound(self.splitter.target() + 1, Activity::Splitting);
                 self.trend.record(self.splitter.target(), self.cost());
                 if !board.is_closed() {
                     self.aim(context);
                 }
             }
-            None => {}
+            _ => {}
         }
-        context.spend((self.splitter.work() - before + 1) * work::FILTER)
+        let spent = context.spend((self.splitter.work() - before + 1) * work::FILTER);
+        let search = || Search::Splitting { tree: self.splitter.save(), trend: self.trend, share: self.share(context) };
+        context.publish(search, None);
+        if is_done { Ok(false) } else { spent.and(context.turn.check()).map(|()| true) }
     }
 }

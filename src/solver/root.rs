@@ -54,6 +54,24 @@ impl<'a, W: Lane> Root<'a, W> {
         Windows { target: Time::MAX, cells: self.layout.initial().to_vec() }
     }
 
+    /// Each operation's head and tail.
+    pub fn save(&self, windows: &Windows<W>) -> Vec<[Time; 2]> {
+        let ends = |op| [Side::Head, Side::Tail].map(|side| windows.cells[self.layout.cell(op, side)].time());
+        (0..self.context.instance.op_count()).map(ends).collect()
+    }
+
+    /// The windows that were saved. They have to be narrowed before use, to their target or a lower one.
+    pub fn restore(&self, saved: &[[Time; 2]]) -> Windows<W> {
+        let mut windows = self.widest();
+        for (op, ends) in saved.iter().enumerate() {
+            for (side, &time) in [Side::Head, Side::Tail].into_iter().zip(ends) {
+                let cell = &mut windows.cells[self.layout.cell(op, side)];
+                *cell = W::of(time.min(W::FAR.time() - 1)).max(*cell);
+            }
+        }
+        windows
+    }
+
     /// Narrows windows to a target, with at most `shaving` work spent on shaving. If that refutes
     /// the target, the lower bound rises past it.
     pub fn narrow(&self, from: &Windows<W>, target: Time, shaving: u64) -> Result<Option<Windows<W>>, Halt> {

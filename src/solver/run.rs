@@ -4,7 +4,7 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::context::Context;
-use super::{Method, Options, Outcome, Progress, StopReason, auto, ladder, ordered};
+use super::{Method, Options, Outcome, Progress, Snapshot, StopReason, auto, ladder, ordered};
 use crate::model::{Halt, Instance};
 
 /// How long the engines get to hand in their last results once the run is due to end. After that
@@ -66,6 +66,11 @@ impl Run {
     pub fn progress(&self) -> Progress {
         self.context.board.progress()
     }
+
+    /// What a later run needs to go on from here, once there is a schedule.
+    pub fn snapshot(&self) -> Option<Snapshot> {
+        self.context.board.snapshot()
+    }
 }
 
 impl Drop for Run {
@@ -86,11 +91,9 @@ pub fn solve(instance: &Instance, options: Options) -> Result<Arc<Outcome>, Stri
 
 /// Runs the method. Unless it is halted, it ends with a proof or at the end of its beam.
 fn search(context: &Context) -> Result<(), Halt> {
-    let Options { method, beam, side, parts, .. } = context.options;
-    let tunes_dp = beam.is_some() || side.is_some() || !(parts.dominance && parts.shaving && parts.tabu);
-    match method {
-        Method::Auto if !tunes_dp => auto::solve(context),
-        Method::Auto | Method::Dp => ladder::solve(context),
+    match context.options.plan() {
+        Method::Auto => auto::solve(context),
+        Method::Dp => ladder::solve(context),
         Method::Ordered => ordered::solve(context),
         Method::Tabu => auto::local_search(context),
     }

@@ -130,7 +130,7 @@ fn step<S: Space>(context: &Context, space: &S, target: Time, caller: &Caller) -
     let mut pass = context.new_pass(space, context.options.beam)?;
     while !pass.is_over() && caller.requests.recv().is_ok() {
         let stats = pass.step()?;
-        let report = StageReport { index: pass.stats().len(), target, stats, states: pass.stage() };
+        let report = StageReport { index: pass.depth(), target, stats, states: pass.stage() };
         caller.replies.send(Ok(Some(report))).map_err(|_| Halt::Stopped)?;
     }
     Ok(())

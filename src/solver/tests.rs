@@ -93,7 +93,7 @@ fn splitting_agrees_with_the_stage_loop() {
                 && let Some(Answer::Found(schedule)) = splitter.search(u64::MAX).unwrap()
             {
                 best = schedule.makespan;
-                splitter.lower_target(best - 1);
+                splitter.lower_target(best - 1).unwrap();
             }
             assert_eq!(best, optimum, "seed {seed}");
             restarted += usize::from(splitter.failures() > 150);

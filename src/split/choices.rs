@@ -1,7 +1,8 @@
 //! The places where a window can be cut, each rated by how fast its halves fail.
 
+use super::saved::Rating;
 use crate::model::{Time, Word};
-use crate::windows::Layout;
+use crate::windows::{Layout, Side};
 
 /// Operations that are scanned side by side.
 const LANES: usize = 16;
@@ -60,16 +61,22 @@ impl<W: Word> Choices<W> {
         let mean_duration = layout.durations().iter().map(|word| word.float()).sum::<f32>() / (2 * count) as f32;
         let spacing = (mean_duration as Time).max(1);
         let depth = (widest / spacing + 1).min(MAX_PIVOTS) as usize;
-        let blank = Row { pivots: [W::FAR; LANES], scores: [score(FIRST_RATING); LANES] };
-        let mut rows = vec![blank; count.div_ceil(LANES) * depth];
+        let mut choices = Self::blank(count, depth);
         for op in 0..count {
             let (head, slack) = (windows[2 * op].time(), slack(2 * op));
             let cuts = (slack / spacing).max(slack.min(1)).min(depth as Time);
             for cut in 0..cuts {
                 let offset = i128::from(slack) * i128::from(2 * cut + 1) / i128::from(2 * cuts);
-                rows[op / LANES * depth + cut as usize].pivots[op % LANES] = W::of(head + offset as Time);
+                choices.rows[op / LANES * depth + cut as usize].pivots[op % LANES] = W::of(head + offset as Time);
             }
         }
+        choices
+    }
+
+    /// Room for `depth` pivots of each of `count` operations.
+    fn blank(count: usize, depth: usize) -> Self {
+        let blank = Row { pivots: [W::FAR; LANES], scores: [score(FIRST_RATING); LANES] };
+        let rows = vec![blank; count.div_ceil(LANES) * depth];
         let by_op = || vec![W::ZERO; count.next_multiple_of(LANES)];
         Self {
             ratings: vec![FIRST_RATING; rows.len() * LANES],
@@ -80,6 +87,33 @@ impl<W: Word> Choices<W> {
             latests: by_op(),
             bests: by_op(),
         }
+    }
+
+    /// Each pivot with its rating, operation by operation.
+    pub fn save(&self, layout: &Layout<W>) -> Vec<Rating> {
+        let places = (0..layout.cell_count() / 2).flat_map(|op| (0..self.depth).map(move |cut| (op, cut)));
+        let rating = |(op, cut): (usize, usize)| {
+            let row = op / LANES * self.depth + cut;
+            let (pivot, index) = (self.rows[row].pivots[op % LANES], row * LANES + op % LANES);
+            let (op, value, uses) = (layout.op(2 * op) as u32, self.ratings[index], self.uses[index]);
+            (pivot < W::FAR).then(|| Rating { op, pivot: pivot.time(), value, uses })
+        };
+        places.filter_map(rating).collect()
+    }
+
+    pub fn restore(layout: &Layout<W>, ratings: &[Rating]) -> Self {
+        let by_op = || ratings.chunk_by(|a, b| a.op == b.op);
+        let depth = by_op().map(<[_]>::len).max().unwrap_or(1).min(MAX_PIVOTS as usize);
+        let mut choices = Self::blank(layout.cell_count() / 2, depth);
+        for (cut, rating) in by_op().flat_map(|own| own.iter().enumerate().take(depth)) {
+            let op = layout.cell(rating.op as usize, Side::Head) / 2;
+            let (row, lane) = (op / LANES * depth + cut, op % LANES);
+            choices.rows[row].pivots[lane] = W::of(rating.pivot.clamp(0, W::FAR.time()));
+            choices.rows[row].scores[lane] = score(rating.value);
+            choices.ratings[row * LANES + lane] = rating.value;
+            choices.uses[row * LANES + lane] = rating.uses.min(MEMORY);
+        }
+        choices
     }
 
     /// The first few results count fully, and later ones as a moving average.

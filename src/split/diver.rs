@@ -3,6 +3,7 @@
 use super::Literal;
 use super::choices::{Choice, Choices};
 use super::nogoods::Nogoods;
+use super::saved::{Branch, Sibling};
 use super::subtree::{Node, Other, Status, Step, Subtree};
 use crate::model::{Halt, Lease, Limits, Time};
 use crate::windows::{Lane, Propagator};
@@ -74,6 +75,31 @@ impl<'a, W: Lane> Diver<'a, W> {
             self.step(nogoods)?;
         }
         limits.check()
+    }
+
+    /// Rebuilds the nodes of a branch, from the root. Returns its subtree, unless that turns out to be refuted.
+    pub fn follow(&mut self, root: &Node<W>, branch: &Branch, nogoods: &Nogoods) -> Result<Option<Subtree<W>>, Halt> {
+        (self.tree.node, self.tree.status) = (root.clone(), Status::Busy);
+        for &(cut, sibling) in &branch.0 {
+            let [literal, opposite] = [cut, cut.opposite()].map(|cut| cut.literal(&self.propagator));
+            let other = match sibling {
+                Sibling::Open => {
+                    self.child(opposite, nogoods)?.map_or(Other::Refuted, |node| Other::Waiting(opposite, node))
+                }
+                Sibling::Elsewhere => Other::Shared,
+                Sibling::Refuted => Other::Refuted,
+            };
+            self.tree.path.push(Step { literal, other });
+            let Some(node) = self.child(literal, nogoods)? else {
+                self.tree.backtrack();
+                break;
+            };
+            self.tree.spare.push(std::mem::replace(&mut self.tree.node, node));
+        }
+        let Subtree { status, path, node, .. } = &mut self.tree;
+        let tree = Subtree { status: *status, path: std::mem::take(path), ..Subtree::new(node.clone()) };
+        *status = Status::Idle;
+        Ok((tree.status == Status::Busy).then_some(tree))
     }
 
     fn step(&mut self, nogoods: &Nogoods) -> Result<(), Halt> {

@@ -6,9 +6,11 @@
 mod choices;
 mod diver;
 mod nogoods;
+mod saved;
 mod search;
 mod subtree;
 
+pub use saved::Saved;
 pub use search::{Answer, Splitter};
 
 use crate::model::Time;

@@ -34,6 +34,17 @@ impl Nogoods {
         })
     }
 
+    /// The paths, as they were added.
+    pub fn paths(&self) -> impl Iterator<Item = impl Iterator<Item = (Literal, bool)>> {
+        self.entries.split_inclusive(|entry| matches!(entry, Entry::End)).map(|path| {
+            path.iter().filter_map(|&entry| match entry {
+                Entry::If(step) => Some((step, false)),
+                Entry::Then(step) => Some((step, true)),
+                Entry::End => None,
+            })
+        })
+    }
+
     /// Propagates windows and nogoods to their common fixpoint. Returns `false` on a contradiction.
     pub fn propagate<W: Lane>(
         &self,

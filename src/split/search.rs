@@ -10,7 +10,8 @@ use rayon::prelude::*;
 use super::choices::Choices;
 use super::diver::{Diver, size};
 use super::nogoods::Nogoods;
-use super::subtree::{Node, Other, Status};
+use super::saved::{Branch, Cut, Restarts, Saved, Sibling};
+use super::subtree::{Node, Other, Status, Step, Subtree};
 use crate::model::{Halt, Instance, Lease, Limits, Schedule, Time};
 use crate::windows::{Lane, Layout, Propagator, Side, Vectors};
 
@@ -25,7 +26,7 @@ const PATIENCE_GROWTH: f64 = 1.3;
 const BYTES_PER_OP: usize = 800;
 
 pub enum Answer {
-    /// No schedule meets the target.
+    /// No schedule meets the target: none at all, or in a share, none within its branches.
     Refuted,
     Found(Schedule),
 }
@@ -36,12 +37,17 @@ pub struct Splitter<'a, W: Lane> {
     vectors: Vectors,
     limits: &'a Limits,
     divers: Vec<Diver<'a, W>>,
+    /// Open subtrees that wait for a thread.
+    parked: Vec<Subtree<W>>,
     nogoods: Nogoods,
     /// `None` once the target is refuted.
     root: Option<Node<W>>,
     /// The failures allowed between two restarts, and their total at which the next is due.
     patience: f64,
-    restart_at: u64,
+    restart_at: Option<u64>,
+    /// The work on this target by earlier runs, and the work of this one when it took it up.
+    inherited: u64,
+    begun: u64,
     round_work: u64,
     _lease: Lease,
 }
@@ -69,10 +75,13 @@ impl<'a, W: Lane> Splitter<'a, W> {
             vectors,
             limits,
             divers: (0..threads).map(diver).collect(),
+            parked: Vec::new(),
             nogoods: Nogoods::default(),
             root: None,
             patience: 0.0,
-            restart_at: 0,
+            restart_at: None,
+            inherited: 0,
+            begun: 0,
             round_work: ROUND_WORK.0,
             _lease: lease,
         };
@@ -89,6 +98,11 @@ impl<'a, W: Lane> Splitter<'a, W> {
         self.divers.iter().map(Diver::work).sum()
     }
 
+    /// The work spent on the present target.
+    pub fn cost(&self) -> u64 {
+        self.inherited.saturating_add(self.work() - self.begun)
+    }
+
     /// The halves refuted so far.
     pub fn failures(&self) -> u64 {
         self.divers.iter().map(|diver| diver.failures).sum()
@@ -96,26 +110,101 @@ impl<'a, W: Lane> Splitter<'a, W> {
 
     /// Starts on a target, from windows that hold all its schedules. Only the ratings are kept.
     pub fn aim(&mut self, windows: &[W], target: Time) {
-        self.divers.iter_mut().for_each(|diver| diver.tree.abandon());
+        self.abandon();
         self.nogoods = Nogoods::default();
         self.root = Some(Node { windows: windows.to_vec(), cursors: Vec::new(), size: 0.0 });
-        self.patience = FIRST_PATIENCE;
-        self.lower_target(target);
+        (self.patience, self.inherited, self.begun) = (FIRST_PATIENCE, 0, self.work());
+        self.set_target(target);
+        self.restart();
     }
 
     /// Goes on with a target no higher than before. All that is refuted stays so.
-    pub fn lower_target(&mut self, target: Time) {
+    pub fn lower_target(&mut self, target: Time) -> Result<(), Halt> {
+        let branches = self.restart_at.is_none().then(|| self.branches());
+        self.set_target(target);
+        match branches {
+            Some(branches) => self.take_up(&branches)?,
+            None => self.restart(),
+        }
+        Ok(())
+    }
+
+    fn set_target(&mut self, target: Time) {
         for diver in &mut self.divers {
             diver.propagator = Propagator::new(self.layout, target, self.vectors, self.limits);
             diver.found = None;
         }
-        self.restart();
+    }
+
+    pub fn save(&self) -> Saved {
+        let cut = |(literal, implied)| (Cut::of(literal, &self.divers[0].propagator), implied);
+        let restarts = |at: u64| Restarts { patience: self.patience, left: at.saturating_sub(self.failures()) };
+        Saved {
+            target: self.target(),
+            cost: self.cost(),
+            branches: self.branches(),
+            nogoods: self.nogoods.paths().map(|path| path.map(cut).collect()).collect(),
+            ratings: self.divers[0].choices.save(self.layout),
+            restarts: self.restart_at.map(restarts),
+        }
+    }
+
+    /// Goes on from a saved search, with its target or a lower one.
+    pub fn restore(&mut self, windows: &[W], saved: &Saved, target: Time) -> Result<(), Halt> {
+        assert!(target <= saved.target, "branches do not serve a higher target");
+        self.aim(windows, target);
+        let choices = Choices::restore(self.layout, &saved.ratings);
+        self.divers.iter_mut().for_each(|diver| diver.choices.clone_from(&choices));
+        if let Some(root) = &mut self.root {
+            let literal = |&(cut, implied): &(Cut, bool)| (cut.literal(&self.divers[0].propagator), implied);
+            root.cursors.extend(saved.nogoods.iter().filter_map(|path| self.nogoods.add(path.iter().map(literal))));
+        }
+        self.take_up(&saved.branches)?;
+        if let Some(Restarts { patience, left }) = saved.restarts {
+            (self.patience, self.restart_at) = (patience, Some(self.failures().saturating_add(left)));
+        }
+        (self.inherited, self.begun) = (saved.cost, self.work());
+        Ok(())
+    }
+
+    fn trees(&self) -> impl Iterator<Item = &Subtree<W>> {
+        self.divers.iter().map(|diver| &diver.tree).chain(&self.parked).filter(|tree| tree.status == Status::Busy)
+    }
+
+    fn branches(&self) -> Vec<Branch> {
+        let step = |step: &Step<W>| {
+            let sibling = match step.other {
+                Other::Waiting(..) => Sibling::Open,
+                Other::Shared => Sibling::Elsewhere,
+                Other::Refuted => Sibling::Refuted,
+            };
+            (Cut::of(step.literal, &self.divers[0].propagator), sibling)
+        };
+        self.trees().map(|tree| Branch(tree.path.iter().map(step).collect())).collect()
+    }
+
+    /// Searches these branches and nothing else, without restarts.
+    fn take_up(&mut self, branches: &[Branch]) -> Result<(), Halt> {
+        self.abandon();
+        self.restart_at = None;
+        self.settle_root();
+        if let Some(root) = &self.root {
+            for branch in branches {
+                self.parked.extend(self.divers[0].follow(root, branch, &self.nogoods)?);
+            }
+        }
+        Ok(())
+    }
+
+    fn abandon(&mut self) {
+        self.divers.iter_mut().for_each(|diver| diver.tree.abandon());
+        self.parked.clear();
     }
 
     /// Searches for about `work` more. After an answer it needs another target.
     pub fn search(&mut self, work: u64) -> Result<Option<Answer>, Halt> {
         let end = self.work().saturating_add(work);
-        while self.root.is_some() {
+        while self.trees().next().is_some() {
             if self.work() >= end {
                 return Ok(None);
             }
@@ -124,7 +213,7 @@ impl<'a, W: Lane> Splitter<'a, W> {
                 return Ok(Some(Answer::Found(self.schedule(starts))));
             }
             self.gather_finished();
-            if self.failures() >= self.restart_at {
+            if self.restart_at.is_some_and(|at| self.failures() >= at) {
                 self.patience *= PATIENCE_GROWTH;
                 self.restart();
             }
@@ -133,21 +222,29 @@ impl<'a, W: Lane> Splitter<'a, W> {
     }
 
     fn restart(&mut self) {
-        let Some(mut root) = self.root.take() else { return };
-        for diver in &mut self.divers {
-            let path = diver.tree.path.iter().map(|step| (step.literal, matches!(step.other, Other::Refuted)));
-            root.cursors.extend(self.nogoods.add(path));
-            diver.tree.abandon();
+        if let Some(root) = &mut self.root {
+            for tree in self.divers.iter().map(|diver| &diver.tree).chain(&self.parked) {
+                let path = tree.path.iter().map(|step| (step.literal, matches!(step.other, Other::Refuted)));
+                root.cursors.extend(self.nogoods.add(path));
+            }
         }
-        (self.restart_at, self.round_work) = (self.failures() + self.patience as u64, ROUND_WORK.0);
-        let Diver { propagator, tree, .. } = &mut self.divers[0];
-        if propagator.settle(&mut root.windows)
-            && self.nogoods.propagate(propagator, &mut root.windows, &mut root.cursors)
-        {
-            root.size = size(propagator, &root.windows);
+        self.abandon();
+        self.restart_at = Some(self.failures().saturating_add(self.patience as u64));
+        self.settle_root();
+        if let Some(root) = &self.root {
+            let tree = &mut self.divers[0].tree;
             (tree.node, tree.status) = (root.clone(), Status::Busy);
-            self.root = Some(root);
         }
+    }
+
+    fn settle_root(&mut self) {
+        self.round_work = ROUND_WORK.0;
+        let propagator = &mut self.divers[0].propagator;
+        self.root = self.root.take().and_then(|mut root| {
+            let fits = propagator.settle(&mut root.windows)
+                && self.nogoods.propagate(propagator, &mut root.windows, &mut root.cursors);
+            fits.then(|| Node { size: size(propagator, &root.windows), ..root })
+        });
     }
 
     fn round(&mut self) -> Result<(), Halt> {
@@ -164,12 +261,17 @@ impl<'a, W: Lane> Splitter<'a, W> {
         })
     }
 
-    /// Gives each idle thread the highest half that waits anywhere. Returns whether any was idle.
+    /// Gives each idle thread a parked subtree, or else the highest half that waits anywhere. Returns whether any was idle.
     fn share_out(&mut self) -> bool {
         let mut any = false;
         for idle in 0..self.divers.len() {
             if self.divers[idle].tree.status == Status::Idle {
                 any = true;
+                if let Some(parked) = self.parked.pop() {
+                    let spare = std::mem::take(&mut self.divers[idle].tree.spare);
+                    self.divers[idle].tree = Subtree { spare, ..parked };
+                    continue;
+                }
                 let trees = self.divers.iter_mut().map(|diver| &mut diver.tree);
                 let giver = trees.min_by_key(|tree| tree.spare_depth().unwrap_or(usize::MAX));
                 let Some(((path, node), giver)) = giver.and_then(|giver| Some((giver.share()?, giver))) else { break };
@@ -190,7 +292,8 @@ impl<'a, W: Lane> Splitter<'a, W> {
             if finished.is_empty() {
                 self.root = None;
             }
-            self.divers.iter_mut().for_each(|diver| diver.tree.learn(&finished));
+            let trees = self.divers.iter_mut().map(|diver| &mut diver.tree).chain(&mut self.parked);
+            trees.for_each(|tree| tree.learn(&finished));
         }
     }
 
@@ -222,7 +325,7 @@ mod tests {
                     if best == instance.simple_bound() {
                         break;
                     }
-                    splitter.lower_target(best - 1);
+                    splitter.lower_target(best - 1).unwrap();
                 }
                 assert_eq!(best, optimum, "{instance:?}");
             });

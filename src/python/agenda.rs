@@ -1,0 +1,67 @@
+//! The open work of a run.
+
+use std::sync::Arc;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use super::model::Model;
+use crate::model::Instance;
+use crate::solver;
+
+#[pyclass(frozen, module = "jssp_rs._core")]
+pub struct Agenda {
+    pub instance: Arc<Instance>,
+    pub inner: Arc<solver::Agenda>,
+}
+
+impl Agenda {
+    pub fn of(instance: &Arc<Instance>, agenda: solver::Agenda) -> Self {
+        Self { instance: Arc::clone(instance), inner: Arc::new(agenda) }
+    }
+}
+
+#[pymethods]
+impl Agenda {
+    #[new]
+    fn new(py: Python, model: &Model, data: &[u8]) -> PyResult<Self> {
+        let agenda = py.detach(|| solver::Agenda::from_bytes(&model.instance, data));
+        Ok(Self::of(&model.instance, agenda.map_err(PyValueError::new_err)?))
+    }
+
+    fn to_bytes(&self, py: Python) -> Vec<u8> {
+        py.detach(|| self.inner.to_bytes())
+    }
+
+    #[getter]
+    fn pieces(&self) -> usize {
+        self.inner.pieces()
+    }
+
+    #[getter]
+    fn divisible(&self) -> bool {
+        self.inner.is_divisible()
+    }
+
+    #[getter]
+    fn weight(&self) -> f64 {
+        self.inner.weight()
+    }
+
+    #[getter]
+    fn proof_share(&self) -> f64 {
+        self.inner.proof_share()
+    }
+
+    fn halve(&self, py: Python) -> Option<(Self, Self)> {
+        Some(py.detach(|| self.inner.halve(&self.instance))?.map(|half| Self::of(&self.instance, half)).into())
+    }
+
+    #[staticmethod]
+    fn gather(shares: Vec<PyRef<Self>>) -> PyResult<Self> {
+        let (first, others) = shares.split_first().ok_or_else(|| PyValueError::new_err("there is no share"))?;
+        let mut whole = (*first.inner).clone();
+        others.iter().try_for_each(|other| whole.absorb(&other.inner)).map_err(PyValueError::new_err)?;
+        Ok(Self::of(&first.instance, whole))
+    }
+}

@@ -1,0 +1,177 @@
+//! Runs that are cut into pieces, against exhaustive search and against runs that are not.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use fastrand::Rng;
+
+use super::*;
+use crate::model::testing::{random_instance, small_cases};
+use crate::model::{Halt, Instance, Schedule, Time};
+
+/// A chain of the shortest turns. Whatever can be halved is, at random, and all goes through bytes.
+struct Chain {
+    instance: Arc<Instance>,
+    options: Options,
+    rng: Rng,
+    best: Option<Schedule>,
+    bound: Time,
+    halvings: usize,
+}
+
+impl Chain {
+    fn new(instance: &Instance, options: Options, seed: usize) -> Self {
+        let (instance, rng) = (Arc::new(instance.clone()), Rng::with_seed(seed as u64));
+        Self { instance, options, rng, best: None, bound: 0, halvings: 0 }
+    }
+
+    fn turn(&mut self, agenda: Option<Agenda>, share: bool) -> (StopReason, Option<Agenda>) {
+        let agenda = agenda.map(|agenda| Arc::new(Agenda::from_bytes(&self.instance, &agenda.to_bytes()).unwrap()));
+        let options = Options {
+            initial: self.best.as_ref().map(|best| best.starts.clone()),
+            threads: self.rng.usize(1..=2),
+            resume: Resume { lower_bound: self.bound, agenda, resumable: true, turn: Some(Duration::ZERO), share },
+            ..self.options.clone()
+        };
+        let run = Run::start(Arc::clone(&self.instance), options).unwrap();
+        let reason = run.wait(Duration::MAX).unwrap().unwrap().stop_reason;
+        let snapshot = run.snapshot().unwrap();
+        (self.best, self.bound) = (Some(snapshot.schedule), snapshot.lower_bound);
+        (reason, snapshot.agenda)
+    }
+
+    /// The makespan and the bound at its end.
+    fn run(&mut self) -> (Time, Time) {
+        let mut agenda = None;
+        while let (StopReason::Halted(Halt::Work), next) = self.turn(agenda, false) {
+            agenda = next.map(|next| self.share_out(next));
+        }
+        (self.best.as_ref().unwrap().makespan, self.bound)
+    }
+
+    /// Works on its shares for a while, which may or may not finish them.
+    fn share_out(&mut self, agenda: Agenda) -> Agenda {
+        let mut shares = vec![agenda];
+        for _ in 0..self.rng.usize(..12) {
+            let share = shares.swap_remove(self.rng.usize(..shares.len()));
+            if let Some(halves) = share.halve(&self.instance).filter(|_| self.rng.bool()) {
+                self.halvings += 1;
+                shares.extend(halves);
+            } else {
+                shares.extend(self.turn(Some(share), true).1);
+            }
+        }
+        let mut whole = shares.pop().unwrap();
+        shares.iter().for_each(|share| whole.absorb(share).unwrap());
+        whole
+    }
+}
+
+fn without_tabu(method: Method) -> Options {
+    Options { method, parts: Parts { tabu: false, ..Options::default().parts }, ..Options::default() }
+}
+
+fn optimum_of(instance: &Instance) -> Time {
+    let outcome = solve(instance, Options { method: Method::Dp, ..Options::default() }).unwrap();
+    assert_eq!(outcome.stop_reason, StopReason::Optimal);
+    outcome.lower_bound
+}
+
+#[test]
+fn pieces_of_stages_hold_the_optimum() {
+    let mut halvings = [0; 2];
+    for (seed, (instance, optimum)) in small_cases(1000).enumerate() {
+        for (method, halvings) in [Method::Dp, Method::Ordered].into_iter().zip(&mut halvings) {
+            let mut options = without_tabu(method);
+            (options.parts.shaving, options.parts.bound) = (false, seed % 2 == 0);
+            let mut chain = Chain::new(&instance, options, seed);
+            assert_eq!(chain.run(), (optimum, optimum), "{method:?} {instance:?}");
+            *halvings += chain.halvings;
+        }
+    }
+    assert!(halvings[0] > 10 && halvings[1] > 100, "{halvings:?}");
+}
+
+#[test]
+fn pieces_of_a_beam_never_claim_too_much() {
+    let mut unproven = 0;
+    for seed in 0..150 {
+        let instance = random_instance(&mut Rng::with_seed(seed), 7, 5);
+        let optimum = optimum_of(&instance);
+        for method in [Method::Dp, Method::Ordered] {
+            let options = Options { beam: Some(4), ..without_tabu(method) };
+            let (makespan, bound) = Chain::new(&instance, options, seed as usize).run();
+            assert!(bound <= optimum && optimum <= makespan, "{method:?}, seed {seed}");
+            unproven += usize::from(bound < makespan);
+        }
+    }
+    assert!(unproven > 30, "{unproven}");
+}
+
+#[test]
+fn chains_of_turns_agree_with_whole_runs() {
+    for (options, (jobs, machines), count) in [
+        (Options::default(), (10, 9), 60),
+        (without_tabu(Method::Dp), (8, 7), 80),
+        (without_tabu(Method::Ordered), (6, 5), 80),
+    ] {
+        let mut halvings = 0;
+        for seed in 0..count {
+            let instance = random_instance(&mut Rng::with_seed(seed), jobs, machines);
+            let (optimum, mut chain) = (optimum_of(&instance), Chain::new(&instance, options.clone(), seed as usize));
+            assert_eq!(chain.run(), (optimum, optimum), "{:?}, seed {seed}", options.method);
+            halvings += chain.halvings;
+        }
+        assert!(halvings > 30, "{:?}: {halvings}", options.method);
+    }
+}
+
+#[test]
+fn a_memory_limit_divides_the_stages_and_keeps_the_proof() {
+    for (method, jobs, machines) in [(Method::Dp, 10, 8), (Method::Ordered, 9, 6)] {
+        let mut divided = 0;
+        for seed in 0..12 {
+            // Jobs that all visit the first half of the machines first make for wide stages.
+            let mut rng = Rng::with_seed(seed);
+            let route = |_| {
+                let mut route: Vec<_> = (0..machines).map(|machine| (machine, rng.i64(1..100))).collect();
+                route.chunks_mut(machines / 2).for_each(|half| rng.shuffle(half));
+                route
+            };
+            let instance = Instance::from_routes(&(0..jobs).map(route).collect::<Vec<_>>()).unwrap();
+            let mut options = Options { memory_limit: 400_000, ..without_tabu(method) };
+            options.parts.shaving = false;
+            let outcome = solve(&instance, options).unwrap();
+            let optimum = solve(&instance, Options::default()).unwrap().lower_bound;
+            assert_eq!([outcome.schedule.makespan, outcome.lower_bound], [optimum; 2], "{method:?}, seed {seed}");
+            divided += usize::from(outcome.passes.iter().any(|pass| pass.beam.is_none() && pass.pieces > 1));
+        }
+        assert!(divided >= 3, "{method:?}: {divided}");
+    }
+}
+
+#[test]
+fn damaged_agendas_are_refused_or_run_without_a_fault() {
+    let (mut rng, mut counts) = (Rng::with_seed(0), [0; 2]);
+    for (seed, method) in (0..90).zip([Method::Auto, Method::Dp, Method::Ordered].into_iter().cycle()) {
+        let instance = random_instance(&mut Rng::with_seed(seed), 10, 9);
+        let mut chain = Chain::new(&instance, Options { method, ..Options::default() }, 0);
+        let Some(bytes) = chain.turn(None, false).1.map(|agenda| agenda.to_bytes()) else { continue };
+        assert!(Agenda::from_bytes(&instance, &bytes[..bytes.len() - 1]).is_err());
+        for _ in 0..30 {
+            let mut bytes = bytes.clone();
+            let at = rng.usize(..bytes.len()).min(rng.usize(..bytes.len()));
+            bytes[at] = rng.u8(..);
+            let read = Agenda::from_bytes(&instance, &bytes);
+            counts[usize::from(read.is_ok())] += 1;
+            if let Ok(agenda) = read {
+                agenda.halve(&instance);
+                // As a share it concludes nothing from what the damage has taken away.
+                let kept = (chain.best.clone(), chain.bound);
+                chain.turn(Some(agenda), true);
+                (chain.best, chain.bound) = kept;
+            }
+        }
+    }
+    assert!(counts.iter().all(|&count| count > 100), "{counts:?}");
+}

@@ -1,0 +1,39 @@
+//! How the cost of refuting a target grows with it, which is about exponentially.
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::{MAX_HORIZON, Time};
+
+/// How many times dearer each target should be than the last.
+const COST_STEP: f64 = 3.0;
+
+/// The last target refuted, what that cost, and how fast the logarithm of the cost grows.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Trend {
+    pub target: Time,
+    pub cost: f64,
+    pub slope: f64,
+}
+
+impl Trend {
+    pub fn record(&mut self, target: Time, cost: f64) {
+        let slope = (cost / self.cost).ln() / (target - self.target).max(1) as f64;
+        *self = Self { target, cost, slope: self.slope.midpoint(slope.clamp(self.slope / 4.0, self.slope * 3.0)) };
+    }
+
+    pub fn cost_of(&self, target: Time) -> f64 {
+        self.cost * (self.slope * (target - self.target) as f64).exp()
+    }
+
+    /// The next target. It is `top`, which would end the run, as soon as that looks affordable.
+    pub fn next(&self, top: Time, work_so_far: f64) -> Time {
+        if self.cost_of(top) <= COST_STEP * work_so_far {
+            return top;
+        }
+        top.min(self.target + ((COST_STEP.ln() / self.slope) as Time).clamp(1, top))
+    }
+
+    pub fn is_sane(&self) -> bool {
+        (-1..=MAX_HORIZON).contains(&self.target) && [self.cost, self.slope].iter().all(|x| x.is_finite() && *x > 0.0)
+    }
+}
