@@ -1,7 +1,7 @@
 """Benchmarks of clusters.
 
 Usage: python benches/cluster.py [PART ...] [--instance NAME] [--method NAME] [--seeds N]
-                                 [--workers N,...]
+                                 [--workers N,...] [--initial FILE]
 """
 
 import argparse
@@ -14,7 +14,9 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from statistics import mean
+from typing import Any
 
 from distributed import Client, LocalCluster
 from harness import Measurement, check_against_best_known, header, ours, row, run_parts
@@ -39,7 +41,7 @@ def workers() -> None:
     header("seed", "no cluster, s", "one worker, s", "two workers, s", "speed-up")
     rows = []
     for seed in range(given.seeds):
-        options = {"method": given.method, "seed": seed, "memory_limit": MEMORY}
+        options = _options(seed)
         plain = ours(instance, threads=1, **options).seconds
         one, two = (_on_workers(count, instance, **options) for count in (1, 2))
         rows.append((plain, one, two))
@@ -79,6 +81,10 @@ def simulation() -> None:
             total["bytes"] / max(tasks, 1) / 1000,
             *(f"{total[busy] / seconds:.0%}" for busy in ("client", "scheduler")),
         )
+
+
+def _options(seed: int) -> dict[str, Any]:
+    return {"method": given.method, "seed": seed, "memory_limit": MEMORY, "initial": given.initial}
 
 
 @contextmanager
@@ -161,8 +167,8 @@ class _Simulation:
 
     def __init__(self, instance: jssp_rs.Instance, seed: int, slots: int, costs: _Costs) -> None:
         self._instance, self._slots, self._costs = instance, slots, costs
-        solver = jssp_rs.Solver(instance, method=given.method, seed=seed, memory_limit=MEMORY)
-        opening = opening_run(instance, solver._options)
+        solver = jssp_rs.Solver(instance, **_options(seed))
+        opening = opening_run(instance, solver._options, solver._initial)
         while not opening.wait(1):
             pass
         self._now = opening.outcome()["runtime"]
@@ -232,8 +238,13 @@ class _Simulation:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Benchmarks of clusters.")
     parser.add_argument("parts", nargs="*", metavar="PART", help="workers or simulation")
-    parser.add_argument("--instance", default="ta07", help="a bundled one (default: ta07)")
+    parser.add_argument("--instance", default="la29", help="a bundled one (default: la29)")
     parser.add_argument("--method", default="auto")
+    parser.add_argument(
+        "--initial",
+        type=Path,
+        help="a schedule to start from; an optimal one times the proof alone",
+    )
     parser.add_argument("--seeds", type=int, default=1, help="how many runs to take the mean of")
     parser.add_argument(
         "--workers",

@@ -154,7 +154,7 @@ class Run:
         turn: End with "work_limit" after about this many seconds, but only once the set-up is
             done and the agenda has advanced. So a chain of turns always gets to the end.
         share: The agenda is one share. The run works on its pieces alone, concludes nothing from
-            having finished them, and then ends with "beam_finished". Its bound is true all the same.
+            having finished them, and then ends with "beam_finished". Its bound still holds.
     """
 
     def __new__(
@@ -169,7 +169,7 @@ class Run:
         share: bool = False,
     ) -> Run: ...
     def snapshot(self) -> SnapshotData | None:
-        """What a later run needs to go on from here. At any time; None until there is a schedule."""
+        """What a later run needs to go on from here, or None until there is a schedule."""
     def wait(self, seconds: float) -> bool:
         """Wait without the GIL, for at most this long. True once `outcome` is ready."""
     def stop(self) -> None:
