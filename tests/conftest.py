@@ -1,6 +1,7 @@
 """Fixtures that several test files share."""
 
 import runpy
+import signal
 import sys
 from typing import NamedTuple
 
@@ -15,6 +16,14 @@ class Outcome(NamedTuple):
     status: int
     out: str
     err: str
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c_is_heard():
+    """A shell makes its background jobs ignore Ctrl-C, and they would pass that on."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
 
 
 @pytest.fixture

@@ -39,10 +39,7 @@ def handling(number, handler):
 @contextmanager
 def python(*arguments):
     pipe, command = subprocess.PIPE, [sys.executable, *map(str, arguments)]
-    # A test run in the background ignores SIGINT, and its children would inherit that.
-    with handling(signal.SIGINT, signal.default_int_handler):
-        process = subprocess.Popen(command, stdout=pipe, stderr=pipe)
-    with process:
+    with subprocess.Popen(command, stdout=pipe, stderr=pipe) as process:
         try:
             yield process
         finally:

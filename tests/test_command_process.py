@@ -21,11 +21,7 @@ PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
 def test_ctrl_c_prints_and_saves_the_best_schedule_and_exits_with_130(tmp_path):
     arguments = ["solve", "la29", "--json", "--progress", "--time-limit", "60"]
     arguments += ["-o", tmp_path / "plan.json", "--gantt", tmp_path / "plan.html"]
-    # A test run in the background ignores SIGINT, and its children would inherit that.
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    process = subprocess.Popen([*COMMAND, *arguments], **PIPES)
-    signal.signal(signal.SIGINT, previous)
-    with process:
+    with subprocess.Popen([*COMMAND, *arguments], **PIPES) as process:
         shown = b""
         while b"makespan" not in shown and process.poll() is None:
             shown += os.read(process.stderr.fileno(), 1000)

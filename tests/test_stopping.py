@@ -70,7 +70,6 @@ def test_a_stop_that_comes_too_late_does_not_touch_the_next_run():
 @pytest.mark.parametrize("options", METHODS, ids=str)
 def test_ctrl_c_leaves_the_best_so_far(options):
     solver = long_solver(**options)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
     began = time.perf_counter()
     timer.start()
@@ -79,7 +78,6 @@ def test_ctrl_c_leaves_the_best_so_far(options):
             solver.run()
     finally:
         timer.cancel()
-        signal.signal(signal.SIGINT, previous)
     assert time.perf_counter() - began < 0.3 + MARGIN_SECONDS
     assert solver.result.stop_reason == "stopped"
     assert_sound(LA29, solver.result, OPTIMUM)

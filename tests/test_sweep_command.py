@@ -41,8 +41,6 @@ def stuck_on_its_second_run(tmp_path):
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
-        # A shell makes its background jobs ignore Ctrl-C, and they pass that on.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     ) as process:
         try:
             wait_for(lambda: file.exists() and b"ft06" in file.read_bytes())
