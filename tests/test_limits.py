@@ -96,15 +96,19 @@ def test_a_run_is_sound_wherever_memory_runs_out(options):
 
 
 @pytest.mark.parametrize(
-    "options",
-    [{"without": ["tabu", "shaving"]}, {"method": "ordered", "without": "bound"}],
+    ("options", "limit"),
+    [
+        ({"without": ["tabu", "shaving"]}, 10**6),
+        # Little is pruned, so a piece waits at each of the 200 stages.
+        ({"method": "ordered", "without": "bound"}, 3 * 10**6),
+    ],
     ids=str,
 )
-def test_a_run_goes_on_in_pieces_within_the_memory_limit(options):
+def test_a_run_goes_on_in_pieces_within_the_memory_limit(options, limit):
     case = Case.bundled("la29")
-    result = case.solve(memory_limit="1MB", threads=2, work_limit=1, **options)
+    result = case.solve(memory_limit=limit, threads=2, work_limit=1, **options)
     assert result.stop_reason == "work_limit"
-    assert 10**5 < result.stats.peak_memory <= result.stats.memory_limit == 10**6
+    assert 10**5 < result.stats.peak_memory <= result.stats.memory_limit == limit
     assert result.stats.passes[-1].pieces > 1
     assert not result.stats.passes[-1].finished
     assert_sound(case, result, LA29_OPTIMUM)

@@ -22,6 +22,9 @@ use crate::windows::Side;
 /// buffers, for errors in the forecast, and for what the allocator holds back.
 const FILL: f64 = 0.85;
 
+/// The bytes below which planning smaller stages saves nothing: their rows take whole pages anyway.
+const LEAST_ROOM: usize = 1 << 17;
+
 /// One pass that a plan asks for.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct PassPlan {
@@ -136,8 +139,13 @@ impl<'a> Sweep<'a> {
     /// Takes the next piece to its end, or as far as it fits. `space` holds all that meets the target.
     pub fn advance<S: Space>(&mut self, space: &S, schedule: impl Fn(Vec<usize>) -> Schedule) -> Result<(), Halt> {
         let context = self.context;
-        let _held = context.limits.lease(self.open.pieces.iter().map(|piece| piece.states.bytes()).sum())?;
-        let (piece, room) = (self.open.pieces.pop().expect("there is a target, so there is a piece"), room(context));
+        let waiting = self.open.pieces.iter().map(|piece| piece.states.bytes()).sum();
+        let _held = context.limits.lease(waiting)?;
+        // Where stages keep growing, each leaves a piece behind. Counting those twice makes the pieces small
+        // while there is still memory for one at every stage to come.
+        let free = room(context);
+        let room = free.saturating_sub(waiting).max(free.min(LEAST_ROOM));
+        let piece = self.open.pieces.pop().expect("there is a target, so there is a piece");
         let (beam, depth) = (piece.beam, piece.states.depth());
         let mut pass = context.new_pass(space, beam)?;
         match pass.restore(&piece.states, room) {
