@@ -18,9 +18,9 @@ class Outcome(NamedTuple):
     err: str
 
 
-@pytest.fixture(autouse=True, scope="session")
+@pytest.fixture(autouse=True)
 def ctrl_c_is_heard():
-    """A shell makes its background jobs ignore Ctrl-C, and they would pass that on."""
+    """A shell's background jobs ignore Ctrl-C, and after a solve by CP-SAT it kills the process."""
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, previous)

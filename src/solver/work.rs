@@ -1,7 +1,7 @@
 //! Work: a measure of time that is the same in every run.
 //!
 //! Each engine counts its own steps. The weights here make one unit about a nanosecond of one
-//! thread, as measured on the machine of `docs/benchmarks.md`.
+//! thread, as measured on the Xeon of `docs/benchmarks.md`.
 
 use crate::dp::{Pass, Space};
 

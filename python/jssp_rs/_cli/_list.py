@@ -14,8 +14,11 @@ _JSON_VERSION = 1
 def add_parser(
     subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]",
 ) -> argparse.ArgumentParser:
-    about = "show the bundled instances and their best known bounds"
-    parser = subparsers.add_parser("list", help=about, description=about)
+    parser = subparsers.add_parser(
+        "list",
+        help="show the bundled instances and their best known bounds",
+        description="Show the bundled instances and their best known bounds.",
+    )
     parser.add_argument("patterns", nargs="*", metavar="PATTERN", help="such as ft10 or 'la*'")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     return parser
