@@ -127,11 +127,7 @@ def test_without_a_checkpoint_the_library_leaves_sigterm_alone():
 def test_a_second_signal_waits_for_the_last_save(path, monkeypatch, first, second):
     monkeypatch.setattr(os, "fsync", lambda _: signal.raise_signal(second))
     solver = signalling(first, path, checkpoint_every=float("inf"))
-    with (
-        handling(signal.SIGINT, signal.default_int_handler),
-        handling(signal.SIGTERM, signal.default_int_handler),
-        pytest.raises(KeyboardInterrupt),
-    ):
+    with handling(signal.SIGTERM, signal.default_int_handler), pytest.raises(KeyboardInterrupt):
         solver.run()
     assert Saved.read(path).starts == solver.result.schedule.starts.tolist()
     assert os.listdir(path.parent) == [path.name]
