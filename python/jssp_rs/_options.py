@@ -61,6 +61,12 @@ class Options:
         if direction != "auto" and method not in ("auto", "dp"):
             raise ValueError(f"direction applies to method 'dp' only, not {method!r}")
 
+    @property
+    def resolved_method(self) -> str:
+        """The method that runs: an option of the stage loop turns "auto" into "dp"."""
+        tunes_dp = self.beam is not None or self.direction != "auto" or self.without
+        return "dp" if self.method == "auto" and tunes_dp else self.method
+
     def resources(self) -> tuple[int, int]:
         """The memory limit and the thread count for a run that starts now."""
         return (
@@ -72,7 +78,7 @@ class Options:
         level = os.environ.get(_VECTOR_VARIABLE, "").lower()
         name = f"on this processor, {_VECTOR_VARIABLE}"
         return _core.Options(
-            method=self.method,
+            method=self.resolved_method,
             beam=self.beam,
             expansions=self.expansions,
             time_limit=self.time_limit,

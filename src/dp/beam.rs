@@ -30,14 +30,14 @@ pub(super) fn select(parts: &[Part], mut slots: &mut [u32], mut links: &mut [Lin
         (count(i64::lt), count(i64::eq))
     };
     let tallies: Vec<_> = parts.par_iter().with_min_len(task_len).map(tally).collect();
-    let shares = tallies.into_iter().map(|(below, equal)| {
+    let outputs = tallies.into_iter().map(|(below, equal)| {
         let own_ties = equal.min(ties);
         ties -= own_ties;
         let own = ..below + own_ties;
         (own_ties, slots.split_off_mut(own).unwrap_or_default(), links.split_off_mut(own).unwrap_or_default())
     });
-    let shares: Vec<_> = shares.collect();
-    parts.par_iter().zip(shares).with_min_len(task_len).for_each(|(part, (mut ties, slots, links))| {
+    let outputs: Vec<_> = outputs.collect();
+    parts.par_iter().zip(outputs).with_min_len(task_len).for_each(|(part, (mut ties, slots, links))| {
         let mut at = 0;
         for (slot, state) in (part.first_slot..).zip(part.survivors) {
             if at == slots.len() {

@@ -7,7 +7,7 @@ use hashbrown::hash_table::{Entry, HashTable};
 use super::Space;
 use super::moves::{Move, Moves, counts_to_starts};
 use super::stage::{Link, Stage};
-use crate::model::{Buffer, Halt, Lease, Limits, Pace, Word};
+use crate::model::{Buffer, Halt, Lease, LimitCheck, Limits, Word};
 
 /// The classes of a shard, in the order of their first moves.
 pub(super) struct Classes<'a, W> {
@@ -21,7 +21,7 @@ pub(super) struct Classes<'a, W> {
     /// Each move with its class, and then the moves by class.
     labelled: Buffer<(u32, Link)>,
     links: Buffer<Link>,
-    pace: Pace<'a>,
+    check: LimitCheck<'a>,
 }
 
 /// The moves of a shard share the high bits of their hashes, and the table needs both ends random.
@@ -40,7 +40,7 @@ impl<'a, W: Word> Classes<'a, W> {
             ends: Buffer::new(limits),
             labelled: Buffer::new(limits),
             links: Buffer::new(limits),
-            pace: Pace::new(limits),
+            check: LimitCheck::new(limits),
         }
     }
 
@@ -80,7 +80,7 @@ impl<'a, W: Word> Classes<'a, W> {
             let class = self.class_of(step, parent, space.instance().job(step.link.op as usize))?;
             self.ends[class as usize] += 1;
             self.labelled.push((class, step.link));
-            self.pace.advance(self.steps_len)?;
+            self.check.advance(self.steps_len)?;
         }
         counts_to_starts(&mut self.ends);
         self.links.refill(count, Link::default())?;

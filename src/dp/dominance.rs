@@ -6,25 +6,25 @@
 use std::sync::Arc;
 
 use super::space::Shape;
-use crate::model::{Buffer, Halt, Limits, Pace, Word};
+use crate::model::{Buffer, Halt, LimitCheck, Limits, Word};
 
-pub(super) struct Sieve<'a, W: Word> {
+pub(super) struct DominanceFilter<'a, W: Word> {
     shape: &'a Shape,
     order: Buffer<(W::Sum, u32)>,
     /// The offers that a state is tested against, side by side.
     offers: Buffer<W>,
     kept: Buffer<u32>,
-    pace: Pace<'a>,
+    check: LimitCheck<'a>,
 }
 
-impl<'a, W: Word> Sieve<'a, W> {
+impl<'a, W: Word> DominanceFilter<'a, W> {
     pub fn new(shape: &'a Shape, limits: &'a Arc<Limits>) -> Self {
         Self {
             shape,
             order: Buffer::new(limits),
             offers: Buffer::new(limits),
             kept: Buffer::new(limits),
-            pace: Pace::new(limits),
+            check: LimitCheck::new(limits),
         }
     }
 
@@ -44,18 +44,18 @@ impl<'a, W: Word> Sieve<'a, W> {
     }
 
     /// Adds a state that cannot meet the target. Nor can any that it dominates.
-    pub fn add_hopeless(&mut self, header: &[W]) {
+    pub fn add_bounded(&mut self, header: &[W]) {
         self.offers.extend_from_slice(&header[self.shape.offer.clone()]);
     }
 
     /// The states that are not dominated. A state takes the place of an equal one that it `precedes`.
-    pub fn sift<'r>(
+    pub fn undominated<'r>(
         &mut self,
         header: impl Fn(usize) -> &'r [W],
         precedes: Option<impl Fn(usize, usize) -> bool>,
     ) -> Result<&[u32], Halt> {
         let width = self.shape.offer.len();
-        let hopeless = self.offers.len() / width;
+        let bounded = self.offers.len() / width;
         self.order.sort_unstable();
         for &(_, state) in self.order.iter() {
             let own = header(state as usize);
@@ -68,13 +68,13 @@ impl<'a, W: Word> Sieve<'a, W> {
                 Some(at) => {
                     if let Some(precedes) = &precedes
                         && self.offers[at * width..][..width] == *offer
-                        && precedes(state as usize, self.kept[at - hopeless] as usize)
+                        && precedes(state as usize, self.kept[at - bounded] as usize)
                     {
-                        self.kept[at - hopeless] = state;
+                        self.kept[at - bounded] = state;
                     }
                 }
             }
-            self.pace.advance(self.offers.len() / 8)?;
+            self.check.advance(self.offers.len() / 8)?;
         }
         Ok(&self.kept)
     }

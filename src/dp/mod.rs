@@ -20,7 +20,7 @@ mod worker;
 
 pub use ordered_space::{OrderedRules, OrderedSpace, Scaled};
 pub use pass::{Pass, PassOptions};
-pub use prefixes::{Prefixes, Waypoint};
+pub use prefixes::{Prefixes, StageLinks};
 pub use space::Space;
 pub use stage::StageView;
 pub use stats::{Counts, PHASES, StageStats};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::stage::{Link, Stage};
 use super::{Counts, Space};
-use crate::model::{Buffer, Halt, Limits, Pace, Word};
+use crate::model::{Buffer, Halt, LimitCheck, Limits, Word};
 
 /// A child that is not built yet.
 #[derive(Clone, Copy, Default)]
@@ -43,7 +43,7 @@ pub(super) struct Moves {
 pub(super) struct Expander<'a> {
     ops: Vec<u32>,
     unsorted: Buffer<Move>,
-    pace: Pace<'a>,
+    check: LimitCheck<'a>,
 }
 
 impl Moves {
@@ -63,7 +63,7 @@ impl Moves {
 
 impl<'a> Expander<'a> {
     pub fn new(limits: &'a Arc<Limits>) -> Self {
-        Self { ops: Vec::new(), unsorted: Buffer::new(limits), pace: Pace::new(limits) }
+        Self { ops: Vec::new(), unsorted: Buffer::new(limits), check: LimitCheck::new(limits) }
     }
 
     /// Lists the moves from some parents. [`deal`](Self::deal) hands them over.
@@ -87,7 +87,7 @@ impl<'a> Expander<'a> {
                 hash: hash.wrapping_add(hasher.keys[space.instance().job(op as usize)]),
                 link: Link { parent: parent as u32, op },
             }));
-            self.pace.advance(hasher.keys.len())?;
+            self.check.advance(hasher.keys.len())?;
         }
         Ok(passed_over)
     }

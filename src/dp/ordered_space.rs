@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::space::{Shape, Verdict};
 use super::{Counts, Space};
-use crate::model::{Buffer, Halt, Instance, Limits, MAX_HORIZON, PACK, Pace, Time, Word};
+use crate::model::{Buffer, Halt, Instance, LimitCheck, Limits, MAX_HORIZON, PACK, Time, Word};
 
 /// An instance without zero durations, which the order of a sequence cannot place.
 ///
@@ -224,7 +224,7 @@ impl<'a, W: Word> OrderedSpace<'a, W> {
 }
 
 fn outlooks<W: Word>(instance: &Instance, lanes: usize, limits: &Arc<Limits>) -> Result<Buffer<W>, Halt> {
-    let (mut table, mut pace) = (Buffer::new(limits), Pace::new(limits));
+    let (mut table, mut check) = (Buffer::new(limits), LimitCheck::new(limits));
     table.make_room(instance.op_count() * 3 * lanes)?;
     for job in 0..instance.job_count() {
         let (route, start) = (instance.route(job), table.len());
@@ -238,7 +238,7 @@ fn outlooks<W: Word>(instance: &Instance, lanes: usize, limits: &Arc<Limits>) ->
             outlook[lanes + machine] = outlook[lanes + machine] + duration;
             outlook[2 * lanes + machine] = outlook[2 * lanes + machine].min(W::of(instance.work_after(op)));
             table[op * 3 * lanes..][..3 * lanes].copy_from_slice(&outlook);
-            pace.advance(lanes)?;
+            check.advance(lanes)?;
         }
     }
     Ok(table)

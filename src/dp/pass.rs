@@ -7,10 +7,10 @@ use rayon::prelude::*;
 use super::beam::{self, Part};
 use super::moves::{Hasher, Move, Moves};
 use super::rows::{Pool, Rows};
-use super::stage::{Link, Stage, Trail};
+use super::stage::{Ancestry, Link, Stage};
 use super::stats::{Phase, Stopwatch};
 use super::worker::{Survivor, Worker};
-use super::{Counts, Prefixes, Space, StageStats, StageView, Waypoint};
+use super::{Counts, Prefixes, Space, StageLinks, StageStats, StageView};
 use crate::model::{Buffer, Halt, Limits, Time};
 
 /// The most tasks that a phase is divided into. The division depends on the stage alone and never
@@ -54,7 +54,7 @@ impl<'a, S: Space> Pass<'a, S> {
             shape: Arc::new(space.shape().clone()),
             rows: Rows::new(&pool),
             slots: Buffer::new(limits),
-            trail: None,
+            ancestry: None,
         };
         root.rows.push(&space.root())?;
         root.slots.refill(1, 0)?;
@@ -88,12 +88,16 @@ impl<'a, S: Space> Pass<'a, S> {
             let moved = |link: &Link| Some(Link { parent: places[link.parent as usize]?, op: link.op });
             let links: Vec<_> = level.iter().filter_map(moved).collect();
             let shards = (links.len() / S::GRAIN).clamp(1, MAX_TASKS);
-            let (threads, tasks) = (self.hire(shards), links.chunks(links.len().div_ceil(shards).max(1)).enumerate());
+            let (threads, tasks) =
+                (self.add_workers(shards), links.chunks(links.len().div_ceil(shards).max(1)).enumerate());
             let (stage, workers) = (&self.stage, &mut self.workers[..threads]);
-            share(workers, tasks, Worker::begin_stage, |worker, (shard, links)| worker.rebuild(stage, links, shard))?;
+            run_tasks(workers, tasks, Worker::begin_stage, |worker, (shard, links)| {
+                worker.rebuild(stage, links, shard)
+            })?;
             self.limits.check()?;
             self.cut_to_beam(threads, &mut Counts::default())?;
-            let mut kept = self.stage.trail.iter().flat_map(|trail| trail.links.iter().copied()).zip(0..).peekable();
+            let mut kept =
+                self.stage.ancestry.iter().flat_map(|ancestry| ancestry.links.iter().copied()).zip(0..).peekable();
             let place = |link| kept.next_if(|&(kept, _)| Some(kept) == moved(link)).map(|(_, place)| place);
             places = level.iter().map(place).collect();
         }
@@ -105,26 +109,26 @@ impl<'a, S: Space> Pass<'a, S> {
         self.depth == self.space.instance().op_count() || self.width() == 0
     }
 
-    /// Builds the next stage. After an error the pass cannot go on, but its waypoint is as before.
+    /// Builds the next stage. After an error the pass cannot go on, but its stage links are as before.
     pub fn step(&mut self) -> Result<StageStats, Halt> {
         let mut watch = Stopwatch::start();
         let parents = self.stage.width();
         let shards = (parents / S::GRAIN).clamp(1, MAX_TASKS);
         let chunks = (parents / EXPANSION_GRAIN).clamp(1, MAX_TASKS);
-        let threads = self.hire(shards);
+        let threads = self.add_workers(shards);
 
         let mut counts = self.expand(threads, chunks, shards)?;
         watch.lap(Phase::Expand);
 
         // Each shard is grouped by λ, and its children are bounded and tested for dominance.
         let (stage, moves, workers) = (&self.stage, &self.moves[..chunks], &mut self.workers[..threads]);
-        share(workers, 0..shards, Worker::begin_stage, |worker, shard| worker.process(stage, moves, shard))?;
-        watch.lap_shared(workers.iter().map(|worker| &worker.harvest.watch));
+        run_tasks(workers, 0..shards, Worker::begin_stage, |worker, shard| worker.process(stage, moves, shard))?;
+        watch.lap_parallel(workers.iter().map(|worker| &worker.output.watch));
         self.limits.check()?;
-        workers.iter().for_each(|worker| counts += worker.harvest.counts);
+        workers.iter().for_each(|worker| counts += worker.output.counts);
         self.cut |= counts.cut > 0;
         if !self.cut {
-            let least = workers.iter().fold(Time::MAX, |least, worker| least.min(worker.harvest.least_bound));
+            let least = workers.iter().fold(Time::MAX, |least, worker| least.min(worker.output.least_bound));
             self.proven = self.proven.max(least / self.space.shape().scale);
         }
 
@@ -141,7 +145,7 @@ impl<'a, S: Space> Pass<'a, S> {
     }
 
     /// Makes sure of a worker for each thread that `tasks` can keep busy, and returns their number.
-    fn hire(&mut self, tasks: usize) -> usize {
+    fn add_workers(&mut self, tasks: usize) -> usize {
         let threads = rayon::current_num_threads().min(tasks);
         while self.workers.len() < threads {
             self.workers.push(Worker::new(self.space, self.options, &self.pool, self.limits));
@@ -164,7 +168,7 @@ impl<'a, S: Space> Pass<'a, S> {
         let (space, hasher, stage) = (self.space, &self.hasher, &self.stage);
         let border = |chunk: usize| stage.width() * chunk / chunks;
         let tasks = self.moves[..chunks].iter_mut().enumerate();
-        share(
+        run_tasks(
             &mut self.workers[..threads.min(chunks)],
             tasks,
             |_| (),
@@ -190,12 +194,12 @@ impl<'a, S: Space> Pass<'a, S> {
         let mut rows = Rows::new(&self.pool);
         let mut parts = Vec::new();
         for worker in &mut self.workers[..threads] {
-            let harvest = &mut worker.harvest;
-            let first_slot = rows.absorb(&mut harvest.rows)?;
-            for (shard, own) in &harvest.shards {
+            let output = &mut worker.output;
+            let first_slot = rows.absorb(&mut output.rows)?;
+            for (shard, own) in &output.shards {
                 parts.push((
                     *shard,
-                    Part { survivors: &harvest.survivors[own.clone()], first_slot: first_slot + own.start as u32 },
+                    Part { survivors: &output.survivors[own.clone()], first_slot: first_slot + own.start as u32 },
                 ));
             }
         }
@@ -209,8 +213,8 @@ impl<'a, S: Space> Pass<'a, S> {
         slots.refill(counts.kept, 0)?;
         links.refill(counts.kept, Link::default())?;
         beam::select(&parts, &mut slots, &mut links);
-        let trail = Some(Arc::new(Trail { links, previous: self.stage.trail.clone() }));
-        self.stage = Arc::new(Stage { shape: Arc::clone(&self.stage.shape), rows, slots, trail });
+        let ancestry = Some(Arc::new(Ancestry { links, previous: self.stage.ancestry.clone() }));
+        self.stage = Arc::new(Stage { shape: Arc::clone(&self.stage.shape), rows, slots, ancestry });
         (self.depth, self.link_bytes) = (self.depth + 1, self.link_bytes + counts.kept * size_of::<Link>());
         Ok(survivors)
     }
@@ -229,8 +233,8 @@ impl<'a, S: Space> Pass<'a, S> {
         self.step_bytes + self.link_bytes
     }
 
-    pub fn waypoint(&self) -> Waypoint {
-        Waypoint(self.stage.trail.clone())
+    pub fn stage_links(&self) -> StageLinks {
+        StageLinks(self.stage.ancestry.clone())
     }
 
     /// Measures of the time spent that are the same in every run: the words of all states generated,
@@ -264,7 +268,7 @@ impl<'a, S: Space> Pass<'a, S> {
 }
 
 /// Lets each worker, on a thread of its own, `begin` and then take tasks until none is left.
-fn share<W: Send, T>(
+fn run_tasks<W: Send, T>(
     workers: &mut [W],
     tasks: impl Iterator<Item = T> + Send,
     begin: impl Fn(&mut W) + Sync,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::stage::{Link, Trail};
+use super::stage::{Ancestry, Link};
 use crate::model::Instance;
 
 /// The states whose λ are looked at to choose a cut.
@@ -17,15 +17,15 @@ pub struct Prefixes {
     pub(super) levels: Vec<Vec<Link>>,
 }
 
-/// Where a pass stood. It holds no rows, and costs nothing to take.
+/// The links that lead to the states of a stage. It holds no rows, and costs nothing to take.
 #[derive(Clone)]
-pub struct Waypoint(pub(super) Option<Arc<Trail>>);
+pub struct StageLinks(pub(super) Option<Arc<Ancestry>>);
 
-impl Waypoint {
+impl StageLinks {
     pub fn prefixes(&self) -> Prefixes {
-        let trails = std::iter::successors(self.0.as_deref(), |trail| trail.previous.as_deref());
-        let width = self.0.as_ref().map_or(0, |trail| trail.links.len());
-        Prefixes::leading_to((0..width as u32).collect(), trails.map(|trail| &trail.links[..]))
+        let stages = std::iter::successors(self.0.as_deref(), |ancestry| ancestry.previous.as_deref());
+        let width = self.0.as_ref().map_or(0, |ancestry| ancestry.links.len());
+        Prefixes::leading_to((0..width as u32).collect(), stages.map(|ancestry| &ancestry.links[..]))
     }
 }
 

@@ -16,13 +16,13 @@ pub(super) struct Link {
 }
 
 /// The links of one stage's states, and those of the stages before.
-pub(super) struct Trail {
+pub(super) struct Ancestry {
     pub links: Buffer<Link>,
-    pub previous: Option<Arc<Trail>>,
+    pub previous: Option<Arc<Ancestry>>,
 }
 
-impl Drop for Trail {
-    /// Unwinds in a loop: a trail can be a million stages deep.
+impl Drop for Ancestry {
+    /// Unwinds in a loop: the chain can be a million stages deep.
     fn drop(&mut self) {
         while let Some(mut previous) = self.previous.take().and_then(Arc::into_inner) {
             self.previous = previous.previous.take();
@@ -36,7 +36,7 @@ pub(super) struct Stage<W> {
     /// Where each state's row is. Only the order of the states is the same in every run.
     pub slots: Buffer<u32>,
     /// Absent at the root.
-    pub trail: Option<Arc<Trail>>,
+    pub ancestry: Option<Arc<Ancestry>>,
 }
 
 impl<W: Word> Stage<W> {
@@ -48,10 +48,10 @@ impl<W: Word> Stage<W> {
     /// Whether the first of two children of this stage has the lexicographically smaller sequence,
     /// with operations ordered by step and then by job.
     pub fn precedes(&self, mut first: Link, mut second: Link, instance: &Instance) -> bool {
-        let mut trail = self.trail.as_deref();
-        while let Some(at) = trail.filter(|_| first.parent != second.parent) {
+        let mut ancestry = self.ancestry.as_deref();
+        while let Some(at) = ancestry.filter(|_| first.parent != second.parent) {
             (first, second) = (at.links[first.parent as usize], at.links[second.parent as usize]);
-            trail = at.previous.as_deref();
+            ancestry = at.previous.as_deref();
         }
         let number = |link: Link| (instance.step(link.op as usize), link.op);
         number(first) < number(second)
@@ -94,9 +94,9 @@ impl<W: Word> StageView for Stage<W> {
     }
 
     fn sequence(&self, mut state: usize) -> Vec<usize> {
-        let trails = std::iter::successors(self.trail.as_deref(), |trail| trail.previous.as_deref());
-        let backwards = trails.map(|trail| {
-            let link = trail.links[state];
+        let stages = std::iter::successors(self.ancestry.as_deref(), |ancestry| ancestry.previous.as_deref());
+        let backwards = stages.map(|ancestry| {
+            let link = ancestry.links[state];
             state = link.parent as usize;
             link.op as usize
         });

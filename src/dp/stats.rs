@@ -79,7 +79,7 @@ impl Stopwatch {
     }
 
     /// Books the lap to the phases in the proportions that the threads spent in them.
-    pub fn lap_shared<'a>(&mut self, threads: impl Iterator<Item = &'a Stopwatch> + Clone) {
+    pub fn lap_parallel<'a>(&mut self, threads: impl Iterator<Item = &'a Stopwatch> + Clone) {
         let total: f64 = threads.clone().flat_map(|thread| thread.seconds).sum();
         let factor = if total > 0.0 { self.split() / total } else { 0.0 };
         for thread in threads {

@@ -1,17 +1,17 @@
-//! One thread's part of a stage: it takes a shard, and groups, builds and sifts its children.
+//! One thread's part of a stage: it takes a shard, and groups, builds and compares its children.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::classes::Classes;
-use super::dominance::Sieve;
+use super::dominance::DominanceFilter;
 use super::moves::{Expander, Moves};
 use super::rows::{Pool, Rows};
 use super::space::Verdict;
 use super::stage::{Link, Stage};
 use super::stats::{Phase, Stopwatch};
 use super::{Counts, PassOptions, Space};
-use crate::model::{Buffer, Halt, Limits, Pace, Time, Word};
+use crate::model::{Buffer, Halt, LimitCheck, Limits, Time, Word};
 
 /// Classes go through the phases in batches of about this many bytes of children: enough that
 /// reading the clock costs nothing, and few enough to stay in the second-level cache.
@@ -25,7 +25,7 @@ pub(super) struct Survivor {
 }
 
 /// What one thread has made of the current stage.
-pub(super) struct Harvest<W> {
+pub(super) struct Output<W> {
     pub rows: Rows<W>,
     pub survivors: Buffer<Survivor>,
     /// Each shard that it took, and that shard's survivors.
@@ -52,10 +52,10 @@ pub(super) struct Worker<'a, S: Space> {
     pub scratch: S::Scratch,
     pub expander: Expander<'a>,
     classes: Classes<'a, S::Word>,
-    sieve: Sieve<'a, S::Word>,
+    dominance: DominanceFilter<'a, S::Word>,
     batch: Batch<S::Word>,
-    pub harvest: Harvest<S::Word>,
-    pace: Pace<'a>,
+    pub output: Output<S::Word>,
+    check: LimitCheck<'a>,
 }
 
 impl<'a, S: Space> Worker<'a, S> {
@@ -66,14 +66,14 @@ impl<'a, S: Space> Worker<'a, S> {
             scratch: space.scratch(),
             expander: Expander::new(limits),
             classes: Classes::new(space.shape().steps.len(), limits),
-            sieve: Sieve::new(space.shape(), limits),
+            dominance: DominanceFilter::new(space.shape(), limits),
             batch: Batch {
                 links: Buffer::new(limits),
                 ends: Vec::new(),
                 built: Buffer::new(limits),
                 rows: Buffer::new(limits),
             },
-            harvest: Harvest {
+            output: Output {
                 rows: Rows::new(pool),
                 survivors: Buffer::new(limits),
                 shards: Vec::new(),
@@ -81,40 +81,40 @@ impl<'a, S: Space> Worker<'a, S> {
                 least_bound: Time::MAX,
                 watch: Stopwatch::start(),
             },
-            pace: Pace::new(limits),
+            check: LimitCheck::new(limits),
         }
     }
 
     pub fn begin_stage(&mut self) {
-        let harvest = &mut self.harvest;
-        harvest.survivors.clear();
-        harvest.shards.clear();
-        (harvest.counts, harvest.least_bound, harvest.watch) = (Counts::default(), Time::MAX, Stopwatch::start());
+        let output = &mut self.output;
+        output.survivors.clear();
+        output.shards.clear();
+        (output.counts, output.least_bound, output.watch) = (Counts::default(), Time::MAX, Stopwatch::start());
     }
 
     pub fn process(&mut self, stage: &Stage<S::Word>, moves: &[Moves], shard: usize) -> Result<(), Halt> {
-        let first_survivor = self.harvest.survivors.len();
+        let first_survivor = self.output.survivors.len();
         self.classes.group(self.space, stage, moves, shard)?;
-        self.harvest.watch.lap(Phase::Group);
+        self.output.watch.lap(Phase::Group);
         let mut next = 0;
         while next < self.classes.count() {
             let classes = self.gather(stage, next)?;
-            self.harvest.watch.lap(Phase::Dominate);
+            self.output.watch.lap(Phase::Dominate);
             self.build(stage, classes.clone())?;
-            self.harvest.watch.lap(Phase::Bound);
+            self.output.watch.lap(Phase::Bound);
             self.keep_undominated(stage)?;
             next = classes.end;
         }
-        self.harvest.watch.lap(Phase::Dominate);
-        self.harvest.shards.push((shard, first_survivor..self.harvest.survivors.len()));
+        self.output.watch.lap(Phase::Dominate);
+        self.output.shards.push((shard, first_survivor..self.output.survivors.len()));
         Ok(())
     }
 
     /// Builds children that an earlier pass kept. Only those that the target now rules out are dropped.
     pub fn rebuild(&mut self, stage: &Stage<S::Word>, links: &[Link], shard: usize) -> Result<(), Halt> {
-        let (shape, harvest) = (self.space.shape(), &mut self.harvest);
-        let (first_survivor, mut row, mut steps) = (harvest.survivors.len(), Vec::new(), Vec::new());
-        harvest.survivors.make_room(links.len())?;
+        let (shape, output) = (self.space.shape(), &mut self.output);
+        let (first_survivor, mut row, mut steps) = (output.survivors.len(), Vec::new(), Vec::new());
+        output.survivors.make_room(links.len())?;
         for &link in links {
             stage.row(link.parent as usize).clone_into(&mut row);
             shape.steps_of(&row).clone_into(&mut steps);
@@ -122,12 +122,12 @@ impl<'a, S: Space> Worker<'a, S> {
             *step = *step + S::Word::ONE;
             self.space.enter_class(&mut self.scratch, &steps);
             if let Verdict::Alive { rank } = self.space.build(&mut self.scratch, &mut row, link.op as usize, false) {
-                harvest.rows.push(&row)?;
-                harvest.survivors.push(Survivor { link, rank });
+                output.rows.push(&row)?;
+                output.survivors.push(Survivor { link, rank });
             }
-            self.pace.advance(shape.len)?;
+            self.check.advance(shape.len)?;
         }
-        harvest.shards.push((shard, first_survivor..harvest.survivors.len()));
+        output.shards.push((shard, first_survivor..output.survivors.len()));
         Ok(())
     }
 
@@ -144,17 +144,18 @@ impl<'a, S: Space> Worker<'a, S> {
                 let len = shape.header_len();
                 batch.rows.clear();
                 batch.rows.make_room(links.len() * len)?;
-                self.sieve.reset(links.len())?;
+                self.dominance.reset(links.len())?;
                 for (at, link) in links.iter().enumerate() {
                     let parent = stage.row(link.parent as usize);
                     batch.rows.extend_from_slice(&parent[shape.header..]);
                     self.space.preview(parent, link.op as usize, &mut batch.rows[at * len..]);
-                    self.sieve.add(at, &batch.rows[at * len..]);
-                    self.pace.advance(len)?;
+                    self.dominance.add(at, &batch.rows[at * len..]);
+                    self.check.advance(len)?;
                 }
-                let kept = self.sieve.sift(|at| &batch.rows[at * len..], None::<fn(usize, usize) -> bool>)?;
+                let kept =
+                    self.dominance.undominated(|at| &batch.rows[at * len..], None::<fn(usize, usize) -> bool>)?;
                 batch.links.extend(kept.iter().map(|&at| links[at as usize]));
-                self.harvest.counts.dominated += links.len() - kept.len();
+                self.output.counts.dominated += links.len() - kept.len();
             } else {
                 batch.links.extend_from_slice(links);
             }
@@ -183,14 +184,14 @@ impl<'a, S: Space> Worker<'a, S> {
                     link.op as usize,
                     self.options.beam.is_some(),
                 );
-                self.harvest.counts.delayed += usize::from(verdict == Verdict::Delayed);
-                self.harvest.counts.bounded += usize::from(verdict == Verdict::Bounded);
+                self.output.counts.delayed += usize::from(verdict == Verdict::Delayed);
+                self.output.counts.bounded += usize::from(verdict == Verdict::Bounded);
                 if matches!(verdict, Verdict::Alive { .. }) || (S::PREVIEWS && verdict == Verdict::Bounded) {
                     batch.built.push((link, verdict));
                 } else {
                     batch.rows.truncate(at);
                 }
-                self.pace.advance(len)?;
+                self.check.advance(len)?;
             }
             start = std::mem::replace(end, batch.built.len());
         }
@@ -198,41 +199,41 @@ impl<'a, S: Space> Worker<'a, S> {
     }
 
     fn keep_undominated(&mut self, stage: &Stage<S::Word>) -> Result<(), Halt> {
-        let (shape, batch, harvest) = (self.space.shape(), &self.batch, &mut self.harvest);
+        let (shape, batch, output) = (self.space.shape(), &self.batch, &mut self.output);
         let row = |at: usize| &batch.rows[at * shape.len..][..shape.len];
         let header = |at: usize| &row(at)[shape.header..];
         let precedes = |a: usize, b: usize| stage.precedes(batch.built[a].0, batch.built[b].0, self.space.instance());
-        harvest.survivors.make_room(batch.built.len())?;
+        output.survivors.make_room(batch.built.len())?;
         let mut start = 0;
         for &end in &batch.ends {
             let class = std::mem::replace(&mut start, end)..end;
-            let before = harvest.survivors.len();
+            let before = output.survivors.len();
             let mut keep = |at: usize| {
                 if let (link, Verdict::Alive { rank }) = batch.built[at] {
-                    harvest.rows.push(row(at))?;
-                    harvest.survivors.push(Survivor { link, rank });
-                    harvest.least_bound = harvest.least_bound.min(header(at)[shape.bound].time());
+                    output.rows.push(row(at))?;
+                    output.survivors.push(Survivor { link, rank });
+                    output.least_bound = output.least_bound.min(header(at)[shape.bound].time());
                 }
                 Ok(())
             };
             if self.options.dominance && class.len() > 1 {
-                self.sieve.reset(class.len())?;
+                self.dominance.reset(class.len())?;
                 let mut alive = 0;
                 for at in class {
                     if batch.built[at].1 == Verdict::Bounded {
-                        self.sieve.add_hopeless(header(at));
+                        self.dominance.add_bounded(header(at));
                     } else {
-                        self.sieve.add(at, header(at));
+                        self.dominance.add(at, header(at));
                         alive += 1;
                     }
                 }
-                let kept = self.sieve.sift(header, S::ORDERS_TIES.then_some(precedes))?;
+                let kept = self.dominance.undominated(header, S::ORDERS_TIES.then_some(precedes))?;
                 kept.iter().try_for_each(|&at| keep(at as usize))?;
-                harvest.counts.dominated += alive - kept.len();
+                output.counts.dominated += alive - kept.len();
             } else {
                 class.into_iter().try_for_each(keep)?;
             }
-            harvest.counts.classes += usize::from(harvest.survivors.len() > before);
+            output.counts.classes += usize::from(output.survivors.len() > before);
         }
         Ok(())
     }

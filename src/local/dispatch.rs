@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use fastrand::Rng;
 
-use crate::model::{Frontier, Instance, Limits, Pace, Schedule, Time};
+use crate::model::{Frontier, Instance, LimitCheck, Limits, Schedule, Time};
 
 /// Which of the operations that compete for a machine goes first. Ties go to the lower job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,30 +63,30 @@ pub fn dispatch(instance: &Instance, rule: Rule, waits: Waits, seed: u64, limits
             Rule::Random => rng.i64(..),
         }
     };
-    fill(Shop::new(instance, priority, waits), limits)
+    fill(Dispatcher::new(instance, priority, waits), limits)
 }
 
 /// A non-delay schedule in which the operation of least key goes first.
 pub(super) fn dispatch_by(instance: &Instance, keys: &[i64], limits: &Limits) -> Schedule {
-    fill(Shop::new(instance, |op| keys[op], Waits::Never), limits)
+    fill(Dispatcher::new(instance, |op| keys[op], Waits::Never), limits)
 }
 
-fn fill(mut shop: Shop<impl FnMut(usize) -> i64>, limits: &Limits) -> Schedule {
-    let instance = shop.instance;
+fn fill(mut dispatcher: Dispatcher<impl FnMut(usize) -> i64>, limits: &Limits) -> Schedule {
+    let instance = dispatcher.instance;
     let mut starts = vec![0; instance.op_count()];
     let mut next: Vec<_> = (0..instance.job_count()).map(|job| instance.route(job)).collect();
-    next.iter().filter(|route| !route.is_empty()).for_each(|route| shop.enter(route.start));
-    let mut pace = Pace::new(limits);
-    while pace.advance(16).is_ok()
-        && let Some(op) = shop.choose()
+    next.iter().filter(|route| !route.is_empty()).for_each(|route| dispatcher.enter(route.start));
+    let mut check = LimitCheck::new(limits);
+    while check.advance(16).is_ok()
+        && let Some(op) = dispatcher.choose()
     {
-        starts[op] = shop.start(op);
+        starts[op] = dispatcher.start(op);
         next[instance.job(op)].start += 1;
     }
     while !next.is_empty() {
-        next.retain_mut(|route| route.next().map(|op| starts[op] = shop.frontier.append(op)).is_some());
+        next.retain_mut(|route| route.next().map(|op| starts[op] = dispatcher.frontier.append(op)).is_some());
     }
-    Schedule { starts, makespan: shop.frontier.makespan }
+    Schedule { starts, makespan: dispatcher.frontier.makespan }
 }
 
 type Heap<K> = BinaryHeap<Reverse<(K, u32)>>;
@@ -99,7 +99,7 @@ struct Queue {
     coming_by_end: Heap<Time>,
     here_by_duration: Heap<Time>,
     here_by_rule: Heap<i64>,
-    /// The entry of `Shop::decisions` that counts.
+    /// The entry of `Dispatcher::decisions` that counts.
     decision: Option<Decision>,
 }
 
@@ -113,7 +113,7 @@ enum Place {
     Started,
 }
 
-struct Shop<'a, P> {
+struct Dispatcher<'a, P> {
     instance: &'a Instance,
     /// The least goes first.
     priority: P,
@@ -135,7 +135,7 @@ fn top(heap: &mut Heap<Time>, places: &[Place], place: Place) -> Option<(Time, u
     None
 }
 
-impl<'a, P: FnMut(usize) -> i64> Shop<'a, P> {
+impl<'a, P: FnMut(usize) -> i64> Dispatcher<'a, P> {
     fn new(instance: &'a Instance, priority: P, waits: Waits) -> Self {
         Self {
             instance,

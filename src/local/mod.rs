@@ -1,15 +1,15 @@
 //! Schedules without proofs: dispatching rules and tabu search.
 
 mod dispatch;
+mod forward_backward;
 mod graph;
 mod neighbours;
 mod population;
-mod shuttle;
 mod tabu;
 
 pub use dispatch::{Rule, Waits, dispatch};
+pub use forward_backward::{Builder, ForwardBackward};
 pub use population::Population;
-pub use shuttle::{Builder, Shuttle};
 pub use tabu::Tabu;
 
 /// Above this many operations, a walk of tabu search is too slow to make up for a poor start.

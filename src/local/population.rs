@@ -1,8 +1,8 @@
 //! A population of schedules, joined by path relinking (after Peng, Lü and Cheng, 2015).
 //!
 //! Each walk of tabu search starts between two members and ends as a candidate. Members must keep a
-//! distance from better ones, which shrinks to nothing over an *era* (after Constantino and Segura,
-//! 2022). Each era is longer than the last, with more members and more patient walks.
+//! distance from better ones, which shrinks to nothing over an *epoch* (after Constantino and Segura,
+//! 2022). Each epoch is longer than the last, with more members and more patient walks.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use crate::model::{Halt, Instance, Lease, Limits, Schedule, Time};
 
 const MAX_MEMBERS: usize = 30;
 
-/// The factor from the length of one era to the next.
+/// The factor from the length of one epoch to the next.
 const GROWTH: u64 = 6;
 
 struct Member {
@@ -46,16 +46,16 @@ struct Walker<'a> {
     finished: Vec<Member>,
 }
 
-struct Era {
+struct Epoch {
     begin: u64,
     length: u64,
     size: usize,
     patience: u64,
-    /// The mean distance between members when the era first had all of them.
+    /// The mean distance between members when the epoch first had all of them.
     spread: Option<u64>,
 }
 
-impl Era {
+impl Epoch {
     fn new(instance: &Instance, begin: u64, length: u64) -> Self {
         let steps = length as f64 / (2 * instance.op_count() + 100) as f64;
         let size = ((steps.cbrt() * 0.07) as usize).clamp(3, MAX_MEMBERS);
@@ -72,17 +72,17 @@ pub struct Population<'a> {
     walkers: Vec<Walker<'a>>,
     /// Best first.
     members: Vec<Member>,
-    era: Era,
+    epoch: Epoch,
     lease: Lease,
 }
 
 impl<'a> Population<'a> {
-    /// `horizon` is the work that the search can expect to be given, if that is known: an era ends there.
+    /// `work_budget` is the work that the search can expect to be given, if that is known: an epoch ends there.
     pub fn new(
         instance: &'a Instance,
         start: &Schedule,
         (walks, seed): (usize, u64),
-        horizon: Option<u64>,
+        work_budget: Option<u64>,
         limits: &'a Arc<Limits>,
     ) -> Result<Self, Halt> {
         let lease = limits.lease(walks * Tabu::bytes(instance))?;
@@ -91,15 +91,15 @@ impl<'a> Population<'a> {
         let walker = |mut rng: Rng| Walker { tabu: Tabu::new(instance, start, rng.u64(..)), rng, finished: Vec::new() };
         let shortest = (instance.op_count() as u64).saturating_pow(3).saturating_mul(4).max(1 << 16);
         let lengths =
-            std::iter::successors(horizon.map(|all| all / GROWTH * (GROWTH - 1)), |length| Some(length / GROWTH));
+            std::iter::successors(work_budget.map(|all| all / GROWTH * (GROWTH - 1)), |length| Some(length / GROWTH));
         let length = lengths.take_while(|&length| length >= shortest).last();
-        let length = length.unwrap_or(shortest.min(horizon.unwrap_or(u64::MAX)).max(1));
+        let length = length.unwrap_or(shortest.min(work_budget.unwrap_or(u64::MAX)).max(1));
         Ok(Self {
             instance,
             limits,
             walkers: rngs.into_par_iter().map(walker).collect(),
             members: Vec::new(),
-            era: Era::new(instance, 0, length),
+            epoch: Epoch::new(instance, 0, length),
             lease,
         })
     }
@@ -127,20 +127,20 @@ impl<'a> Population<'a> {
 
     /// One round of about `work` in all. A walk ends early at `floor`, or when the run is due to end.
     pub fn advance(&mut self, work: u64, floor: Time) -> Result<(), Halt> {
-        let (instance, limits, members, era) = (self.instance, self.limits, &self.members, &self.era);
-        let share = work.div_ceil(self.walkers.len() as u64);
+        let (instance, limits, members, epoch) = (self.instance, self.limits, &self.members, &self.epoch);
+        let each = work.div_ceil(self.walkers.len() as u64);
         self.walkers.par_iter_mut().with_max_len(1).for_each(|Walker { tabu, rng, finished }| {
-            let end = tabu.work() + share;
+            let end = tabu.work() + each;
             while tabu.work() < end && tabu.best_makespan() > floor && limits.check().is_ok() {
-                if tabu.idle_steps() >= era.patience {
+                if tabu.idle_steps() >= epoch.patience {
                     finished.push(Member::new(instance, tabu.best()));
-                    tabu.restart(&if members.len() < era.size {
+                    tabu.restart(&if members.len() < epoch.size {
                         dispatch(instance, Rule::Random, Waits::Never, rng.u64(..), limits)
                     } else {
                         child(instance, members, rng)
                     });
                 }
-                tabu.walk(end.saturating_sub(tabu.work()), era.patience, floor, limits);
+                tabu.walk(end.saturating_sub(tabu.work()), epoch.patience, floor, limits);
             }
         });
         let before = self.members.len();
@@ -156,16 +156,16 @@ impl<'a> Population<'a> {
         // Of equal makespans the newer comes first, so that the members drift along plateaus.
         self.members.reverse();
         self.members.sort_by_key(|member| member.schedule.makespan);
-        let (done, members) = (self.work() - self.era.begin, &mut self.members);
-        if done >= self.era.length {
+        let (done, members) = (self.work() - self.epoch.begin, &mut self.members);
+        if done >= self.epoch.length {
             members.truncate(1);
-            self.era = Era::new(self.instance, self.era.begin + done, self.era.length.saturating_mul(GROWTH));
-        } else if members.len() > self.era.size {
-            let spread = *self.era.spread.get_or_insert_with(|| {
+            self.epoch = Epoch::new(self.instance, self.epoch.begin + done, self.epoch.length.saturating_mul(GROWTH));
+        } else if members.len() > self.epoch.size {
+            let spread = *self.epoch.spread.get_or_insert_with(|| {
                 members.windows(2).map(|pair| pair[0].distance(&pair[1])).sum::<u64>() / (members.len() - 1) as u64
             });
-            let left = 1.0 - done as f64 / self.era.length as f64;
-            keep_apart(members, self.era.size, 1 + (spread as f64 * left / 2.0) as u64);
+            let left = 1.0 - done as f64 / self.epoch.length as f64;
+            keep_apart(members, self.epoch.size, 1 + (spread as f64 * left / 2.0) as u64);
         }
     }
 }

@@ -4,27 +4,27 @@ use fastrand::Rng;
 
 use super::graph::{Graph, Move, ON};
 use super::neighbours::Neighbours;
-use crate::model::{Instance, Limits, Pace, Schedule, Time};
+use crate::model::{Instance, LimitCheck, Limits, Schedule, Time};
 
 /// Beyond this many pairs of operations, some share an entry, which at worst bans a move needlessly.
-const MAX_BANS: usize = 1 << 18;
+const MAX_ENTRIES: usize = 1 << 18;
 
 /// For pairs of operations on one machine, the step until which one may not be put before the other.
-struct Bans {
+struct TabuList {
     until: Vec<u64>,
     /// Each operation's position among its machine's, by number.
     slots: Vec<u32>,
     stride: usize,
 }
 
-impl Bans {
+impl TabuList {
     fn new(instance: &Instance) -> Self {
         let (mut slots, mut stride) = (vec![0; instance.op_count()], 1);
         for machine in 0..instance.machine_count() {
             instance.ops_on(machine).enumerate().for_each(|(slot, op)| slots[op] = slot as u32);
             stride = stride.max(instance.ops_on(machine).len() | 1);
         }
-        Self { until: vec![0; slots.len().saturating_mul(stride).min(MAX_BANS).next_power_of_two()], slots, stride }
+        Self { until: vec![0; slots.len().saturating_mul(stride).min(MAX_ENTRIES).next_power_of_two()], slots, stride }
     }
 
     /// The entry for an order of two operations: `op` after `other`, if `way` is [`ON`].
@@ -47,7 +47,7 @@ pub struct Tabu<'a> {
     instance: &'a Instance,
     graph: Graph<'a>,
     neighbours: Neighbours,
-    bans: Bans,
+    tabu_list: TabuList,
     /// A ban lasts from this many steps to twice as many.
     tenure: u64,
     rng: Rng,
@@ -66,7 +66,7 @@ impl<'a> Tabu<'a> {
             instance,
             graph: Graph::new(instance),
             neighbours: Neighbours::default(),
-            bans: Bans::new(instance),
+            tabu_list: TabuList::new(instance),
             tenure: 5 + (instance.job_count() / instance.machine_count().max(1)).min(10) as u64,
             rng: Rng::with_seed(seed),
             steps: 0,
@@ -84,7 +84,8 @@ impl<'a> Tabu<'a> {
     /// About how many bytes a walk on this instance holds.
     pub fn bytes(instance: &Instance) -> usize {
         let count = instance.op_count();
-        80 * (count + instance.job_count() + instance.machine_count()) + 8 * count.saturating_mul(count).min(MAX_BANS)
+        80 * (count + instance.job_count() + instance.machine_count())
+            + 8 * count.saturating_mul(count).min(MAX_ENTRIES)
     }
 
     /// Begins again from a schedule, and forgets the best so far.
@@ -123,7 +124,7 @@ impl<'a> Tabu<'a> {
     /// Walks until `work` more is done, `patience` steps have been idle, the makespan is down to
     /// `floor`, or the run is due to end.
     pub fn walk(&mut self, work: u64, patience: u64, floor: Time, limits: &Limits) {
-        let (end, mut pace) = (self.work.saturating_add(work), Pace::new(limits));
+        let (end, mut check) = (self.work.saturating_add(work), LimitCheck::new(limits));
         while self.work < end && self.idle_steps() < patience && self.best_makespan > floor {
             let work =
                 self.instance.op_count() + 8 * self.neighbours.find_path(&self.graph, self.makespan, &mut self.rng);
@@ -132,7 +133,7 @@ impl<'a> Tabu<'a> {
                 Some(step) => self.take(step),
                 None => self.stuck = true,
             }
-            if pace.advance(work).is_err() {
+            if check.advance(work).is_err() {
                 break;
             }
         }
@@ -140,14 +141,14 @@ impl<'a> Tabu<'a> {
 
     /// The best move that is allowed or promises a new best schedule; failing that, any.
     fn choose(&mut self) -> Option<Move> {
-        let (graph, bans, rng) = (&self.graph, &self.bans, &mut self.rng);
+        let (graph, tabu_list, rng) = (&self.graph, &self.tabu_list, &mut self.rng);
         let (mut chosen, mut least, mut ties) = (None, Time::MAX, 0);
         let (mut fallback, mut banned) = (None, 0);
         self.neighbours.each_move(|step, estimate| {
             if estimate > least || !graph.is_safe(step) {
                 return;
             }
-            let is_banned = |other| bans.until[bans.entry(step.op, other, step.way)] > self.steps;
+            let is_banned = |other| tabu_list.until[tabu_list.entry(step.op, other, step.way)] > self.steps;
             if estimate >= self.best_makespan && passed(graph, step).any(is_banned) {
                 banned += 1;
                 if chosen.is_none() && rng.u32(..banned) == 0 {
@@ -167,8 +168,8 @@ impl<'a> Tabu<'a> {
         self.steps += 1;
         let until = self.steps + self.tenure + self.rng.u64(..self.tenure);
         for other in passed(&self.graph, step) {
-            let entry = self.bans.entry(step.op, other, 1 - step.way);
-            self.bans.until[entry] = until;
+            let entry = self.tabu_list.entry(step.op, other, 1 - step.way);
+            self.tabu_list.until[entry] = until;
         }
         self.graph.apply(step);
         self.makespan = self.graph.makespan();

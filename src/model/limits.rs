@@ -75,7 +75,7 @@ impl Limits {
     }
 }
 
-/// A share of the memory limit. Take it before allocating, and keep it beside the allocation.
+/// A part of the memory limit. Take it before allocating, and keep it beside the allocation.
 #[derive(Debug)]
 pub struct Lease {
     limits: Arc<Limits>,
@@ -159,12 +159,12 @@ impl<T> DerefMut for Buffer<T> {
 
 /// Looks at the limits once in so many steps of work, for loops too tight to read the clock.
 #[derive(Debug)]
-pub struct Pace<'a> {
+pub struct LimitCheck<'a> {
     limits: &'a Limits,
     steps: usize,
 }
 
-impl<'a> Pace<'a> {
+impl<'a> LimitCheck<'a> {
     /// A step is a few nanoseconds, so this is well under a millisecond.
     const STEPS_PER_CHECK: usize = 1 << 16;
 

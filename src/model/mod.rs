@@ -9,7 +9,7 @@ mod verify;
 mod word;
 
 pub use instance::{Instance, MAX_HORIZON};
-pub use limits::{Buffer, Halt, Lease, Limits, Pace};
+pub use limits::{Buffer, Halt, Lease, LimitCheck, Limits};
 pub use schedule::{Frontier, Schedule};
 pub use verify::verify;
 pub(crate) use word::with_word;

@@ -21,6 +21,16 @@ impl Schedule {
         Self { starts, makespan: frontier.makespan }
     }
 
+    /// What the solver minimises.
+    pub fn objective(&self) -> Time {
+        self.makespan
+    }
+
+    /// Feasible start times without their needless waits. That is no worse, and ends within the horizon.
+    pub fn left_shifted(instance: &Instance, starts: Vec<Time>) -> Self {
+        Self::from_sequence(instance, Self { starts, makespan: 0 }.sequence(instance))
+    }
+
     /// The operations in an order that every job and machine agrees with.
     pub fn sequence(&self, instance: &Instance) -> Vec<usize> {
         let mut keys: Vec<_> =

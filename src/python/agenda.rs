@@ -12,11 +12,11 @@ use crate::solver;
 #[pyclass(frozen, module = "jssp_rs._core")]
 pub struct Agenda {
     pub instance: Arc<Instance>,
-    pub inner: Arc<solver::Agenda>,
+    pub inner: Arc<solver::OpenWork>,
 }
 
 impl Agenda {
-    pub fn of(instance: &Arc<Instance>, agenda: solver::Agenda) -> Self {
+    pub fn of(instance: &Arc<Instance>, agenda: solver::OpenWork) -> Self {
         Self { instance: Arc::clone(instance), inner: Arc::new(agenda) }
     }
 }
@@ -25,7 +25,7 @@ impl Agenda {
 impl Agenda {
     #[new]
     fn new(py: Python, model: &Model, data: &[u8]) -> PyResult<Self> {
-        let agenda = py.detach(|| solver::Agenda::from_bytes(&model.instance, data));
+        let agenda = py.detach(|| solver::OpenWork::from_bytes(&model.instance, data));
         Ok(Self::of(&model.instance, agenda.map_err(PyValueError::new_err)?))
     }
 
@@ -50,7 +50,7 @@ impl Agenda {
 
     #[getter]
     fn proof_share(&self) -> f64 {
-        self.inner.proof_share()
+        self.inner.proof_fraction()
     }
 
     fn halve(&self, py: Python) -> Option<(Self, Self)> {

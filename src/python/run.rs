@@ -35,7 +35,7 @@ impl Run {
         share: bool,
     ) -> PyResult<Self> {
         let agenda = agenda.map(|agenda| Arc::clone(&agenda.inner));
-        let resume = Resume { lower_bound, agenda, resumable, turn: turn.map(duration), share };
+        let resume = Resume { lower_bound, open_work: agenda, resumable, turn: turn.map(duration), share };
         let options = solver::Options { resume, ..options.0.clone() };
         let run = py.detach(|| solver::Run::start(model.instance.clone(), options));
         Ok(Self(run.map_err(PyValueError::new_err)?, model.instance.clone()))
@@ -47,7 +47,7 @@ impl Run {
             starts: PyArray1::from_slice(py, &snapshot.schedule.starts),
             makespan: snapshot.schedule.makespan,
             lower_bound: snapshot.lower_bound,
-            agenda: snapshot.agenda.map(|agenda| Agenda::of(&self.1, agenda)),
+            agenda: snapshot.open_work.map(|agenda| Agenda::of(&self.1, agenda)),
         })))
     }
 

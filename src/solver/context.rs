@@ -5,19 +5,23 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use super::agenda::{Agenda, OpenPass, Place, Search};
-use super::board::{Board, Live};
+use super::incumbent::{CurrentStates, Incumbent};
+use super::open_work::{OpenPass, OpenWork, Place, Search};
+use super::options::{Method, Options, Resume};
+use super::report::Activity;
 use super::turn::Turn;
 use super::work::{self, Work};
-use super::{Activity, Method, Options, Resume};
 use crate::dp::{Pass, PassOptions, Scaled, Space};
 use crate::model::{Halt, Instance, Limits, Schedule, Time, verify};
+
+/// The shortest and the longest slice of work, for each thread.
+const SLICE: (Work, Work) = (work::MILLISECOND / 10, 25 * work::MILLISECOND);
 
 pub(super) struct Context {
     pub instance: Arc<Instance>,
     pub options: Options,
     pub limits: Arc<Limits>,
-    pub board: Board,
+    pub incumbent: Incumbent,
     pub turn: Turn,
     work: AtomicU64,
     work_limit: Option<Work>,
@@ -33,14 +37,12 @@ impl Context {
         if options.method == Method::Ordered {
             Scaled::new(&instance)?;
         }
-        let board = Board::new(started);
+        let incumbent = Incumbent::new(started);
         if let Some(starts) = options.initial.take() {
-            let makespan = verify(&instance, &starts).map_err(|cause| format!("the initial schedule: {cause}"))?;
-            // Without its needless waits the schedule is no worse, and ends within the horizon.
-            let sequence = Schedule { starts, makespan }.sequence(&instance);
-            board.offer(&instance, Schedule::from_sequence(&instance, sequence), "initial");
+            verify(&instance, &starts).map_err(|cause| format!("the initial schedule: {cause}"))?;
+            incumbent.offer(&instance, Schedule::left_shifted(&instance, starts), "initial");
         }
-        take_over(&board, &instance, &options)?;
+        take_over(&incumbent, &instance, &options)?;
         let turn = Turn::new(started, &options.resume);
         let deadline = options.time_limit.and_then(|limit| started.checked_add(limit));
         let limits = Limits::new(deadline, options.memory_limit);
@@ -50,7 +52,7 @@ impl Context {
             let count = instance.op_count() as Work;
             work_limit.get_or_insert(count.saturating_pow(3).saturating_mul(200).min(4 * work::SECOND));
         }
-        Ok(Arc::new(Self { instance, options, limits, board, turn, work: 0.into(), work_limit }))
+        Ok(Arc::new(Self { instance, options, limits, incumbent, turn, work: 0.into(), work_limit }))
     }
 
     pub fn work(&self) -> Work {
@@ -58,13 +60,13 @@ impl Context {
     }
 
     /// The work of this run and of those that it goes on from.
-    pub fn age(&self) -> Work {
-        self.options.resume.agenda.as_ref().map_or(0, |agenda| agenda.age).saturating_add(self.work())
+    pub fn total_work(&self) -> Work {
+        self.options.resume.open_work.as_ref().map_or(0, |open_work| open_work.total_work).saturating_add(self.work())
     }
 
     /// The search that this run goes on from.
     pub fn resumed(&self) -> Option<&Search> {
-        Some(&self.options.resume.agenda.as_ref()?.search)
+        Some(&self.options.resume.open_work.as_ref()?.search)
     }
 
     pub fn resumed_pass(&self) -> Option<&OpenPass> {
@@ -72,14 +74,14 @@ impl Context {
     }
 
     pub fn is_resumable(&self) -> bool {
-        let Resume { resumable, agenda, turn, .. } = &self.options.resume;
-        *resumable || agenda.is_some() || turn.is_some()
+        let Resume { resumable, open_work, turn, .. } = &self.options.resume;
+        *resumable || open_work.is_some() || turn.is_some()
     }
 
-    /// Brings the agenda up to date, if anyone may ask for it.
-    pub fn publish(&self, search: impl FnOnce() -> Search, live: Option<Live>) {
+    /// Brings the open work up to date, if anyone may ask for it.
+    pub fn publish(&self, search: impl FnOnce() -> Search, current: Option<CurrentStates>) {
         if self.is_resumable() {
-            self.board.publish(Arc::new(Agenda { age: self.age(), search: search() }), live);
+            self.incumbent.publish(Arc::new(OpenWork { total_work: self.total_work(), search: search() }), current);
         }
     }
 
@@ -91,10 +93,17 @@ impl Context {
     }
 
     /// The work that the limits allow, if there are any. It is an estimate that never reads the clock.
-    pub fn horizon(&self) -> Option<Work> {
+    pub fn work_budget(&self) -> Option<Work> {
         let in_time =
             |limit: Duration| (limit.as_secs_f64() * (self.options.threads as Work * work::SECOND) as f64) as Work;
         self.options.time_limit.map(in_time).into_iter().chain(self.work_limit).min()
+    }
+
+    /// The work that an engine gets at a time. Slices grow with the run, so that a short run wastes
+    /// little and a long one changes engines rarely.
+    pub fn slice(&self) -> Work {
+        let threads = self.options.threads as Work;
+        (self.work() / 16).clamp(SLICE.0 * threads, SLICE.1 * threads)
     }
 
     /// Starts `work` on threads of its own, which end with it. `then` gets its result, or the message of its panic.
@@ -117,7 +126,7 @@ impl Context {
     }
 
     pub fn offer(&self, schedule: Schedule, source: Activity) {
-        self.board.offer(&self.instance, schedule, source.name());
+        self.incumbent.offer(&self.instance, schedule, source.name());
     }
 
     pub fn new_pass<'a, S: Space>(&'a self, space: &'a S, beam: Option<usize>) -> Result<Pass<'a, S>, Halt> {
@@ -125,25 +134,27 @@ impl Context {
     }
 }
 
-/// Puts what earlier runs have found on the board.
-fn take_over(board: &Board, instance: &Instance, options: &Options) -> Result<(), String> {
-    let Resume { lower_bound, agenda, share, .. } = &options.resume;
-    if *lower_bound > board.makespan() || (board.makespan() == Time::MAX && (*lower_bound > 0 || agenda.is_some())) {
+/// Puts what earlier runs have found into the incumbent.
+fn take_over(incumbent: &Incumbent, instance: &Instance, options: &Options) -> Result<(), String> {
+    let Resume { lower_bound, open_work, share, .. } = &options.resume;
+    if *lower_bound > incumbent.upper_bound()
+        || (incumbent.upper_bound() == Time::MAX && (*lower_bound > 0 || open_work.is_some()))
+    {
         return Err("a run goes on from a schedule, and from a bound no higher than its makespan".into());
     }
-    let Some(agenda) = agenda else {
-        board.raise_bound(*lower_bound, Activity::Bound);
-        return if *share { Err("a share needs an agenda".into()) } else { Ok(()) };
+    let Some(open_work) = open_work else {
+        incumbent.raise_bound(*lower_bound, Activity::Bound);
+        return if *share { Err("a share needs open work".into()) } else { Ok(()) };
     };
-    let method = match &agenda.search {
+    let method = match &open_work.search {
         Search::Splitting { .. } => Method::Auto,
         Search::Stages(OpenPass { place: Place::Ordered { .. }, .. }) => Method::Ordered,
         Search::Stages(_) => Method::Dp,
     };
-    if method != options.plan() {
+    if method != options.method {
         return Err("the open pieces are those of another method".into());
     }
-    board.raise_bound(instance.simple_bound().max(*lower_bound), Activity::Bound);
-    board.publish(Arc::clone(agenda), None);
+    incumbent.raise_bound(instance.simple_bound().max(*lower_bound), Activity::Bound);
+    incumbent.publish(Arc::clone(open_work), None);
     Ok(())
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::Agenda;
+use super::open_work::OpenWork;
 use crate::model::Time;
 use crate::windows::{Side, Vectors};
 
@@ -31,14 +31,14 @@ pub struct Parts {
 /// How a run goes on from an earlier one, and what it leaves for a later one.
 #[derive(Clone, Debug, Default)]
 pub struct Resume {
-    /// Proven already. It needs an initial schedule, as an agenda does.
+    /// Proven already. It needs an initial schedule, as open work does.
     pub lower_bound: Time,
-    pub agenda: Option<Arc<Agenda>>,
-    /// Keeps the agenda up to date. An agenda or a turn implies it.
+    pub open_work: Option<Arc<OpenWork>>,
+    /// Keeps the open work up to date. Open work or a turn implies it.
     pub resumable: bool,
-    /// The run ends after about this long, but not before its agenda has advanced.
+    /// The run ends after about this long, but not before its open work has advanced.
     pub turn: Option<Duration>,
-    /// The agenda is one share of several. The run ends with its pieces, and concludes nothing from that.
+    /// The open work is one share of several. The run ends with its pieces, and concludes nothing from that.
     pub share: bool,
 }
 
@@ -60,15 +60,6 @@ pub struct Options {
     pub parts: Parts,
     pub vectors: Vectors,
     pub resume: Resume,
-}
-
-impl Options {
-    /// The method that runs: an option of the stage loop turns [`Method::Auto`] into [`Method::Dp`].
-    pub(super) fn plan(&self) -> Method {
-        let Parts { dominance, shaving, tabu, .. } = self.parts;
-        let tunes_dp = self.beam.is_some() || self.side.is_some() || !(dominance && shaving && tabu);
-        if self.method == Method::Auto && tunes_dp { Method::Dp } else { self.method }
-    }
 }
 
 impl Default for Options {

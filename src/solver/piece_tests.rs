@@ -25,33 +25,34 @@ impl Chain {
         Self { instance, options, rng, best: None, bound: 0, halvings: 0 }
     }
 
-    fn turn(&mut self, agenda: Option<Agenda>, share: bool) -> (StopReason, Option<Agenda>) {
-        let agenda = agenda.map(|agenda| Arc::new(Agenda::from_bytes(&self.instance, &agenda.to_bytes()).unwrap()));
+    fn turn(&mut self, open_work: Option<OpenWork>, share: bool) -> (StopReason, Option<OpenWork>) {
+        let open_work =
+            open_work.map(|open_work| Arc::new(OpenWork::from_bytes(&self.instance, &open_work.to_bytes()).unwrap()));
         let options = Options {
             initial: self.best.as_ref().map(|best| best.starts.clone()),
             threads: self.rng.usize(1..=2),
-            resume: Resume { lower_bound: self.bound, agenda, resumable: true, turn: Some(Duration::ZERO), share },
+            resume: Resume { lower_bound: self.bound, open_work, resumable: true, turn: Some(Duration::ZERO), share },
             ..self.options.clone()
         };
         let run = Run::start(Arc::clone(&self.instance), options).unwrap();
         let reason = run.wait(Duration::MAX).unwrap().unwrap().stop_reason;
         let snapshot = run.snapshot().unwrap();
         (self.best, self.bound) = (Some(snapshot.schedule), snapshot.lower_bound);
-        (reason, snapshot.agenda)
+        (reason, snapshot.open_work)
     }
 
     /// The makespan and the bound at its end.
     fn run(&mut self) -> (Time, Time) {
-        let mut agenda = None;
-        while let (StopReason::Halted(Halt::Work), next) = self.turn(agenda, false) {
-            agenda = next.map(|next| self.share_out(next));
+        let mut open_work = None;
+        while let (StopReason::Halted(Halt::Work), next) = self.turn(open_work, false) {
+            open_work = next.map(|next| self.share_out(next));
         }
         (self.best.as_ref().unwrap().makespan, self.bound)
     }
 
     /// Works on its shares for a while, which may or may not finish them.
-    fn share_out(&mut self, agenda: Agenda) -> Agenda {
-        let mut shares = vec![agenda];
+    fn share_out(&mut self, open_work: OpenWork) -> OpenWork {
+        let mut shares = vec![open_work];
         for _ in 0..self.rng.usize(..12) {
             let share = shares.swap_remove(self.rng.usize(..shares.len()));
             if let Some(halves) = share.halve(&self.instance).filter(|_| self.rng.bool()) {
@@ -151,24 +152,24 @@ fn a_memory_limit_divides_the_stages_and_keeps_the_proof() {
 }
 
 #[test]
-fn damaged_agendas_are_refused_or_run_without_a_fault() {
+fn damaged_open_work_is_refused_or_run_without_a_fault() {
     let (mut rng, mut counts) = (Rng::with_seed(0), [0; 2]);
     for (seed, method) in (0..90).zip([Method::Auto, Method::Dp, Method::Ordered].into_iter().cycle()) {
         let instance = random_instance(&mut Rng::with_seed(seed), 10, 9);
         let mut chain = Chain::new(&instance, Options { method, ..Options::default() }, 0);
-        let Some(bytes) = chain.turn(None, false).1.map(|agenda| agenda.to_bytes()) else { continue };
-        assert!(Agenda::from_bytes(&instance, &bytes[..bytes.len() - 1]).is_err());
+        let Some(bytes) = chain.turn(None, false).1.map(|open_work| open_work.to_bytes()) else { continue };
+        assert!(OpenWork::from_bytes(&instance, &bytes[..bytes.len() - 1]).is_err());
         for _ in 0..30 {
             let mut bytes = bytes.clone();
             let at = rng.usize(..bytes.len()).min(rng.usize(..bytes.len()));
             bytes[at] = rng.u8(..);
-            let read = Agenda::from_bytes(&instance, &bytes);
+            let read = OpenWork::from_bytes(&instance, &bytes);
             counts[usize::from(read.is_ok())] += 1;
-            if let Ok(agenda) = read {
-                agenda.halve(&instance);
+            if let Ok(open_work) = read {
+                open_work.halve(&instance);
                 // As a share it concludes nothing from what the damage has taken away.
                 let kept = (chain.best.clone(), chain.bound);
-                chain.turn(Some(agenda), true);
+                chain.turn(Some(open_work), true);
                 (chain.best, chain.bound) = kept;
             }
         }

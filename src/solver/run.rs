@@ -4,11 +4,13 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::context::Context;
-use super::{Method, Options, Outcome, Progress, Snapshot, StopReason, auto, ladder, ordered};
-use crate::model::{Halt, Instance};
+use super::options::Options;
+use super::plans;
+use super::report::{Outcome, Progress, Snapshot, StopReason};
+use crate::model::Instance;
 
 /// How long the engines get to hand in their last results once the run is due to end. After that
-/// the caller has its answer from the board, while they finish freeing their memory.
+/// the caller has its answer from the incumbent, while they finish freeing their memory.
 const GRACE: Duration = Duration::from_millis(30);
 
 /// It starts at once, and stops when dropped.
@@ -29,8 +31,11 @@ impl Run {
         let (context, ending) = (Context::new(instance, options)?, Arc::<Ending>::default());
         let shared = Arc::clone(&ending);
         let work = |context: &Context| {
-            let reason = search(context).map_or_else(StopReason::Halted, |()| StopReason::BeamFinished);
-            context.board.outcome(reason, context.limits.memory_peak()).expect("every method begins with a schedule")
+            let reason = plans::solve(context).map_or_else(StopReason::Halted, |()| StopReason::BeamFinished);
+            context
+                .incumbent
+                .outcome(reason, context.limits.memory_peak())
+                .expect("every method begins with a schedule")
         };
         context.spawn(work, move |_, outcome| {
             shared.answer.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(outcome.map(Arc::new));
@@ -47,7 +52,7 @@ impl Run {
             if answer.is_none()
                 && let Some((halt, _)) = limits.halted().filter(|(_, since)| since.elapsed() >= GRACE)
             {
-                let outcome = self.context.board.outcome(StopReason::Halted(halt), limits.memory_peak());
+                let outcome = self.context.incumbent.outcome(StopReason::Halted(halt), limits.memory_peak());
                 *answer = outcome.map(|outcome| Ok(Arc::new(outcome)));
             }
             let left = time.saturating_sub(started.elapsed());
@@ -64,12 +69,12 @@ impl Run {
     }
 
     pub fn progress(&self) -> Progress {
-        self.context.board.progress()
+        self.context.incumbent.progress()
     }
 
     /// What a later run needs to go on from here, once there is a schedule.
     pub fn snapshot(&self) -> Option<Snapshot> {
-        self.context.board.snapshot()
+        self.context.incumbent.snapshot()
     }
 }
 
@@ -86,15 +91,5 @@ pub fn solve(instance: &Instance, options: Options) -> Result<Arc<Outcome>, Stri
         if let Some(outcome) = run.wait(Duration::MAX) {
             return outcome;
         }
-    }
-}
-
-/// Runs the method. Unless it is halted, it ends with a proof or at the end of its beam.
-fn search(context: &Context) -> Result<(), Halt> {
-    match context.options.plan() {
-        Method::Auto => auto::solve(context),
-        Method::Dp => ladder::solve(context),
-        Method::Ordered => ordered::solve(context),
-        Method::Tabu => auto::local_search(context),
     }
 }

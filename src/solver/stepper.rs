@@ -5,8 +5,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use super::context::Context;
-use super::root::{Root, largest};
-use super::{Method, Options, opening, ordered};
+use super::engines::{Root, first_schedule, largest, short_tabu};
+use super::options::{Method, Options};
+use super::plans::ordered;
 use crate::dp::{Space, StageStats, StageView};
 use crate::model::{Halt, Instance, Time, with_word};
 use crate::windows::Side;
@@ -33,16 +34,17 @@ type Step = Result<Option<StageReport>, StepError>;
 /// The pass builds a stage only when it is asked for one, and ends when this is dropped.
 pub struct Stepper {
     context: Arc<Context>,
-    line: Mutex<Line>,
+    channels: Mutex<Channels>,
 }
 
-struct Line {
+/// The caller's ends of the two channels.
+struct Channels {
     requests: Sender<()>,
     replies: Receiver<Step>,
     asked: bool,
 }
 
-/// The pass' end of the line.
+/// The pass' ends of the two channels.
 struct Caller {
     requests: Receiver<()>,
     replies: Sender<Step>,
@@ -66,7 +68,7 @@ impl Stepper {
                 reply.send(last).ok();
             },
         )?;
-        Ok(Self { context, line: Mutex::new(Line { requests: ask, replies, asked: false }) })
+        Ok(Self { context, channels: Mutex::new(Channels { requests: ask, replies, asked: false }) })
     }
 
     /// Waits for at most `time`, for the next stage or the end of the pass.
@@ -74,14 +76,14 @@ impl Stepper {
         if self.context.limits.check().is_err() {
             return Some(Ok(None));
         }
-        let mut line = self.line.lock().unwrap_or_else(PoisonError::into_inner);
-        if !std::mem::replace(&mut line.asked, true) {
+        let mut channels = self.channels.lock().unwrap_or_else(PoisonError::into_inner);
+        if !std::mem::replace(&mut channels.asked, true) {
             // A pass that is over has left its last reply.
-            line.requests.send(()).ok();
+            channels.requests.send(()).ok();
         }
-        match line.replies.recv_timeout(time) {
+        match channels.replies.recv_timeout(time) {
             Ok(step) => {
-                line.asked = false;
+                channels.asked = false;
                 Some(step)
             }
             Err(RecvTimeoutError::Timeout) => None,
@@ -101,27 +103,27 @@ impl Drop for Stepper {
 }
 
 fn serve(context: &Context, target: Option<Time>, caller: &Caller) -> Result<(), Halt> {
-    let (board, parts) = (&context.board, context.options.parts);
+    let (incumbent, parts) = (&context.incumbent, context.options.parts);
     if context.options.method == Method::Ordered {
         if target.is_none() {
             ordered::first_beams(context)?;
         }
         let horizon = context.instance.horizon();
-        let target = if parts.bound { target.unwrap_or(board.makespan().min(horizon)) } else { horizon };
+        let target = if parts.bound { target.unwrap_or(incumbent.upper_bound().min(horizon)) } else { horizon };
         let scaled = ordered::scaled(context);
         return with_word!(scaled.largest(), W => {
             step(context, &ordered::space::<W>(context, &scaled, target)?, target, caller)
         });
     }
-    opening::first_schedule(context)?;
+    first_schedule(context)?;
     if target.is_none() && parts.tabu {
-        opening::short_tabu(context)?;
+        short_tabu(context)?;
     }
-    let target = target.unwrap_or(board.makespan());
+    let target = target.unwrap_or(incumbent.upper_bound());
     with_word!(largest(context, target), W => {
         let root = Root::<W>::new(context)?;
         // The kernels need a target that no machine's work exceeds.
-        let windows = if target < board.lower_bound() { None } else { root.narrow(&root.widest(), target, SHAVING)? };
+        let windows = if target < incumbent.lower_bound() { None } else { root.narrow(&root.widest(), target, SHAVING)? };
         windows.map_or(Ok(()), |windows| step(context, &root.space(&windows, Side::Head), target, caller))
     })
 }

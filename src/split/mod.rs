@@ -4,7 +4,7 @@
 //! have lately been refuted fastest. It restarts often, and remembers what it has refuted.
 
 mod choices;
-mod diver;
+mod depth_first;
 mod nogoods;
 mod saved;
 mod search;

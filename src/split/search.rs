@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::choices::Choices;
-use super::diver::{Diver, size};
+use super::depth_first::{DepthFirst, size};
 use super::nogoods::Nogoods;
 use super::saved::{Branch, Cut, Restarts, Saved, Sibling};
 use super::subtree::{Node, Other, Status, Step, Subtree};
@@ -36,7 +36,7 @@ pub struct Splitter<'a, W: Lane> {
     layout: &'a Layout<W>,
     vectors: Vectors,
     limits: &'a Limits,
-    divers: Vec<Diver<'a, W>>,
+    threads: Vec<DepthFirst<'a, W>>,
     /// Open subtrees that wait for a thread.
     parked: Vec<Subtree<W>>,
     nogoods: Nogoods,
@@ -61,20 +61,20 @@ impl<'a, W: Lane> Splitter<'a, W> {
         vectors: Vectors,
         limits: &'a Arc<Limits>,
     ) -> Result<Self, Halt> {
-        let threads = rayon::current_num_threads();
-        let lease = limits.lease(threads * BYTES_PER_OP * instance.op_count())?;
+        let count = rayon::current_num_threads();
+        let lease = limits.lease(count * BYTES_PER_OP * instance.op_count())?;
         let choices = Choices::new(layout, windows, target);
         let root = Node { windows: windows.to_vec(), cursors: Vec::new(), size: 0.0 };
-        let diver = |_| {
+        let thread = |_| {
             let propagator = Propagator::new(layout, target, vectors, limits);
-            Diver::new(propagator, choices.clone(), root.clone(), limits.empty_lease())
+            DepthFirst::new(propagator, choices.clone(), root.clone(), limits.empty_lease())
         };
         let mut splitter = Self {
             instance,
             layout,
             vectors,
             limits,
-            divers: (0..threads).map(diver).collect(),
+            threads: (0..count).map(thread).collect(),
             parked: Vec::new(),
             nogoods: Nogoods::default(),
             root: None,
@@ -85,17 +85,17 @@ impl<'a, W: Lane> Splitter<'a, W> {
             round_work: ROUND_WORK.0,
             _lease: lease,
         };
-        splitter.aim(windows, target);
+        splitter.start_target(windows, target);
         Ok(splitter)
     }
 
     pub fn target(&self) -> Time {
-        self.divers[0].propagator.target()
+        self.threads[0].propagator.target()
     }
 
     /// The work of all threads so far.
     pub fn work(&self) -> u64 {
-        self.divers.iter().map(Diver::work).sum()
+        self.threads.iter().map(DepthFirst::work).sum()
     }
 
     /// The work spent on the present target.
@@ -105,11 +105,11 @@ impl<'a, W: Lane> Splitter<'a, W> {
 
     /// The halves refuted so far.
     pub fn failures(&self) -> u64 {
-        self.divers.iter().map(|diver| diver.failures).sum()
+        self.threads.iter().map(|thread| thread.failures).sum()
     }
 
     /// Starts on a target, from windows that hold all its schedules. Only the ratings are kept.
-    pub fn aim(&mut self, windows: &[W], target: Time) {
+    pub fn start_target(&mut self, windows: &[W], target: Time) {
         self.abandon();
         self.nogoods = Nogoods::default();
         self.root = Some(Node { windows: windows.to_vec(), cursors: Vec::new(), size: 0.0 });
@@ -130,21 +130,21 @@ impl<'a, W: Lane> Splitter<'a, W> {
     }
 
     fn set_target(&mut self, target: Time) {
-        for diver in &mut self.divers {
-            diver.propagator = Propagator::new(self.layout, target, self.vectors, self.limits);
-            diver.found = None;
+        for thread in &mut self.threads {
+            thread.propagator = Propagator::new(self.layout, target, self.vectors, self.limits);
+            thread.found = None;
         }
     }
 
     pub fn save(&self) -> Saved {
-        let cut = |(literal, implied)| (Cut::of(literal, &self.divers[0].propagator), implied);
+        let cut = |(literal, implied)| (Cut::of(literal, &self.threads[0].propagator), implied);
         let restarts = |at: u64| Restarts { patience: self.patience, left: at.saturating_sub(self.failures()) };
         Saved {
             target: self.target(),
             cost: self.cost(),
             branches: self.branches(),
             nogoods: self.nogoods.paths().map(|path| path.map(cut).collect()).collect(),
-            ratings: self.divers[0].choices.save(self.layout),
+            ratings: self.threads[0].choices.save(self.layout),
             restarts: self.restart_at.map(restarts),
         }
     }
@@ -152,11 +152,11 @@ impl<'a, W: Lane> Splitter<'a, W> {
     /// Goes on from a saved search, with its target or a lower one.
     pub fn restore(&mut self, windows: &[W], saved: &Saved, target: Time) -> Result<(), Halt> {
         assert!(target <= saved.target, "branches do not serve a higher target");
-        self.aim(windows, target);
+        self.start_target(windows, target);
         let choices = Choices::restore(self.layout, &saved.ratings);
-        self.divers.iter_mut().for_each(|diver| diver.choices.clone_from(&choices));
+        self.threads.iter_mut().for_each(|thread| thread.choices.clone_from(&choices));
         if let Some(root) = &mut self.root {
-            let literal = |&(cut, implied): &(Cut, bool)| (cut.literal(&self.divers[0].propagator), implied);
+            let literal = |&(cut, implied): &(Cut, bool)| (cut.literal(&self.threads[0].propagator), implied);
             root.cursors.extend(saved.nogoods.iter().filter_map(|path| self.nogoods.add(path.iter().map(literal))));
         }
         self.take_up(&saved.branches)?;
@@ -168,17 +168,17 @@ impl<'a, W: Lane> Splitter<'a, W> {
     }
 
     fn trees(&self) -> impl Iterator<Item = &Subtree<W>> {
-        self.divers.iter().map(|diver| &diver.tree).chain(&self.parked).filter(|tree| tree.status == Status::Busy)
+        self.threads.iter().map(|thread| &thread.tree).chain(&self.parked).filter(|tree| tree.status == Status::Busy)
     }
 
     fn branches(&self) -> Vec<Branch> {
         let step = |step: &Step<W>| {
             let sibling = match step.other {
                 Other::Waiting(..) => Sibling::Open,
-                Other::Shared => Sibling::Elsewhere,
+                Other::Elsewhere => Sibling::Elsewhere,
                 Other::Refuted => Sibling::Refuted,
             };
-            (Cut::of(step.literal, &self.divers[0].propagator), sibling)
+            (Cut::of(step.literal, &self.threads[0].propagator), sibling)
         };
         self.trees().map(|tree| Branch(tree.path.iter().map(step).collect())).collect()
     }
@@ -190,14 +190,14 @@ impl<'a, W: Lane> Splitter<'a, W> {
         self.settle_root();
         if let Some(root) = &self.root {
             for branch in branches {
-                self.parked.extend(self.divers[0].follow(root, branch, &self.nogoods)?);
+                self.parked.extend(self.threads[0].follow(root, branch, &self.nogoods)?);
             }
         }
         Ok(())
     }
 
     fn abandon(&mut self) {
-        self.divers.iter_mut().for_each(|diver| diver.tree.abandon());
+        self.threads.iter_mut().for_each(|thread| thread.tree.abandon());
         self.parked.clear();
     }
 
@@ -209,7 +209,7 @@ impl<'a, W: Lane> Splitter<'a, W> {
                 return Ok(None);
             }
             self.round()?;
-            if let Some(starts) = self.divers.iter().find_map(|diver| diver.found.as_ref()) {
+            if let Some(starts) = self.threads.iter().find_map(|thread| thread.found.as_ref()) {
                 return Ok(Some(Answer::Found(self.schedule(starts))));
             }
             self.gather_finished();
@@ -223,7 +223,7 @@ impl<'a, W: Lane> Splitter<'a, W> {
 
     fn restart(&mut self) {
         if let Some(root) = &mut self.root {
-            for tree in self.divers.iter().map(|diver| &diver.tree).chain(&self.parked) {
+            for tree in self.threads.iter().map(|thread| &thread.tree).chain(&self.parked) {
                 let path = tree.path.iter().map(|step| (step.literal, matches!(step.other, Other::Refuted)));
                 root.cursors.extend(self.nogoods.add(path));
             }
@@ -232,14 +232,14 @@ impl<'a, W: Lane> Splitter<'a, W> {
         self.restart_at = Some(self.failures().saturating_add(self.patience as u64));
         self.settle_root();
         if let Some(root) = &self.root {
-            let tree = &mut self.divers[0].tree;
+            let tree = &mut self.threads[0].tree;
             (tree.node, tree.status) = (root.clone(), Status::Busy);
         }
     }
 
     fn settle_root(&mut self) {
         self.round_work = ROUND_WORK.0;
-        let propagator = &mut self.divers[0].propagator;
+        let propagator = &mut self.threads[0].propagator;
         self.root = self.root.take().and_then(|mut root| {
             let fits = propagator.settle(&mut root.windows)
                 && self.nogoods.propagate(propagator, &mut root.windows, &mut root.cursors);
@@ -249,35 +249,38 @@ impl<'a, W: Lane> Splitter<'a, W> {
 
     fn round(&mut self) -> Result<(), Halt> {
         // A thread that runs out of work idles until the round ends, so rounds are short where subtrees are small.
-        let factor = if self.share_out() { (1, 2) } else { (5, 4) };
+        let factor = if self.assign_idle() { (1, 2) } else { (5, 4) };
         self.round_work = (self.round_work * factor.0 / factor.1).clamp(ROUND_WORK.0, ROUND_WORK.1);
-        let news: Vec<_> = self.divers.iter_mut().map(|diver| std::mem::take(&mut diver.news)).collect();
+        let new_ratings: Vec<_> =
+            self.threads.iter_mut().map(|thread| std::mem::take(&mut thread.new_ratings)).collect();
         let (nogoods, work, limits) = (&self.nogoods, self.round_work, self.limits);
-        self.divers.par_iter_mut().enumerate().with_max_len(1).try_for_each(|(own, diver)| {
-            for (_, news) in news.iter().enumerate().filter(|&(other, _)| other != own) {
-                news.iter().for_each(|&(index, result)| diver.choices.rate(index, result));
+        self.threads.par_iter_mut().enumerate().with_max_len(1).try_for_each(|(own, thread)| {
+            for (_, new_ratings) in new_ratings.iter().enumerate().filter(|&(other, _)| other != own) {
+                new_ratings.iter().for_each(|&(index, result)| thread.choices.rate(index, result));
             }
-            diver.dive(nogoods, work, limits)
+            thread.search(nogoods, work, limits)
         })
     }
 
     /// Gives each idle thread a parked subtree, or else the highest half that waits anywhere. Returns whether any was idle.
-    fn share_out(&mut self) -> bool {
+    fn assign_idle(&mut self) -> bool {
         let mut any = false;
-        for idle in 0..self.divers.len() {
-            if self.divers[idle].tree.status == Status::Idle {
+        for idle in 0..self.threads.len() {
+            if self.threads[idle].tree.status == Status::Idle {
                 any = true;
                 if let Some(parked) = self.parked.pop() {
-                    let spare = std::mem::take(&mut self.divers[idle].tree.spare);
-                    self.divers[idle].tree = Subtree { spare, ..parked };
+                    let spare = std::mem::take(&mut self.threads[idle].tree.spare);
+                    self.threads[idle].tree = Subtree { spare, ..parked };
                     continue;
                 }
-                let trees = self.divers.iter_mut().map(|diver| &mut diver.tree);
+                let trees = self.threads.iter_mut().map(|thread| &mut thread.tree);
                 let giver = trees.min_by_key(|tree| tree.spare_depth().unwrap_or(usize::MAX));
-                let Some(((path, node), giver)) = giver.and_then(|giver| Some((giver.share()?, giver))) else { break };
+                let Some(((path, node), giver)) = giver.and_then(|giver| Some((giver.split_off()?, giver))) else {
+                    break;
+                };
                 // The giver gets a node back, or it would make new ones for ever.
                 giver.spare.push(node.clone());
-                let tree = &mut self.divers[idle].tree;
+                let tree = &mut self.threads[idle].tree;
                 (tree.path, tree.node, tree.status) = (path, node, Status::Busy);
             }
         }
@@ -286,20 +289,20 @@ impl<'a, W: Lane> Splitter<'a, W> {
 
     /// Tells the other threads of each refuted subtree. The target is refuted once the root's is.
     fn gather_finished(&mut self) {
-        while let Some(diver) = self.divers.iter_mut().find(|diver| diver.tree.status == Status::Finished) {
-            let finished = std::mem::take(&mut diver.tree.path);
-            diver.tree.status = Status::Idle;
+        while let Some(thread) = self.threads.iter_mut().find(|thread| thread.tree.status == Status::Finished) {
+            let finished = std::mem::take(&mut thread.tree.path);
+            thread.tree.status = Status::Idle;
             if finished.is_empty() {
                 self.root = None;
             }
-            let trees = self.divers.iter_mut().map(|diver| &mut diver.tree).chain(&mut self.parked);
+            let trees = self.threads.iter_mut().map(|thread| &mut thread.tree).chain(&mut self.parked);
             trees.for_each(|tree| tree.learn(&finished));
         }
     }
 
     fn schedule(&self, starts: &[Time]) -> Schedule {
         let starts = (0..self.instance.op_count()).map(|op| starts[self.layout.cell(op, Side::Head) / 2]).collect();
-        Schedule::from_sequence(self.instance, Schedule { starts, makespan: self.target() }.sequence(self.instance))
+        Schedule::left_shifted(self.instance, starts)
     }
 }
 

@@ -15,7 +15,7 @@ pub(super) struct Node<W> {
 pub(super) enum Other<W> {
     Waiting(Literal, Node<W>),
     /// Another thread has it. No step above such a one is waiting.
-    Shared,
+    Elsewhere,
     Refuted,
 }
 
@@ -28,7 +28,7 @@ pub(super) struct Step<W> {
 pub(super) enum Status {
     /// The node at the end of the path is open.
     Busy,
-    /// All below the path is refuted, and the path is empty or ends in a shared step.
+    /// All below the path is refuted, and the path is empty or ends in a step whose other half is elsewhere.
     Finished,
     Idle,
 }
@@ -71,19 +71,19 @@ impl<W> Subtree<W> {
     }
 
     /// Gives up the half that waits at [`spare_depth`](Self::spare_depth), as its path and its node.
-    pub fn share(&mut self) -> Option<(Vec<Step<W>>, Node<W>)> {
+    pub fn split_off(&mut self) -> Option<(Vec<Step<W>>, Node<W>)> {
         let depth = self.spare_depth()?;
-        let Other::Waiting(literal, node) = std::mem::replace(&mut self.path[depth].other, Other::Shared) else {
+        let Other::Waiting(literal, node) = std::mem::replace(&mut self.path[depth].other, Other::Elsewhere) else {
             return None;
         };
         let above = self.path[..depth].iter().map(|step| Step {
             literal: step.literal,
-            other: if matches!(step.other, Other::Refuted) { Other::Refuted } else { Other::Shared },
+            other: if matches!(step.other, Other::Refuted) { Other::Refuted } else { Other::Elsewhere },
         });
-        Some((above.chain([Step { literal, other: Other::Shared }]).collect(), node))
+        Some((above.chain([Step { literal, other: Other::Elsewhere }]).collect(), node))
     }
 
-    /// Takes note that another thread has refuted all below `finished`, whose last step is shared.
+    /// Takes note that another thread has refuted all below `finished`, whose last step has its other half elsewhere.
     pub fn learn(&mut self, finished: &[Step<W>]) {
         let common = self.path.iter().zip(finished).take_while(|(a, b)| a.literal == b.literal).count();
         if common + 1 == finished.len() && common < self.path.len() {

@@ -1,11 +1,11 @@
 //! The first schedules: dispatching rules, forward-backward rounds on large instances, then tabu search.
 
-use super::Activity;
-use super::context::Context;
-use super::explorer::Explorer;
-use super::work::{self, Work};
-use crate::local::{Builder, LARGE, Rule, Shuttle, Waits, dispatch};
+use super::local_search::LocalSearch;
+use crate::local::{Builder, ForwardBackward, LARGE, Rule, Waits, dispatch};
 use crate::model::{Halt, Schedule};
+use crate::solver::context::Context;
+use crate::solver::report::Activity;
+use crate::solver::work::{self, Work};
 
 /// The walks of the short search. Their number is fixed so that the result does not depend on the threads.
 const SHORT_WALKS: usize = 2;
@@ -18,60 +18,60 @@ const IDLE_ROUNDS: usize = 8;
 const EXCHANGE: usize = 4;
 
 /// A schedule and a bound, in about linear time.
-pub(super) fn first_schedule(context: &Context) -> Result<(), Halt> {
+pub(in crate::solver) fn first_schedule(context: &Context) -> Result<(), Halt> {
     let instance = &*context.instance;
-    context.board.raise_bound(instance.simple_bound(), Activity::Bound);
+    context.incumbent.raise_bound(instance.simple_bound(), Activity::Bound);
     for rule in [Rule::MostWork, Rule::MostOperations, Rule::ShortestOperation] {
         context.offer(dispatch(instance, rule, Waits::Never, 0, &context.limits), Activity::Dispatch);
-        if context.board.is_closed() {
+        if context.incumbent.is_closed() {
             break;
         }
         context.spend(instance.op_count() as Work * work::DISPATCH)?;
     }
-    if instance.op_count() > LARGE && context.options.parts.tabu && !context.board.is_closed() {
-        shuttle(context)?;
+    if instance.op_count() > LARGE && context.options.parts.tabu && !context.incumbent.is_closed() {
+        forward_backward(context)?;
     }
     Ok(())
 }
 
 /// Runs both builders side by side, since which is the better depends on the instance.
-fn shuttle(context: &Context) -> Result<(), Halt> {
-    let (board, count) = (&context.board, context.instance.op_count());
-    let Ok(_lease) = context.limits.lease(2 * Shuttle::BYTES_PER_OP * count) else { return Ok(()) };
-    let shuttle = Shuttle::new(&context.instance, &context.limits);
+fn forward_backward(context: &Context) -> Result<(), Halt> {
+    let (incumbent, count) = (&context.incumbent, context.instance.op_count());
+    let Ok(_lease) = context.limits.lease(2 * ForwardBackward::BYTES_PER_OP * count) else { return Ok(()) };
+    let forward_backward = ForwardBackward::new(&context.instance, &context.limits);
     let advance = |builder, from: &Option<Schedule>| match from {
-        Some(schedule) => shuttle.round(builder, schedule),
-        None => shuttle.paced(builder, board.lower_bound()),
+        Some(schedule) => forward_backward.round(builder, schedule),
+        None => forward_backward.paced(builder, incumbent.lower_bound()),
     };
     let (mut latest, mut last_gain) = ([None, None], 0);
     for round in 1..=ROUNDS {
         let built = rayon::join(|| advance(Builder::Dispatch, &latest[0]), || advance(Builder::Insert, &latest[1]));
         for (latest, built) in latest.iter_mut().zip([built.0, built.1]) {
             let built = latest.insert(built?);
-            if built.makespan < board.makespan() {
+            if built.makespan < incumbent.upper_bound() {
                 context.offer(built.clone(), Activity::Dispatch);
                 last_gain = round;
             }
         }
-        if board.is_closed() || round - last_gain >= IDLE_ROUNDS {
+        if incumbent.is_closed() || round - last_gain >= IDLE_ROUNDS {
             break;
         }
         context.spend(4 * count as Work * work::DISPATCH)?;
         if round % EXCHANGE == 0 {
             let makespans = latest.each_ref().map(|latest| latest.as_ref().map(|schedule| schedule.makespan));
-            latest[usize::from(makespans[1] > makespans[0])] = board.best();
+            latest[usize::from(makespans[1] > makespans[0])] = incumbent.best();
         }
     }
     Ok(())
 }
 
 /// The tabu search that gives the stage loop its first target: milliseconds at 10×10, about a second at most.
-pub(super) fn short_tabu(context: &Context) -> Result<(), Halt> {
+pub(in crate::solver) fn short_tabu(context: &Context) -> Result<(), Halt> {
     let count = context.instance.op_count() as Work;
     let length = count.saturating_pow(3).saturating_mul(30).min(2 * work::SECOND);
-    let (begin, mut explorer) = (context.work(), Explorer::new(context, SHORT_WALKS, Some(length))?);
-    while context.work() - begin < length && !context.board.is_closed() {
-        explorer.advance(
+    let (begin, mut local) = (context.work(), LocalSearch::new(context, SHORT_WALKS, Some(length))?);
+    while context.work() - begin < length && !context.incumbent.is_closed() {
+        local.advance(
             (context.work() - begin).clamp(work::MILLISECOND / 5, length.div_ceil(50).max(work::MILLISECOND / 5)),
         )?;
     }

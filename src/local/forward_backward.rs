@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 
 use super::dispatch::dispatch_by;
-use crate::model::{Halt, Instance, Limits, Pace, Schedule, Time};
+use crate::model::{Halt, Instance, LimitCheck, Limits, Schedule, Time};
 
 /// A machine forgets its earliest gap beyond this many, so that an insertion takes bounded time.
 const MAX_GAPS: usize = 512;
@@ -17,18 +17,18 @@ const MAX_GAPS: usize = 512;
 pub enum Builder {
     /// No machine idles while an operation waits. It suits shops that the machines limit.
     Dispatch,
-    /// Each operation in turn takes the first gap that holds it. It suits shops that the jobs limit.
+    /// One operation after another takes the first gap that holds it. It suits shops that the jobs limit.
     Insert,
 }
 
-pub struct Shuttle<'a> {
+pub struct ForwardBackward<'a> {
     instance: &'a Instance,
     /// All operations in reverse, and without release and ready times.
     mirror: Instance,
     limits: &'a Limits,
 }
 
-impl<'a> Shuttle<'a> {
+impl<'a> ForwardBackward<'a> {
     /// About how many bytes one builder holds for each operation, with its part of the mirror.
     pub const BYTES_PER_OP: usize = 80;
 
@@ -79,7 +79,7 @@ fn insert(instance: &Instance, keys: &[i64], limits: &Limits) -> Result<Schedule
     let open = |machine| VecDeque::from([(instance.ready(machine), Time::MAX)]);
     let mut gaps: Vec<_> = (0..instance.machine_count()).map(open).collect();
     let mut job_free: Vec<_> = (0..instance.job_count()).map(|job| instance.release(job)).collect();
-    let (mut starts, mut makespan, mut pace) = (vec![0; keys.len()], 0, Pace::new(limits));
+    let (mut starts, mut makespan, mut check) = (vec![0; keys.len()], 0, LimitCheck::new(limits));
     for (_, op) in order {
         let (gaps, free) = (&mut gaps[instance.machine(op)], &mut job_free[instance.job(op)]);
         let duration = instance.duration(op);
@@ -102,7 +102,7 @@ fn insert(instance: &Instance, keys: &[i64], limits: &Limits) -> Result<Schedule
         if gaps.len() > MAX_GAPS {
             gaps.pop_front();
         }
-        pace.advance(16)?;
+        check.advance(16)?;
     }
     Ok(Schedule { starts, makespan })
 }
@@ -123,9 +123,9 @@ mod tests {
             for seed in 0..300 {
                 let (jobs, machines) = if seed < 3 { (3000, 3) } else { (12, 6) };
                 let instance = random_instance(&mut Rng::with_seed(seed), jobs, machines);
-                let shuttle = Shuttle::new(&instance, &limits);
-                let first = shuttle.paced(builder, instance.simple_bound()).unwrap();
-                let second = shuttle.round(builder, &first).unwrap();
+                let forward_backward = ForwardBackward::new(&instance, &limits);
+                let first = forward_backward.paced(builder, instance.simple_bound()).unwrap();
+                let second = forward_backward.round(builder, &first).unwrap();
                 for schedule in [&first, &second] {
                     assert_eq!(verify(&instance, &schedule.starts), Ok(schedule.makespan), "{builder:?}, seed {seed}");
                 }

@@ -1,125 +1,18 @@
 //! What a run has found so far. The engines write to it, and the caller reads it at any time.
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use super::agenda::{Agenda, Search};
-use super::sweep::Piece;
-use crate::dp::{StageStats, Waypoint};
-use crate::model::{Halt, Instance, Schedule, Time, verify};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Activity {
-    Dispatch,
-    Tabu,
-    Bound,
-    Shaving,
-    Stages,
-    Splitting,
-}
-
-impl Activity {
-    pub const ALL: [Self; 6] = [Self::Dispatch, Self::Tabu, Self::Bound, Self::Shaving, Self::Stages, Self::Splitting];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Dispatch => "dispatch",
-            Self::Tabu => "tabu",
-            Self::Bound => "bound",
-            Self::Shaving => "shaving",
-            Self::Stages => "stages",
-            Self::Splitting => "splitting",
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum StopReason {
-    Optimal,
-    BeamFinished,
-    Halted(Halt),
-}
-
-impl StopReason {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Optimal => "optimal",
-            Self::BeamFinished => "beam_finished",
-            Self::Halted(Halt::Work) => "work_limit",
-            Self::Halted(Halt::Time) => "time_limit",
-            Self::Halted(Halt::Memory) => "memory_limit",
-            Self::Halted(Halt::Stopped) => "stopped",
-        }
-    }
-}
-
-/// The makespan and the bound just after one of them improved.
-#[derive(Clone, Copy, Debug)]
-pub struct Improvement {
-    pub seconds: f64,
-    pub makespan: Option<Time>,
-    pub lower_bound: Time,
-    pub source: &'static str,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct PassRecord {
-    pub target: Time,
-    pub beam: Option<usize>,
-    pub mirrored: bool,
-    pub finished: bool,
-    pub cut: bool,
-    pub makespan: Option<Time>,
-    pub seconds: f64,
-    /// Summed over its pieces.
-    pub stages: Vec<StageStats>,
-    pub pieces: usize,
-    /// The number and the width of the stage built last.
-    pub latest: (usize, usize),
-}
-
-impl PassRecord {
-    pub(super) fn add(&mut self, depth: usize, stage: StageStats) {
-        self.stages.resize(self.stages.len().max(depth), StageStats::default());
-        self.stages[depth - 1] += stage;
-        self.latest = (depth, stage.counts.kept);
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Snapshot {
-    pub schedule: Schedule,
-    pub lower_bound: Time,
-    pub agenda: Option<Agenda>,
-}
+use super::open_work::{OpenWork, Piece, Search};
+use super::report::{Activity, Improvement, Outcome, PassRecord, Progress, Snapshot, StopReason};
+use crate::dp::StageLinks;
+use crate::model::{Instance, Schedule, Time, verify};
 
 /// The states that a pass is at work on, with their beam. They become a piece only if a snapshot is taken.
-pub(super) type Live = (Waypoint, Option<usize>);
+pub(super) type CurrentStates = (StageLinks, Option<usize>);
 
-#[derive(Clone, Copy, Debug)]
-pub struct Progress {
-    pub activity: Activity,
-    pub stage: usize,
-    pub width: usize,
-    pub makespan: Option<Time>,
-    pub lower_bound: Time,
-    pub elapsed: f64,
-}
-
-#[derive(Clone, Debug)]
-pub struct Outcome {
-    pub schedule: Schedule,
-    pub lower_bound: Time,
-    pub stop_reason: StopReason,
-    pub runtime: f64,
-    pub peak_memory: usize,
-    pub passes: Vec<PassRecord>,
-    pub history: Vec<Improvement>,
-    /// By [`Activity::ALL`].
-    pub activity_seconds: [f64; Activity::ALL.len()],
-}
-
-pub(super) struct Board {
+pub(super) struct Incumbent {
     started: Instant,
     state: Mutex<State>,
 }
@@ -130,7 +23,7 @@ struct State {
     lower_bound: Time,
     history: Vec<Improvement>,
     passes: Vec<PassRecord>,
-    agenda: Option<(Arc<Agenda>, Option<Live>)>,
+    open_work: Option<(Arc<OpenWork>, Option<CurrentStates>)>,
     activity: Activity,
     activity_since: f64,
     activity_seconds: [f64; Activity::ALL.len()],
@@ -153,7 +46,7 @@ impl State {
     }
 }
 
-impl Board {
+impl Incumbent {
     pub fn new(started: Instant) -> Self {
         let state = State {
             best: None,
@@ -161,7 +54,7 @@ impl Board {
             lower_bound: 0,
             history: Vec::new(),
             passes: Vec::new(),
-            agenda: None,
+            open_work: None,
             activity: Activity::Dispatch,
             activity_since: 0.0,
             activity_seconds: Default::default(),
@@ -177,9 +70,19 @@ impl Board {
         self.started.elapsed().as_secs_f64()
     }
 
-    /// The best makespan, or the largest time while there is no schedule.
-    pub fn makespan(&self) -> Time {
+    /// The objective of the best schedule, or the largest time while there is none.
+    pub fn upper_bound(&self) -> Time {
+        self.lock().best.as_ref().map_or(Time::MAX, Schedule::objective)
+    }
+
+    /// When the best schedule ends, which the windows of any better one lie within.
+    pub fn horizon(&self) -> Time {
         self.lock().makespan().unwrap_or(Time::MAX)
+    }
+
+    /// The objectives that a better schedule may still have.
+    pub fn gap(&self) -> Range<Time> {
+        self.lower_bound()..self.upper_bound()
     }
 
     pub fn best(&self) -> Option<Schedule> {
@@ -191,7 +94,7 @@ impl Board {
     }
 
     pub fn is_closed(&self) -> bool {
-        self.lower_bound() >= self.makespan()
+        self.gap().is_empty()
     }
 
     pub fn begin(&self, activity: Activity) {
@@ -202,10 +105,10 @@ impl Board {
 
     /// Checks and keeps a schedule that is better than the best so far.
     pub fn offer(&self, instance: &Instance, schedule: Schedule, source: &'static str) {
-        if schedule.makespan < self.makespan() {
+        if schedule.objective() < self.upper_bound() {
             check(instance, &schedule);
             let mut state = self.lock();
-            if state.makespan().is_none_or(|best| schedule.makespan < best) {
+            if state.best.as_ref().is_none_or(|best| schedule.objective() < best.objective()) {
                 state.best = Some(schedule);
                 state.note(self.elapsed(), source);
             }
@@ -236,24 +139,24 @@ impl Board {
         self.lock().passes.last_mut().map(update);
     }
 
-    pub fn publish(&self, agenda: Arc<Agenda>, live: Option<Live>) {
+    pub fn publish(&self, open_work: Arc<OpenWork>, current: Option<CurrentStates>) {
         // The one before is freed outside the lock.
-        let _before = self.lock().agenda.replace((agenda, live));
+        let _before = self.lock().open_work.replace((open_work, current));
     }
 
     pub fn snapshot(&self) -> Option<Snapshot> {
         let state = self.lock();
         let schedule = state.best.as_ref().or(state.reserve.as_ref())?.clone();
-        let (lower_bound, published) = (state.lower_bound, state.agenda.clone());
+        let (lower_bound, published) = (state.lower_bound, state.open_work.clone());
         drop(state);
-        let agenda = published.map(|(agenda, live)| {
-            let mut agenda = Arc::unwrap_or_clone(agenda);
-            if let (Search::Stages(pass), Some((waypoint, beam))) = (&mut agenda.search, live) {
-                pass.pieces.push(Piece { states: Arc::new(waypoint.prefixes()), beam });
+        let open_work = published.map(|(open_work, current)| {
+            let mut open_work = Arc::unwrap_or_clone(open_work);
+            if let (Search::Stages(pass), Some((stage_links, beam))) = (&mut open_work.search, current) {
+                pass.pieces.push(Piece { states: Arc::new(stage_links.prefixes()), beam });
             }
-            agenda
+            open_work
         });
-        Some(Snapshot { schedule, lower_bound, agenda })
+        Some(Snapshot { schedule, lower_bound, open_work })
     }
 
     pub fn progress(&self) -> Progress {
@@ -279,7 +182,7 @@ impl Board {
         state.book_activity(runtime);
         let schedule = state.best.clone()?;
         Some(Outcome {
-            stop_reason: if schedule.makespan == state.lower_bound { StopReason::Optimal } else { reason },
+            stop_reason: if schedule.objective() == state.lower_bound { StopReason::Optimal } else { reason },
             schedule,
             lower_bound: state.lower_bound,
             runtime,

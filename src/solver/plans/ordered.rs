@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
-use super::agenda::Place;
-use super::context::Context;
-use super::sweep::{PassPlan, Sweep};
-use super::work::{SECOND, Work};
-use super::{Activity, Options};
 use crate::dp::{OrderedRules, OrderedSpace, Scaled};
 use crate::local::{Rule, Waits, dispatch};
 use crate::model::{Halt, Schedule, Time, Word, with_word};
+use crate::solver::context::Context;
+use crate::solver::engines::PassRunner;
+use crate::solver::open_work::{PassPlan, Place};
+use crate::solver::options::Options;
+use crate::solver::report::Activity;
+use crate::solver::work::{SECOND, Work};
 use crate::windows::Side;
 
 const FIRST_BEAMS: [usize; 2] = [500, 5000];
@@ -30,31 +31,31 @@ fn steps(options: &Options) -> [Option<(Option<usize>, Work)>; STEPS] {
     [first, second, patient, third, Some((options.beam, Work::MAX))]
 }
 
-pub(super) fn solve(context: &Context) -> Result<(), Halt> {
+pub(in crate::solver) fn solve(context: &Context) -> Result<(), Halt> {
     let Some(open) = context.resumed_pass() else {
         first_beams(context)?;
         return take_steps(context, FIRST_BEAMS.len()..STEPS);
     };
-    let Place::Ordered { step } = open.place else { unreachable!("the context has checked the agenda") };
-    sweep(context, Sweep::resume(context, open.clone()))?;
+    let Place::Ordered { step } = open.place else { unreachable!("the context has checked the open work") };
+    finish_pass(context, PassRunner::resume(context, open.clone()))?;
     if context.options.resume.share { Ok(()) } else { take_steps(context, step.saturating_add(1)..STEPS) }
 }
 
-pub(super) fn first_beams(context: &Context) -> Result<(), Halt> {
+pub(in crate::solver) fn first_beams(context: &Context) -> Result<(), Halt> {
     let instance = &*context.instance;
-    context.board.raise_bound(instance.simple_bound(), Activity::Bound);
+    context.incumbent.raise_bound(instance.simple_bound(), Activity::Bound);
     // A run can end before any pass is complete, and a narrow beam can end in states that lead nowhere.
-    context.board.keep_in_reserve(instance, dispatch(instance, Rule::MostWork, Waits::Never, 0, &context.limits));
+    context.incumbent.keep_in_reserve(instance, dispatch(instance, Rule::MostWork, Waits::Never, 0, &context.limits));
     take_steps(context, 0..FIRST_BEAMS.len())
 }
 
 fn take_steps(context: &Context, range: Range<usize>) -> Result<(), Halt> {
     for step in range {
         if let Some((beam, budget)) = steps(&context.options)[step]
-            && let Some(target) = bounding(context, context.board.makespan() - 1)
+            && let Some(target) = bounding(context, context.incumbent.upper_bound() - 1)
         {
             let plan = PassPlan { budget, ..PassPlan::new(target, beam, Side::Head) };
-            sweep(context, Sweep::new(context, plan, Place::Ordered { step }))?;
+            finish_pass(context, PassRunner::new(context, plan, Place::Ordered { step }))?;
         }
     }
     Ok(())
@@ -64,33 +65,33 @@ fn take_steps(context: &Context, range: Range<usize>) -> Result<(), Halt> {
 fn bounding(context: &Context, target: Time) -> Option<Time> {
     let horizon = context.instance.horizon();
     if context.options.parts.bound {
-        (target >= context.board.lower_bound()).then_some(target.min(horizon))
+        (target >= context.incumbent.lower_bound()).then_some(target.min(horizon))
     } else {
         // The pass is there to be studied, whatever is known already.
         Some(horizon)
     }
 }
 
-fn sweep(context: &Context, mut sweep: Sweep) -> Result<(), Halt> {
+fn finish_pass(context: &Context, mut runner: PassRunner) -> Result<(), Halt> {
     let scaled = scaled(context);
     let schedule = |sequence: Vec<usize>| Schedule::from_sequence(&context.instance, sequence);
-    while let Some(target) = sweep.next_target() {
+    while let Some(target) = runner.next_target() {
         match bounding(context, target) {
             Some(target) => {
-                with_word!(scaled.largest(), W => sweep.advance(&space::<W>(context, &scaled, target)?, schedule))?
+                with_word!(scaled.largest(), W => runner.advance(&space::<W>(context, &scaled, target)?, schedule))?
             }
-            None => sweep.discard(),
+            None => runner.discard(),
         }
     }
-    sweep.finish();
+    runner.finish();
     Ok(())
 }
 
-pub(super) fn scaled(context: &Context) -> Scaled<'_> {
+pub(in crate::solver) fn scaled(context: &Context) -> Scaled<'_> {
     Scaled::new(&context.instance).expect("the context has checked that the instance scales")
 }
 
-pub(super) fn space<'a, W: Word>(
+pub(in crate::solver) fn space<'a, W: Word>(
     context: &Context,
     scaled: &'a Scaled,
     target: Time,

@@ -1,65 +1,43 @@
 //! The open work of a run, as data: what a checkpoint holds, and what a cluster hands out.
 //!
-//! An agenda stands for one claim: if any schedule meets its target, the search of its open pieces
+//! It stands for one claim: if any schedule meets its target, the search of its open pieces
 //! finds one. The claim holds for lower targets too, and once no piece is left it is a lower bound.
 //!
 //! These types are a file format. Their fields and variants are written by position, so any change
 //! to them, or to the types within them, needs a new [`VERSION`] and a reader for the old one.
 
-use std::sync::Arc;
+mod pass;
+mod trend;
+mod widening;
 
 use serde::{Deserialize, Serialize};
 
-use super::rung::Rung;
-use super::sweep::{PassPlan, Piece, Tally};
-use super::trend::Trend;
+pub(super) use self::pass::{OpenPass, PassPlan, PassSummary, Piece, Place};
+pub(super) use self::trend::CostTrend;
+pub(super) use self::widening::WideningState;
 use super::work::Work;
 use crate::model::{Instance, MAX_HORIZON, Time};
 use crate::split::Saved;
 
 const VERSION: u8 = 1;
 
-/// A narrower beam is over too soon to be worth sharing out.
+/// A narrower beam is over too soon to be worth dividing.
 const DIVISIBLE_BEAM: usize = 10_000;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Agenda {
+pub struct OpenWork {
     /// The work of all runs that led here.
-    pub(super) age: Work,
+    pub(super) total_work: Work,
     pub(super) search: Search,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) enum Search {
-    Splitting { tree: Saved, trend: Trend, share: f64 },
+    Splitting { tree: Saved, trend: CostTrend, fraction: f64 },
     Stages(OpenPass),
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct OpenPass {
-    pub place: Place,
-    pub plan: PassPlan,
-    pub tally: Tally,
-    /// The last is next.
-    pub pieces: Vec<Piece>,
-}
-
-/// Where a pass stands in its method's plan.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) enum Place {
-    /// With each operation's head and tail, which took shaving to find.
-    Ladder {
-        rung: Rung,
-        windows: Arc<Vec<[Time; 2]>>,
-    },
-    Ordered {
-        step: usize,
-    },
-    /// Not part of any plan that can be resumed.
-    Aside,
-}
-
-impl Agenda {
+impl OpenWork {
     pub fn to_bytes(&self) -> Vec<u8> {
         postcard::to_extend(self, vec![VERSION]).expect("a vector takes any amount")
     }
@@ -71,7 +49,7 @@ impl Agenda {
             [] => bytes,
         };
         match postcard::take_from_bytes::<Self>(body) {
-            Ok((agenda, [])) if agenda.fits(instance) => Ok(agenda),
+            Ok((open_work, [])) if open_work.fits(instance) => Ok(open_work),
             Ok((_, [])) => Err("the open pieces are not of this instance".into()),
             _ => Err("the open pieces are damaged".into()),
         }
@@ -81,19 +59,19 @@ impl Agenda {
     fn fits(&self, instance: &Instance) -> bool {
         let is_time = |time: &Time| (-1..=MAX_HORIZON).contains(time);
         let pass = match &self.search {
-            Search::Splitting { tree, trend, share } => {
+            Search::Splitting { tree, trend, fraction } => {
                 // The kernels need a target that no machine's work exceeds.
                 let target_fits = (instance.simple_bound()..=MAX_HORIZON).contains(&tree.target);
-                return target_fits && tree.fits(instance) && trend.is_sane() && (0.0..=1.0).contains(share);
+                return target_fits && tree.fits(instance) && trend.is_sane() && (0.0..=1.0).contains(fraction);
             }
             Search::Stages(pass) => pass,
         };
         let place_fits = match &pass.place {
-            Place::Ladder { rung, windows } => {
-                rung.is_sane() && windows.len() == instance.op_count() && windows.as_flattened().iter().all(is_time)
+            Place::Widening { state, windows } => {
+                state.is_sane() && windows.len() == instance.op_count() && windows.as_flattened().iter().all(is_time)
             }
             Place::Ordered { .. } => !pass.plan.mirrored,
-            Place::Aside => false,
+            Place::Unsaved => false,
         };
         let piece_fits = |piece: &Piece| {
             piece.beam.is_none_or(|beam| beam >= piece.states.width().max(1))
@@ -128,47 +106,33 @@ impl Agenda {
     }
 
     /// The part of all work that the pieces deserve, beside local search.
-    pub fn proof_share(&self) -> f64 {
-        if let Search::Splitting { share, .. } = self.search { share } else { 1.0 }
+    pub fn proof_fraction(&self) -> f64 {
+        if let Search::Splitting { fraction, .. } = self.search { fraction } else { 1.0 }
     }
 
     /// Two shares that together hold the same work.
     pub fn halve(&self, instance: &Instance) -> Option<[Self; 2]> {
         let [first, second] = match &self.search {
-            &Search::Splitting { ref tree, trend, share } => {
-                tree.halve()?.map(|tree| Search::Splitting { tree, trend, share })
+            &Search::Splitting { ref tree, trend, fraction } => {
+                tree.halve()?.map(|tree| Search::Splitting { tree, trend, fraction })
             }
             Search::Stages(pass) => pass.halve(instance)?.map(Search::Stages),
         };
-        Some([Self { age: self.age, search: first }, Self { age: 0, search: second }])
+        Some([Self { total_work: self.total_work, search: first }, Self { total_work: 0, search: second }])
     }
 
-    /// Takes in another share of the same agenda.
+    /// Takes in another share of the same open work.
     pub fn absorb(&mut self, other: &Self) -> Result<(), String> {
         match (&mut self.search, &other.search) {
             (Search::Splitting { tree, .. }, Search::Splitting { tree: other, .. }) => tree.absorb(other),
             (Search::Stages(pass), Search::Stages(other)) if pass.plan.mirrored == other.plan.mirrored => {
                 pass.plan.target = pass.plan.target.min(other.plan.target);
-                pass.tally.absorb(&other.tally);
+                pass.summary.absorb(&other.summary);
                 pass.pieces.extend_from_slice(&other.pieces);
             }
-            _ => return Err("these are not shares of one agenda".into()),
+            _ => return Err("these are not shares of the same open work".into()),
         }
-        self.age = self.age.saturating_add(other.age);
+        self.total_work = self.total_work.saturating_add(other.total_work);
         Ok(())
-    }
-}
-
-impl OpenPass {
-    fn halve(&self, instance: &Instance) -> Option<[Self; 2]> {
-        let halves = match &self.pieces[..] {
-            [] => return None,
-            [only] => only.halve(instance)?.map(|half| vec![half]),
-            // Pieces that were put aside earlier hold more work, so they are dealt in turn.
-            several => [0, 1].map(|first| several[first..].iter().step_by(2).cloned().collect()),
-        };
-        let mut tally = self.tally;
-        tally.divided = true;
-        Some(halves.map(|pieces| Self { place: self.place.clone(), plan: self.plan, tally, pieces }))
     }
 }

@@ -5,32 +5,29 @@
 
 use std::sync::Arc;
 
-use super::agenda::{OpenPass, Place};
-use super::context::Context;
-use super::opening::{first_schedule, short_tabu};
-use super::root::{Root, Windows, largest};
-use super::rung::Rung;
-use super::sweep::{PassPlan, Sweep, Tally, room};
 use crate::dp::Space;
 use crate::model::{Halt, with_word};
+use crate::solver::context::Context;
+use crate::solver::engines::{PassRunner, Root, Windows, first_schedule, largest, room, short_tabu};
+use crate::solver::open_work::{OpenPass, PassPlan, PassSummary, Place, WideningState};
 use crate::windows::{Lane, Side};
 
-/// The widest beam on the way to an exact pass, in a run that takes turns with others. They can help with that pass only.
+/// The widest beam on the way to an exact pass, in a turn on a cluster. The other workers can help with that pass only.
 const WIDEST_IN_TURNS: usize = 5000;
 
-pub(super) fn solve(context: &Context) -> Result<(), Halt> {
+pub(in crate::solver) fn solve(context: &Context) -> Result<(), Halt> {
     if context.resumed_pass().is_none() {
         open(context)?;
     }
-    if context.board.is_closed() {
+    if context.incumbent.is_closed() {
         return Ok(());
     }
-    with_word!(largest(context, 0), W => Ladder::<W>::new(context)?.climb())
+    with_word!(largest(context, 0), W => Widening::<W>::new(context)?.run())
 }
 
 fn open(context: &Context) -> Result<(), Halt> {
     first_schedule(context)?;
-    if context.board.is_closed() {
+    if context.incumbent.is_closed() {
         return Ok(());
     }
     with_word!(largest(context, 0), W => {
@@ -41,39 +38,39 @@ fn open(context: &Context) -> Result<(), Halt> {
     if context.options.parts.tabu { short_tabu(context) } else { Ok(()) }
 }
 
-struct Ladder<'a, W: Lane> {
+struct Widening<'a, W: Lane> {
     context: &'a Context,
     root: Root<'a, W>,
     /// For a makespan below the best, as last narrowed.
     windows: Windows<W>,
-    rung: Rung,
+    state: WideningState,
 }
 
-impl<'a, W: Lane> Ladder<'a, W> {
+impl<'a, W: Lane> Widening<'a, W> {
     fn new(context: &'a Context) -> Result<Self, Halt> {
-        let (root, rung) = (Root::new(context)?, Rung::first(context.options.beam, context.options.side));
-        Ok(Self { context, windows: root.widest(), root, rung })
+        let (root, state) = (Root::new(context)?, WideningState::first(context.options.beam, context.options.side));
+        Ok(Self { context, windows: root.widest(), root, state })
     }
 
-    fn climb(&mut self) -> Result<(), Halt> {
-        let (board, options) = (&self.context.board, &self.context.options);
+    fn run(&mut self) -> Result<(), Halt> {
+        let (incumbent, options) = (&self.context.incumbent, &self.context.options);
         if let Some(open) = self.context.resumed_pass() {
             self.resume(open)?;
         }
         let widest = if options.beam.is_none() { self.widest() } else { usize::MAX };
         while !options.resume.share
-            && let Some((plan, width)) = self.rung.next(board, options.beam, widest)
+            && let Some((plan, width)) = self.state.next(incumbent.gap(), options.beam, widest)
         {
             let windows = self.root.narrow(&self.windows, plan.target, self.shaving(width))?;
             let pass = windows.map(|windows| self.begin(plan, windows, width)).transpose()?;
-            self.rung.record(board, pass);
+            self.state.record(incumbent.gap(), pass);
         }
         Ok(())
     }
 
     /// The widest beam that is likely to fit: two stages, the second before its cut, and the links.
     fn widest(&self) -> usize {
-        let windows = Windows { target: self.context.board.makespan() - 1, ..self.windows.clone() };
+        let windows = Windows { target: self.context.incumbent.upper_bound() - 1, ..self.windows.clone() };
         let row = self.root.space(&windows, Side::Head).shape().len * size_of::<W>();
         let fitting = room(self.context) / (5 * row / 2 + 4 * self.context.instance.op_count());
         if self.context.options.resume.turn.is_some() { fitting.min(WIDEST_IN_TURNS) } else { fitting }
@@ -84,37 +81,49 @@ impl<'a, W: Lane> Ladder<'a, W> {
         (width as u64).saturating_mul(50 * self.context.instance.op_count() as u64)
     }
 
-    fn begin(&mut self, plan: PassPlan, windows: Windows<W>, width: usize) -> Result<Tally, Halt> {
+    fn begin(&mut self, plan: PassPlan, windows: Windows<W>, width: usize) -> Result<PassSummary, Halt> {
         let saved = if self.context.is_resumable() { self.root.save(&windows) } else { Vec::new() };
-        let place = Place::Ladder { rung: self.rung.clone(), windows: Arc::new(saved) };
-        if plan.target == self.context.board.makespan() - 1 {
+        let place = Place::Widening { state: self.state.clone(), windows: Arc::new(saved) };
+        if plan.target == self.context.incumbent.upper_bound() - 1 {
             self.windows = windows.clone();
         }
-        self.sweep(Sweep::new(self.context, plan, place), plan.side(), windows, self.shaving(width))
+        self.finish_pass(PassRunner::new(self.context, plan, place), plan.side(), windows, self.shaving(width))
     }
 
     fn resume(&mut self, open: &OpenPass) -> Result<(), Halt> {
-        let Place::Ladder { rung, windows } = &open.place else { unreachable!("the context has checked the agenda") };
-        self.rung = rung.clone();
-        let pass =
-            self.sweep(Sweep::resume(self.context, open.clone()), open.plan.side(), self.root.restore(windows), 0)?;
-        self.rung.record(&self.context.board, Some(pass));
+        let Place::Widening { state, windows } = &open.place else {
+            unreachable!("the context has checked the open work")
+        };
+        self.state = state.clone();
+        let pass = self.finish_pass(
+            PassRunner::resume(self.context, open.clone()),
+            open.plan.side(),
+            self.root.restore(windows),
+            0,
+        )?;
+        self.state.record(self.context.incumbent.gap(), Some(pass));
         Ok(())
     }
 
     /// Each schedule that a piece finds lowers the target of those after it.
-    fn sweep(&self, mut sweep: Sweep, side: Side, mut windows: Windows<W>, shaving: u64) -> Result<Tally, Halt> {
-        while let Some(target) = sweep.next_target() {
-            if target >= self.context.board.lower_bound() && target < windows.target {
+    fn finish_pass(
+        &self,
+        mut runner: PassRunner,
+        side: Side,
+        mut windows: Windows<W>,
+        shaving: u64,
+    ) -> Result<PassSummary, Halt> {
+        while let Some(target) = runner.next_target() {
+            if target >= self.context.incumbent.lower_bound() && target < windows.target {
                 windows = self.root.narrow(&windows, target, shaving)?.unwrap_or(windows);
             }
-            if target < self.context.board.lower_bound() {
-                sweep.discard();
+            if target < self.context.incumbent.lower_bound() {
+                runner.discard();
             } else {
                 let space = self.root.space(&windows, side);
-                sweep.advance(&space, |sequence| space.schedule(sequence))?;
+                runner.advance(&space, |sequence| space.schedule(sequence))?;
             }
         }
-        Ok(sweep.finish())
+        Ok(runner.finish())
     }
 }

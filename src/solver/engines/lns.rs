@@ -1,13 +1,13 @@
-//! The stage loop as a neighbourhood: it re-solves one stretch of the best schedule, with all
+//! Large neighbourhood search: the stage loop re-solves one stretch of the best schedule, with all
 //! before and after it left in order.
 
 use fastrand::Rng;
 
-use super::Activity;
-use super::context::Context;
-use super::work::{self, Work};
 use crate::dp::{Pass, PassOptions, WindowSpace};
 use crate::model::{Frontier, Halt, Instance, Schedule, Time};
+use crate::solver::context::Context;
+use crate::solver::report::Activity;
+use crate::solver::work::{self, Work};
 use crate::windows::{Lane, Layout, Propagator, Side};
 
 const BEAM: usize = 100;
@@ -15,7 +15,7 @@ const BEAM: usize = 100;
 /// The fewest and the most operations in a stretch.
 const LENGTHS: (f64, f64) = (20.0, 400.0);
 
-pub(super) struct Stretches<'a> {
+pub(in crate::solver) struct Lns<'a> {
     context: &'a Context,
     rng: Rng,
     /// The operations in a stretch. It grows while stretches are refuted and shrinks while the beam cuts them.
@@ -32,22 +32,22 @@ struct Part {
     ops: Vec<(usize, Time)>,
 }
 
-impl<'a> Stretches<'a> {
+impl<'a> Lns<'a> {
     pub fn new(context: &'a Context) -> Self {
         Self { context, rng: Rng::with_seed(context.options.seed), length: 60.0, work: 1, work_at_gain: 0 }
     }
 
     /// Its part of the work that goes into finding schedules. It beats tabu search for its time
     /// from about a thousand operations on, where each tabu step is dear.
-    pub fn share(&self) -> f64 {
+    pub fn fraction(&self) -> f64 {
         let by_size = self.context.instance.op_count().min(2000) as f64 / 20_000.0;
         by_size * (1.0 + 3.0 * self.work_at_gain as f64 / self.work as f64)
     }
 
     pub fn advance<W: Lane>(&mut self) -> Result<(), Halt> {
         let (context, instance) = (self.context, &*self.context.instance);
-        context.board.begin(Activity::Stages);
-        let best = context.board.best().expect("there is a first schedule");
+        context.incumbent.begin(Activity::Stages);
+        let best = context.incumbent.best().expect("there is a first schedule");
         let mut sequence = best.sequence(instance);
         let length = (self.length as usize).min(sequence.len());
         // The ends of the schedule are drawn as often as its middle.

@@ -32,12 +32,12 @@ impl<W> Trial<W> {
 
 // Aligned so that no two threads write to one cache line.
 #[repr(align(128))]
-pub(super) struct Diver<'a, W: Lane> {
+pub(super) struct DepthFirst<'a, W: Lane> {
     pub propagator: Propagator<'a, W>,
     pub choices: Choices<W>,
     pub tree: Subtree<W>,
     /// The ratings that it has given since the other threads last heard.
-    pub news: Vec<(u32, f32)>,
+    pub new_ratings: Vec<(u32, f32)>,
     pub failures: u64,
     /// Start times by pair of cells, once it has met the target.
     pub found: Option<Vec<Time>>,
@@ -47,13 +47,13 @@ pub(super) struct Diver<'a, W: Lane> {
     spans: Vec<(W, W, u32)>,
 }
 
-impl<'a, W: Lane> Diver<'a, W> {
+impl<'a, W: Lane> DepthFirst<'a, W> {
     pub fn new(propagator: Propagator<'a, W>, choices: Choices<W>, root: Node<W>, lease: Lease) -> Self {
         Self {
             propagator,
             choices,
             tree: Subtree::new(root),
-            news: Vec::new(),
+            new_ratings: Vec::new(),
             failures: 0,
             found: None,
             work: 0,
@@ -69,7 +69,7 @@ impl<'a, W: Lane> Diver<'a, W> {
     }
 
     /// Searches its subtree for about `work`, and for at least one step.
-    pub fn dive(&mut self, nogoods: &Nogoods, work: u64, limits: &Limits) -> Result<(), Halt> {
+    pub fn search(&mut self, nogoods: &Nogoods, work: u64, limits: &Limits) -> Result<(), Halt> {
         let end = self.work + work;
         while self.tree.status == Status::Busy && self.found.is_none() && self.work < end {
             self.step(nogoods)?;
@@ -86,7 +86,7 @@ impl<'a, W: Lane> Diver<'a, W> {
                 Sibling::Open => {
                     self.child(opposite, nogoods)?.map_or(Other::Refuted, |node| Other::Waiting(opposite, node))
                 }
-                Sibling::Elsewhere => Other::Shared,
+                Sibling::Elsewhere => Other::Elsewhere,
                 Sibling::Refuted => Other::Refuted,
             };
             self.tree.path.push(Step { literal, other });
@@ -148,7 +148,7 @@ impl<'a, W: Lane> Diver<'a, W> {
         let trial = Trial { halves, results };
         if let Some(index) = choice.index {
             self.choices.rate(index, trial.result());
-            self.news.push((index, trial.result()));
+            self.new_ratings.push((index, trial.result()));
         }
         Ok(trial)
     }

@@ -1,10 +1,10 @@
 //! The windows of the empty schedule, and the lower bounds that come from them alone.
 
-use super::Activity;
-use super::context::Context;
-use super::work;
 use crate::dp::WindowSpace;
 use crate::model::{Halt, Lease, Time};
+use crate::solver::context::Context;
+use crate::solver::report::Activity;
+use crate::solver::work;
 use crate::windows::{Lane, Layout, Propagator, Side, shave};
 
 /// The layout and the few rows of windows that a run holds beside its stages, for each operation.
@@ -13,7 +13,7 @@ const BYTES_PER_OP: usize = 160;
 /// The work after which the root is left less narrow than it could be. Only very large instances reach it.
 const SETTLING: u64 = 1 << 24;
 
-pub(super) struct Root<'a, W: Lane> {
+pub(in crate::solver) struct Root<'a, W: Lane> {
     context: &'a Context,
     layout: Layout<W>,
     _lease: Lease,
@@ -21,20 +21,20 @@ pub(super) struct Root<'a, W: Lane> {
 
 /// Windows that hold every schedule up to a target, and so serve any lower target too.
 #[derive(Clone)]
-pub(super) struct Windows<W> {
+pub(in crate::solver) struct Windows<W> {
     pub target: Time,
     pub cells: Vec<W>,
 }
 
-pub(super) struct Bisection<W> {
+pub(in crate::solver) struct Bisection<W> {
     /// For the least target not refuted so far.
     pub windows: Windows<W>,
     refuted_any: bool,
 }
 
 /// The largest value that the windows and states hold, for targets up to `target`.
-pub(super) fn largest(context: &Context, target: Time) -> Time {
-    target.max(context.board.makespan()).max(context.instance.longest_route() as Time)
+pub(in crate::solver) fn largest(context: &Context, target: Time) -> Time {
+    target.max(context.incumbent.horizon()).max(context.instance.longest_route() as Time)
 }
 
 impl<'a, W: Lane> Root<'a, W> {
@@ -76,21 +76,21 @@ impl<'a, W: Lane> Root<'a, W> {
     /// the target, the lower bound rises past it.
     pub fn narrow(&self, from: &Windows<W>, target: Time, shaving: u64) -> Result<Option<Windows<W>>, Halt> {
         assert!(target <= from.target, "windows do not serve a higher target");
-        let (board, limits) = (&self.context.board, &self.context.limits);
+        let (incumbent, limits) = (&self.context.incumbent, &self.context.limits);
         limits.check()?;
         let (mut cells, mut activity) = (from.cells.clone(), Activity::Bound);
-        board.begin(activity);
+        incumbent.begin(activity);
         let mut propagator = self.propagator(target).with_work_limit(SETTLING.max(8 * cells.len() as u64));
         let mut fits = propagator.settle(&mut cells);
         let mut filtered = propagator.work() + cells.len() as u64 / 16;
         if fits && shaving > 0 && self.context.options.parts.shaving {
             activity = Activity::Shaving;
-            board.begin(activity);
+            incumbent.begin(activity);
             let shaved = shave(&mut cells, &propagator, shaving, limits)?;
             (fits, filtered) = (shaved.fits, filtered + shaved.work);
         }
         if !fits {
-            board.raise_bound(target + 1, activity);
+            incumbent.raise_bound(target + 1, activity);
         }
         self.context.spend(filtered * work::FILTER)?;
         Ok(fits.then_some(Windows { target, cells }))
@@ -102,8 +102,8 @@ impl<'a, W: Lane> Root<'a, W> {
 
     /// One step towards the least target that propagation does not refute. Returns `false` once it is there.
     pub fn bisect(&self, bisection: &mut Bisection<W>) -> Result<bool, Halt> {
-        let board = &self.context.board;
-        let (low, open) = (board.lower_bound(), board.makespan().min(bisection.windows.target));
+        let incumbent = &self.context.incumbent;
+        let (low, open) = (incumbent.lower_bound(), incumbent.upper_bound().min(bisection.windows.target));
         if low < open {
             // Often the simple bound is already that target, so it is tried first.
             let target = if bisection.refuted_any { low.midpoint(open) } else { low };
@@ -120,7 +120,7 @@ impl<'a, W: Lane> Root<'a, W> {
     }
 
     pub fn space<'s>(&'s self, windows: &'s Windows<W>, side: Side) -> WindowSpace<'s, W> {
-        let floor = self.context.board.lower_bound();
+        let floor = self.context.incumbent.lower_bound();
         WindowSpace::new(&self.context.instance, &windows.cells, side, floor, self.propagator(windows.target))
     }
 }

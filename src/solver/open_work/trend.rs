@@ -9,13 +9,13 @@ const COST_STEP: f64 = 3.0;
 
 /// The last target refuted, what that cost, and how fast the logarithm of the cost grows.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct Trend {
+pub(in crate::solver) struct CostTrend {
     pub target: Time,
     pub cost: f64,
     pub slope: f64,
 }
 
-impl Trend {
+impl CostTrend {
     pub fn record(&mut self, target: Time, cost: f64) {
         let slope = (cost / self.cost).ln() / (target - self.target).max(1) as f64;
         *self = Self { target, cost, slope: self.slope.midpoint(slope.clamp(self.slope / 4.0, self.slope * 3.0)) };

@@ -1,0 +1,15 @@
+//! Each engine's part in a run: it reads the incumbent, does some work, and hands in what it found.
+
+mod construction;
+mod lns;
+mod local_search;
+mod pass_runner;
+mod prover;
+mod root;
+
+pub(super) use construction::{first_schedule, short_tabu};
+pub(super) use lns::Lns;
+pub(super) use local_search::LocalSearch;
+pub(super) use pass_runner::{PassRunner, room};
+pub(super) use prover::Prover;
+pub(super) use root::{Root, Windows, largest};

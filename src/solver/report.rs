@@ -1,0 +1,113 @@
+//! What a run tells its caller: progress, snapshots and the outcome.
+
+use super::open_work::OpenWork;
+use crate::dp::StageStats;
+use crate::model::{Halt, Schedule, Time};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Activity {
+    Dispatch,
+    Tabu,
+    Bound,
+    Shaving,
+    Stages,
+    Splitting,
+}
+
+impl Activity {
+    pub const ALL: [Self; 6] = [Self::Dispatch, Self::Tabu, Self::Bound, Self::Shaving, Self::Stages, Self::Splitting];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Dispatch => "dispatch",
+            Self::Tabu => "tabu",
+            Self::Bound => "bound",
+            Self::Shaving => "shaving",
+            Self::Stages => "stages",
+            Self::Splitting => "splitting",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StopReason {
+    Optimal,
+    BeamFinished,
+    Halted(Halt),
+}
+
+impl StopReason {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Optimal => "optimal",
+            Self::BeamFinished => "beam_finished",
+            Self::Halted(Halt::Work) => "work_limit",
+            Self::Halted(Halt::Time) => "time_limit",
+            Self::Halted(Halt::Memory) => "memory_limit",
+            Self::Halted(Halt::Stopped) => "stopped",
+        }
+    }
+}
+
+/// The makespan and the bound just after one of them improved.
+#[derive(Clone, Copy, Debug)]
+pub struct Improvement {
+    pub seconds: f64,
+    pub makespan: Option<Time>,
+    pub lower_bound: Time,
+    pub source: &'static str,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct PassRecord {
+    pub target: Time,
+    pub beam: Option<usize>,
+    pub mirrored: bool,
+    pub finished: bool,
+    pub cut: bool,
+    pub makespan: Option<Time>,
+    pub seconds: f64,
+    /// Summed over its pieces.
+    pub stages: Vec<StageStats>,
+    pub pieces: usize,
+    /// The number and the width of the stage built last.
+    pub latest: (usize, usize),
+}
+
+impl PassRecord {
+    pub(super) fn add(&mut self, depth: usize, stage: StageStats) {
+        self.stages.resize(self.stages.len().max(depth), StageStats::default());
+        self.stages[depth - 1] += stage;
+        self.latest = (depth, stage.counts.kept);
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    pub schedule: Schedule,
+    pub lower_bound: Time,
+    pub open_work: Option<OpenWork>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    pub activity: Activity,
+    pub stage: usize,
+    pub width: usize,
+    pub makespan: Option<Time>,
+    pub lower_bound: Time,
+    pub elapsed: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub schedule: Schedule,
+    pub lower_bound: Time,
+    pub stop_reason: StopReason,
+    pub runtime: f64,
+    pub peak_memory: usize,
+    pub passes: Vec<PassRecord>,
+    pub history: Vec<Improvement>,
+    /// By [`Activity::ALL`].
+    pub activity_seconds: [f64; Activity::ALL.len()],
+}
