@@ -22,11 +22,12 @@ from distributed import Client, LocalCluster
 from harness import Measurement, check_against_best_known, header, ours, row, run_parts
 
 import jssp_rs
-from jssp_rs._cluster import connected
-from jssp_rs._cluster.link import Link
-from jssp_rs._cluster.planner import Planner
-from jssp_rs._cluster.run import WAIT_SECONDS, opening_run
-from jssp_rs._cluster.task import Report, Task, perform
+from jssp_rs._model.instance import shop_of
+from jssp_rs._solving.cluster import connected
+from jssp_rs._solving.cluster.link import Link
+from jssp_rs._solving.cluster.planner import Planner
+from jssp_rs._solving.cluster.run import WAIT_SECONDS, opening_run
+from jssp_rs._solving.cluster.task import Report, Task, perform
 
 HOST = "127.0.0.1"
 MEMORY = 4 * 10**9
@@ -168,11 +169,11 @@ class _Simulation:
     def __init__(self, instance: jssp_rs.Instance, seed: int, slots: int, costs: _Costs) -> None:
         self._instance, self._slots, self._costs = instance, slots, costs
         solver = jssp_rs.Solver(instance, **_options(seed))
-        opening = opening_run(instance, solver._options, solver._initial)
+        opening = opening_run(shop_of(instance), solver._options, solver._initial)
         while not opening.wait(1):
             pass
         self._now = opening.outcome()["runtime"]
-        self._planner = Planner(instance, solver._options, opening.outcome(), None)
+        self._planner = Planner(shop_of(instance), solver._options, opening.outcome(), None)
         self._optimum = jssp_rs.best_known(instance.name).lower
         self._scheduler_free = 0.0
         self._running: list[_Running] = []
@@ -223,9 +224,9 @@ class _Simulation:
         """A seed that starts from the optimum can only use up its time, so it is not waited for."""
         is_futile = task.kind == "seed" and self._planner.progress(0)["makespan"] <= self._optimum
         if not is_futile:
-            return perform(self._instance._model, task, MEMORY, lambda: True)
+            return perform(shop_of(self._instance), task, MEMORY, lambda: True)
         seconds, task.options.time_limit = task.options.time_limit, 0.0
-        report = perform(self._instance._model, task, MEMORY, lambda: True)
+        report = perform(shop_of(self._instance), task, MEMORY, lambda: True)
         return replace(report, seconds=report.seconds + seconds)
 
     def _finish(self, one: _Running) -> None:

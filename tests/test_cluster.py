@@ -181,7 +181,7 @@ def test_a_lost_scheduler_leaves_the_result_and_the_checkpoint(cluster, own_clus
 
 
 def test_a_cluster_that_has_no_worker_and_then_shuts_down(tmp_path, monkeypatch):
-    monkeypatch.setattr("jssp_rs._cluster.link._DESERTED_SECONDS", 0)
+    monkeypatch.setattr("jssp_rs._solving.cluster.link._DESERTED_SECONDS", 0)
     tiny = jssp_rs.Instance([[(0, 2), (1, 4)], [(1, 3), (0, 1)]])
     with Cluster(tmp_path, workers=0) as empty, warnings.catch_warnings(record=True) as warned:
         warnings.simplefilter("always")
@@ -297,7 +297,7 @@ def test_a_local_cluster_stays_on_loopback_and_ends_cleanly_on_ctrl_c():
 
 
 def test_an_address_where_nothing_answers(command, monkeypatch):
-    monkeypatch.setattr("jssp_rs._cluster.connection._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("jssp_rs._solving.cluster.connection._CONNECT_SECONDS", 0.2)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

@@ -8,8 +8,9 @@ from contextlib import contextmanager
 import pytest
 
 import jssp_rs
-from jssp_rs import ClusterError, Solver, _cluster
-from jssp_rs._running import LocalRun, Start
+from jssp_rs import ClusterError, Solver
+from jssp_rs._solving import cluster as _cluster
+from jssp_rs._solving.running import LocalRun, Start
 from support.cases import Case
 from support.checker import assert_sound
 from support.checkpoints import Saved

@@ -10,9 +10,11 @@ import pytest
 
 import jssp_rs
 from jssp_rs import ClusterError, Solver
-from jssp_rs._cluster.pace import SeedAccount
-from jssp_rs._cluster.planner import Planner
-from jssp_rs._cluster.task import perform
+from jssp_rs._model.instance import shop_of
+from jssp_rs._model.timetable import Timetable
+from jssp_rs._solving.cluster.pace import SeedAccount
+from jssp_rs._solving.cluster.planner import Planner
+from jssp_rs._solving.cluster.task import perform
 
 MEMORY = 10**9
 FT10 = 930
@@ -33,15 +35,17 @@ class Bench:
         self, name, slots, method="auto", initial=None, lower_bound=0, agenda=None, **options
     ):
         self.instance, self.slots = jssp_rs.load(name), slots
+        self.shop = shop_of(self.instance)
+        initial = None if initial is None else Timetable(self.shop, initial)
         given = Solver(self.instance, method=method, **OPTIONS[method], **options)._options
         at_once = copy.copy(given)
         at_once.time_limit = 0.0
         opening = jssp_rs._core.Run(
-            self.instance._model, at_once.for_core(MEMORY, 1, initial), lower_bound=lower_bound
+            self.shop.core, at_once.for_core(MEMORY, 1, initial), lower_bound=lower_bound
         )
         while not opening.wait(1):
             pass
-        self.planner = Planner(self.instance, given, opening.outcome(), agenda)
+        self.planner = Planner(self.shop, given, opening.outcome(), agenda)
         self.now, self.out, self.kinds = 0.0, [], Counter()
 
     @property
@@ -61,7 +65,7 @@ class Bench:
         elif task.options.time_limit is not None:
             task.options.time_limit = 0.002
         memory = memory or task.options.memory_limit or MEMORY
-        return perform(self.instance._model, task, memory, lambda: True)
+        return perform(self.shop, task, memory, lambda: True)
 
     def finish(self, task, **options):
         self.out = [other for other in self.out if other is not task]
@@ -125,7 +129,7 @@ def test_nothing_is_proven_while_one_share_is_withheld(method, best):
 
 
 def pieces_of(bench, task):
-    return jssp_rs._core.Agenda(bench.instance._model, task.agenda).pieces
+    return jssp_rs._core.Agenda(bench.shop.core, task.agenda).pieces
 
 
 @pytest.mark.parametrize("method", ["auto", "dp"])

@@ -6,24 +6,25 @@
 (55, True)
 """
 
-from . import formats
-from ._bundled import BestKnown, best_known, bundled, load
+from . import _pickles, formats  # noqa: F401
 from ._core import __version__
-from ._dispatch import RULES, dispatch
-from ._errors import ClusterError, InstanceError
-from ._feasibility import Violation
-from ._instance import Instance
-from ._plots import plot_gantt, plot_history, plot_stages
-from ._progress import Progress
-from ._result import Result
-from ._schedule import Schedule, ScheduledOperation
-from ._sequence import Sequence
-from ._solver import Solver
-from ._stage import Stage
-from ._stats import Improvement, Pass, Stats
+from ._model.feasibility import Violation
+from ._model.instance import Instance
+from ._model.timetable import ScheduledOperation
+from ._results.plots import plot_gantt, plot_history, plot_stages
+from ._results.result import Result
+from ._results.schedule import Schedule
+from ._results.stats import Improvement, Pass, Stats
+from ._results.verify import verify
+from ._solving.dispatch import RULES, dispatch
+from ._solving.progress import Progress
+from ._solving.sequence import Sequence
+from ._solving.solver import Solver
+from ._solving.stage import Stage
 from ._sweep import Sweep, SweepRow, benchmark
-from ._verify import verify
+from ._util.errors import ClusterError, InstanceError
 from .formats import read
+from .formats._bundled import BestKnown, best_known, bundled, load
 
 __all__ = [
     "RULES",

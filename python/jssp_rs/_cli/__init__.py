@@ -7,7 +7,7 @@ import sys
 import warnings
 
 from .._core import __version__
-from .._errors import ClusterError
+from .._util.errors import ClusterError
 from . import _bench, _convert, _list, _solve, _status, _verify
 from ._messages import say
 

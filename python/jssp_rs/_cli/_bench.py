@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Callable
 
-from .._options import METHODS
+from .._solving.options import METHODS
 from .._sweep.job import SweepJob
 from . import _status
 from ._flags import add_progress_flag, flag, naming_flags

@@ -5,6 +5,7 @@ import io
 import sys
 import warnings
 
+from .._model.instance import shop_of
 from ..formats._write import WRITERS, format_for, write, write_to
 from . import _status
 from ._reading import add_reading_flags, read_instance
@@ -43,7 +44,7 @@ def run(options: argparse.Namespace) -> int:
     if options.to == "xlsx" and sys.stdout.isatty():
         raise ValueError("xlsx is not text; name a file to write it to")
     content = io.BytesIO()
-    for loss in write_to(content, read_instance(options), options.to or "csv"):
+    for loss in write_to(content, shop_of(read_instance(options)), options.to or "csv"):
         warnings.warn(loss, stacklevel=1)
     sys.stdout.buffer.write(content.getbuffer())
     return _status.SUCCESS

@@ -4,6 +4,8 @@ import argparse
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
+from .._util.arguments import bad_argument
+
 
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
@@ -19,11 +21,10 @@ def add_progress_flag(output: "argparse._ArgumentGroup") -> None:
 
 @contextmanager
 def naming_flags(names: Collection[str]) -> Iterator[None]:
-    """An error about an option begins with its Python name; here it gets the flag's."""
+    """Give an error about one of these arguments the name of its flag."""
     try:
         yield
     except ValueError as error:
-        name, _, rest = str(error).partition(" ")
-        if name in names:
-            raise ValueError(f"{flag(name)} {rest}") from None
+        if (name := getattr(error, "argument", None)) in names:
+            raise bad_argument(flag(str(name)), vars(error)["problem"]) from None
         raise

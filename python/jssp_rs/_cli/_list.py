@@ -4,8 +4,8 @@ import argparse
 import json
 from dataclasses import asdict, astuple
 
-from .._bundled import best_known, bundled
-from .._table import table
+from .._util.table import table
+from ..formats._bundled import best_known, bundled
 from . import _status
 
 _JSON_VERSION = 1

@@ -3,9 +3,9 @@
 import argparse
 import os
 
-from .._instance import Instance
-from .._result import Result
-from .._saved.write import CHARTS, TABLES, check_output, write
+from .._model.instance import Instance, shop_of
+from .._results.result import Result, chart_of
+from .._results.write import CHARTS, TABLES, check_output, write
 from ._messages import say
 
 
@@ -31,7 +31,7 @@ def check_outputs(options: argparse.Namespace, instance: Instance) -> None:
     """Fail now, and not after a long run."""
     for paths, suffixes in (options.output, TABLES), (options.gantt, CHARTS):
         for path in paths:
-            check_output(path, instance, suffixes)
+            check_output(path, shop_of(instance), suffixes)
             _spare_instance(path, options.instance)
             if options.checkpoint and _is_same_file(path, options.checkpoint):
                 raise ValueError(f"{path}: saving there would overwrite the checkpoint")
@@ -56,7 +56,7 @@ def save_outputs(options: argparse.Namespace, result: Result) -> dict[str, bool]
     saved = {}
     for path in dict.fromkeys(options.output + options.gantt):
         try:
-            write(result, path)
+            write(chart_of(result), path)
             saved[path] = True
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", error)

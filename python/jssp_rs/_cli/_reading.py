@@ -4,9 +4,9 @@ import argparse
 import re
 from typing import Any
 
-from .._instance import Instance
-from .._locate import locate
+from .._model.instance import Instance
 from ..formats._header import ROLES
+from ..formats._locate import locate
 from ..formats._request import FORMATS
 from ._flags import flag, naming_flags
 

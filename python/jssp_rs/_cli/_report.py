@@ -3,12 +3,13 @@
 import json
 from typing import Any
 
-from .._printable import printable
-from .._result import Result
-from .._saved.text import rows_in_ticks
-from .._schedule import Schedule, ScheduledOperation
-from .._stats import COUNTS, Pass, Stats
-from .._table import table
+from .._model.schedule import timetable_of
+from .._model.timetable import ScheduledOperation, Timetable
+from .._results.result import Result
+from .._results.stats import COUNTS, Pass, Stats, columns_of, description_of
+from .._util.printable import printable
+from .._util.table import table
+from ..formats._schedules.text import rows_in_ticks
 
 _JSON_VERSION = 1
 _PASS_FIELDS = ("target", "beam", "mirrored", "finished", "exact", "makespan", "seconds", "pieces")
@@ -33,18 +34,18 @@ def as_json(result: Result, *, stats: bool) -> str:
 def as_text(result: Result, files: list[str], *, schedule: bool, stats: bool) -> str:
     sections = _stats_text(result.stats) if stats else []
     if schedule:
-        sections.append(_schedule_text(result.schedule))
+        sections.append(_schedule_text(timetable_of(result.schedule)))
     saved = f"\n{'saved':<13}{printable(', '.join(files))}" if files else ""
     return "\n\n".join([*sections, result.summary() + saved])
 
 
-def _schedule_text(schedule: Schedule) -> str:
-    text = schedule.instance._scale.text
-    width = max(len("start"), *(len(text(end)) for end in schedule._ends.tolist()))
+def _schedule_text(timetable: Timetable) -> str:
+    text = timetable.shop.scale.text
+    width = max(len("start"), *(len(text(end)) for end in timetable.ends.tolist()))
     rows = (
         [printable(label) if isinstance(label, str) else label for label in row[:3]]
         + [text(ticks).rjust(width) for ticks in row[3:5]]
-        for row in rows_in_ticks(schedule)
+        for row in rows_in_ticks(timetable)
     )
     *labels, start, end = ScheduledOperation._fields
     return table([*labels, start.rjust(width), end.rjust(width)], rows)
@@ -52,7 +53,7 @@ def _schedule_text(schedule: Schedule) -> str:
 
 def _stats_json(stats: Stats) -> dict[str, Any]:
     return {
-        "stages": {name: column.tolist() for name, column in stats._columns().items()},
+        "stages": {name: column.tolist() for name, column in columns_of(stats).items()},
         "passes": [{name: getattr(one, name) for name in _PASS_FIELDS} for one in stats.passes],
         "history": [improvement._asdict() for improvement in stats.history],
         "activity_seconds": stats.activity_seconds,
@@ -82,7 +83,7 @@ def _pass_text(index: int, one: Pass) -> str:
     header = ("stage", *COUNTS)
     rows = zip(*(getattr(one, name).tolist() for name in header), strict=True)
     phases = {phase: float(seconds.sum()) for phase, seconds in one.phase_seconds.items()}
-    return f"pass {index}: {one._description()}\n{table(header, rows)}\nphases: {_times(phases)}"
+    return f"pass {index}: {description_of(one)}\n{table(header, rows)}\nphases: {_times(phases)}"
 
 
 def _times(seconds: dict[str, float]) -> str:

@@ -7,13 +7,13 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from .._dispatch import RULES, dispatch
-from .._errors import ClusterError
-from .._instance import Instance
-from .._options import DIRECTIONS, METHODS
-from .._result import Result
-from .._signals import catching
-from .._solver import Solver
+from .._model.instance import Instance
+from .._results.result import Result
+from .._solving.dispatch import RULES, dispatch
+from .._solving.options import DIRECTIONS, METHODS
+from .._solving.solver import Solver
+from .._util.errors import ClusterError
+from .._util.signals import catching
 from . import _status
 from ._flags import add_progress_flag, flag, naming_flags
 from ._messages import say
@@ -59,6 +59,11 @@ _LONG_RUNS: dict[str, dict[str, Any]] = {
     },
 }
 _OPTIONS = _SEARCH | _LONG_RUNS
+
+
+class _TellingSolver(Solver):
+    def _announce(self, message: str) -> None:
+        say(message)
 
 
 def add_parser(
@@ -110,8 +115,7 @@ def run(options: argparse.Namespace) -> int:
     terminal = sys.stderr is not None and sys.stderr.isatty()
     progress = terminal if options.progress is None else options.progress
     with naming_flags(_OPTIONS):
-        solver = Solver(instance, progress=progress, **given)
-    solver._announce = say
+        solver = _TellingSolver(instance, progress=progress, **given)
     # Until the result is out, since a batch scheduler may send the signal more than once.
     with catching(signal.SIGTERM, solver.stop) as terminated:
         result, status = _solved(solver)
@@ -150,5 +154,5 @@ def _dispatched(instance: Instance, rule: str, seed: int) -> Result:
     schedule = dispatch(instance, rule, seed=seed)
     runtime = time.perf_counter() - began
     bounded = Solver(instance, initial=schedule, time_limit=0).run()
-    reason = "optimal" if schedule._makespan == bounded._lower_bound else "work_limit"
-    return replace(bounded, schedule=schedule, stop_reason=reason, runtime=runtime)
+    result = replace(bounded, schedule=schedule, runtime=runtime)
+    return replace(result, stop_reason="optimal" if result.optimal else "work_limit")

@@ -4,8 +4,9 @@ import argparse
 import json
 from dataclasses import asdict
 
-from .._printable import printable
-from .._verify import checked_plan, plan_violations, schedule_of
+from .._model.instance import shop_of
+from .._results.verify import rows_to_verify, timetable_in, violations_in
+from .._util.printable import printable
 from . import _status
 from ._flags import naming_flags
 from ._reading import add_reading_flags, read_instance
@@ -36,26 +37,26 @@ def add_parser(
 
 
 def run(options: argparse.Namespace) -> int:
-    instance = read_instance(options)
+    shop = shop_of(read_instance(options))
     with naming_flags(["now"]):
-        plan = checked_plan(instance, options.schedule, options.now)
-    found = list(plan_violations(instance, plan))
-    schedule = None if found else schedule_of(instance, plan)
+        matched = rows_to_verify(shop, options.schedule, options.now)
+    found = list(violations_in(shop, matched))
+    timetable = None if found else timetable_in(shop, matched)
 
     if options.json:
         report = {
             "format_version": _JSON_VERSION,
             "feasible": not found,
-            "makespan": schedule and schedule.makespan,
+            "makespan": timetable and timetable.shop.scale.value(timetable.makespan),
             "violations": [asdict(violation) for violation in found],
         }
         print(json.dumps(report))
-    elif schedule is None:
+    elif timetable is None:
         for violation in found:
             print(f"{violation.kind:<11}{printable(violation.message)}")
         print(f"not feasible: {len(found):,} violation{'s' * (len(found) > 1)}")
     else:
-        shown = schedule.instance._scale.with_unit
-        since = f", as re-planned from {shown(schedule._now)}" if schedule._now else ""
-        print(printable(f"feasible{since}: makespan {shown(schedule._makespan)}"))
+        shown = timetable.shop.scale.with_unit
+        since = f", as re-planned from {shown(timetable.now)}" if timetable.now else ""
+        print(printable(f"feasible{since}: makespan {shown(timetable.makespan)}"))
     return _status.VIOLATION if found else _status.SUCCESS

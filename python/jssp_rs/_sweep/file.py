@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from .._errors import InstanceError
+from .._util.errors import InstanceError
 from .cells import ANY_MARK, DERIVED, HEADER, MARK, VERSION, cells_of, row_of
 from .dialect import Dialect, decode, find_header
 from .row import SweepRow

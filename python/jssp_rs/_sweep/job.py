@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from .._progress import Progress, progress_bar
+from .._solving.progress import Progress, progress_bar
 from .file import SweepFile
 from .plan import Run, combinations
 from .row import SweepRow
@@ -20,7 +20,7 @@ from .worker import Worker
 if TYPE_CHECKING:
     from tqdm import tqdm
 
-    from .._cluster import Cluster
+    from .._solving.cluster import Cluster
 
 
 def benchmark(
@@ -84,7 +84,7 @@ class SweepJob:
         if not (file is None or isinstance(file, str | os.PathLike)):
             raise TypeError(f"file must be a path, not {reprlib.repr(file)}")
         if cluster is not None:
-            from .._cluster import check_cluster
+            from .._solving.cluster import check_cluster
 
             check_cluster(cluster)
         self._cluster = cluster

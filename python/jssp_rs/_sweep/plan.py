@@ -8,7 +8,8 @@ from itertools import product
 from typing import Any
 
 from .._core import __version__
-from .._options import Options
+from .._solving.options import Options
+from .._util.arguments import bad_argument
 from .row import FAILED, SweepRow
 from .sources import Subject, best_makespan
 
@@ -74,5 +75,5 @@ def _several(name: str, value: object) -> list[Any]:
         return [value]
     values = list(value)
     if not values:
-        raise ValueError(f"{name} is empty; give one value or several")
+        raise bad_argument(name, "is empty; give one value or several")
     return values

@@ -11,12 +11,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from .._bundled import best_known, bundled, load
-from .._errors import InstanceError
-from .._instance import Instance
-from .._locate import locate
-from .._printable import printable
+from .._model.instance import Instance, shop_of
+from .._util.errors import InstanceError
+from .._util.printable import printable
 from ..formats import read
+from ..formats._bundled import best_known, bundled, load
+from ..formats._locate import locate
 
 Source = str | os.PathLike[str] | Instance
 
@@ -108,10 +108,7 @@ def _from_file(path: str, reading: dict[str, Any]) -> Subject:
 def _subject(instance: Instance, path: str | None = None) -> Subject:
     # Saved sweeps depend on this digest: a change to it would make them start again.
     name = (instance.name or "").encode(errors="surrogatepass")
-    digest = hashlib.sha256(len(name).to_bytes(8, "little") + name)
-    arrays = instance.offsets, instance.machines, instance._durations
-    for array in (*arrays, instance._releases, instance._ready):
-        digest.update(len(array).to_bytes(8, "little") + array.astype("<i8").tobytes())
+    digest = hashlib.sha256(len(name).to_bytes(8, "little") + name + shop_of(instance).identity())
     if instance.ticks_per_unit > 1:
         digest.update(instance.ticks_per_unit.to_bytes(8, "little"))
     label = printable(instance.name or "").strip() or f"unnamed-{digest.hexdigest()[:6]}"

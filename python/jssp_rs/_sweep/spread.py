@@ -3,10 +3,10 @@
 from collections.abc import Generator, Iterable
 from contextlib import closing
 
-from .._cluster import Cluster, connected
-from .._cluster.link import Failure, Link
-from .._cluster.worker import is_cancelled, task_memory
-from .._progress import Progress
+from .._solving.cluster import Cluster, connected
+from .._solving.cluster.link import Failure, Link
+from .._solving.cluster.worker import is_cancelled, task_memory
+from .._solving.progress import Progress
 from .plan import Run
 from .row import SweepRow
 from .worker import Worker

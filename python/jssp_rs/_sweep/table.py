@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, overload
 
-from .. import _html
-from .._extras import needs_extra
-from .._printable import printable
-from .._table import table
+from .._util import html
+from .._util.extras import needs_extra
+from .._util.printable import printable
+from .._util.table import table
 from .cells import TIMES
 from .file import read_contents
 from .row import COLUMNS, SweepRow
@@ -70,7 +70,7 @@ class Sweep(Sequence[SweepRow]):
         header, rows = self._for_people()
         hidden = len(rows) - _MAX_NOTEBOOK_ROWS
         note = f"<p>{hidden:,} more rows; <code>to_frame()</code> has them all.</p>"
-        return _html.block(_html.grid(header, rows[:_MAX_NOTEBOOK_ROWS]), note * (hidden > 0))
+        return html.block(html.grid(header, rows[:_MAX_NOTEBOOK_ROWS]), note * (hidden > 0))
 
     def _for_people(self) -> tuple[list[str], list[list[object]]]:
         """The header and cells of a table that leaves out the columns that say nothing."""

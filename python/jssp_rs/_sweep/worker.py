@@ -12,10 +12,10 @@ import tempfile
 from collections.abc import Iterator
 from typing import IO, Any
 
-from .._instance import Instance
-from .._printable import printable
-from .._progress import Listener, Progress
-from .._solver import Solver
+from .._model.instance import Instance
+from .._solving.progress import Listener, Progress
+from .._solving.solver import Solver
+from .._util.printable import printable
 from .plan import Run
 from .row import FAILED, SweepRow
 

@@ -1,4 +1,4 @@
-"""Instance files, and the objects of other libraries."""
+"""Files of instances and of schedules, and the objects of other libraries."""
 
 from ._job_shop_lib import from_job_shop_lib, to_job_shop_lib
 from ._pyjobshop import from_pyjobshop, to_pyjobshop

@@ -2,7 +2,7 @@
 
 import re
 
-from .._instance import Instance
+from .._model.shop import Shop
 from ._request import Request
 from ._standard import layout_of, parse_text
 
@@ -12,7 +12,7 @@ _OR_LIBRARY = re.compile(
 _TAILLARD = re.compile(r"^[^\w\n]{0,80}nb\.?[^\S\n]+of[^\S\n]+jobs\b", re.I | re.M)
 
 
-def parse_collection(text: str, request: Request, name: str | None) -> Instance | None:
+def parse_collection(text: str, request: Request, name: str | None) -> Shop | None:
     """The instance asked for, or None if the text is no collection. A preamble is passed over."""
     lowered = text.lower()
     marks = list(_OR_LIBRARY.finditer(text)) if "instance" in lowered else []

@@ -6,15 +6,13 @@ from dataclasses import dataclass
 from itertools import count, dropwhile, islice, repeat, zip_longest
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._arrays import Ints
-from .._errors import InstanceError
+from .._util.arrays import Ints, Mask
+from .._util.errors import InstanceError
 from ._grid import Grid, Row, trimmed
 from ._problems import PlacedError, quoted
 from ._text import pieces_of
 
-Mask = NDArray[np.bool_]
 # Some rows: their numbers, and their cells by column.
 Block = tuple[Ints, Sequence[Sequence[str]]]
 

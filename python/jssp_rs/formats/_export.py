@@ -2,13 +2,14 @@
 
 import warnings
 
-from .._instance import Instance, require_instance
-from .._schedule import Schedule
+from .._model.instance import Instance, shop_of
+from .._model.schedule import BaseSchedule
+from .._model.shop import Shop
 from ._write import in_ticks
 
 
-def instance_to_export(source: Instance | Schedule, library: str) -> Instance:
-    instance = source.instance if isinstance(source, Schedule) else require_instance(source)
-    if instance.ticks_per_unit > 1:
-        warnings.warn(in_ticks(library, instance), stacklevel=3)
-    return instance
+def shop_to_export(source: Instance | BaseSchedule, library: str) -> Shop:
+    shop = shop_of(source.instance if isinstance(source, BaseSchedule) else source)
+    if shop.scale.per_unit > 1:
+        warnings.warn(in_ticks(library, shop), stacklevel=3)
+    return shop

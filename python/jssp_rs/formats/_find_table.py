@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from .._errors import InstanceError
+from .._util.errors import InstanceError
 from ._grid import Grid, delimited, separators_of
 from ._header import REQUIRED, Columns, roles_in
 from ._problems import option

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from .._errors import InstanceError
+from .._util.errors import InstanceError
 from ._numbers import unit_named
 from ._problems import listing, option, quoted
 

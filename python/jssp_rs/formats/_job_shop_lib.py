@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InstanceError
-from .._extras import needs_package
-from .._instance import Instance
-from .._schedule import Schedule
-from ._export import instance_to_export
+from .._model.instance import Instance, instance_of
+from .._model.schedule import BaseSchedule, timetable_of
+from .._util.errors import InstanceError
+from .._util.extras import needs_package
+from ._export import shop_to_export
 from ._matrices import from_matrices, to_matrices
 
 
@@ -30,10 +30,10 @@ def from_job_shop_lib(instance: Any) -> Instance:
                 added += vars(kind).get("__slots__", ())
             if added:
                 raise InstanceError(f"the operations have {added[0]!r}, which is not supported")
-    return from_matrices(instance.to_dict(), None)
+    return instance_of(from_matrices(instance.to_dict(), None))
 
 
-def to_job_shop_lib(source: Instance | Schedule) -> Any:
+def to_job_shop_lib(source: Instance | BaseSchedule) -> Any:
     """A `job_shop_lib.JobShopInstance` of an instance, or a `job_shop_lib.Schedule` of a schedule.
 
     A machine's ready time becomes a release date of its operations.
@@ -44,14 +44,15 @@ def to_job_shop_lib(source: Instance | Schedule) -> Any:
     with needs_package("job-shop-lib"):
         import job_shop_lib
 
-    instance = instance_to_export(source, "job_shop_lib")
-    theirs = job_shop_lib.JobShopInstance.from_matrices(**to_matrices(instance))
+    shop = shop_to_export(source, "job_shop_lib")
+    theirs = job_shop_lib.JobShopInstance.from_matrices(**to_matrices(shop))
     if isinstance(source, Instance):
         return theirs
     operations = [operation for job in theirs.jobs for operation in job]
-    starts, machines = source._starts.tolist(), instance.machines.tolist()
+    timetable = timetable_of(source)
+    starts, machines = timetable.starts.tolist(), timetable.machines.tolist()
     by_machine: list[list[Any]] = [[] for _ in range(theirs.num_machines)]
-    for op in np.lexsort((instance._durations, source._starts)).tolist():
+    for op in np.lexsort((timetable.durations, timetable.starts)).tolist():
         scheduled = job_shop_lib.ScheduledOperation(operations[op], starts[op], machines[op])
         by_machine[machines[op]].append(scheduled)
     return job_shop_lib.Schedule(theirs, by_machine)

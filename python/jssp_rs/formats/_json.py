@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Ints, whole_numbers
-from .._errors import InstanceError
-from .._instance import MAX_COUNT, Instance
+from .._model.shop import MAX_COUNT, Shop
+from .._util.arrays import Ints, whole_numbers
+from .._util.errors import InstanceError
 from . import _native
 from ._find_table import table_in
 from ._grid import Grid, Row, cell_text
@@ -27,7 +27,7 @@ def looks_like_json(text: str) -> bool:
     return bool(_START.match(text))
 
 
-def parse_json(text: str, request: Request, name: str | None) -> Instance:
+def parse_json(text: str, request: Request, name: str | None) -> Shop:
     if (start := _START.match(text)) and start[1]:
         text = "\n" * start[1].count("\n") + text[start.end(1) :]
     try:
@@ -55,13 +55,13 @@ def parse_json(text: str, request: Request, name: str | None) -> Instance:
     return _from_jsplib(data, request, name)
 
 
-def to_jsplib(instance: Instance) -> dict[str, Any]:
-    columns = instance.jobs, instance.steps, instance.machines, instance._durations
+def to_jsplib(shop: Shop) -> dict[str, Any]:
+    columns = shop.jobs, shop.steps, shop.machines, shop.durations
     rows = zip(*(column.tolist() for column in columns), strict=True)
     return {
-        "instance": instance.name or "",
-        "machines": instance.num_machines,
-        "jobs": instance.num_jobs,
+        "instance": shop.name or "",
+        "machines": shop.num_machines,
+        "jobs": shop.num_jobs,
         "data": [dict(zip(_RECORD, row, strict=True)) for row in rows],
     }
 
@@ -84,7 +84,7 @@ def _members(data: object) -> list[tuple[str, Any]]:
     ]
 
 
-def _from_records(records: list[dict[str, Any]], request: Request, name: str | None) -> Instance:
+def _from_records(records: list[dict[str, Any]], request: Request, name: str | None) -> Shop:
     """A table, with an object for each row."""
     keys = list(dict.fromkeys(key for record in records for key in record))
     if len(keys) > 1000:
@@ -101,7 +101,7 @@ def _from_records(records: list[dict[str, Any]], request: Request, name: str | N
     return parse_table(table, request, name)
 
 
-def _from_jsplib(data: dict[str, Any], request: Request, name: str | None) -> Instance:
+def _from_jsplib(data: dict[str, Any], request: Request, name: str | None) -> Shop:
     records = data["data"]
     jobs, steps, machines, durations = (_field(records, key) for key in _RECORD)
     if not records:
@@ -125,7 +125,7 @@ def _from_jsplib(data: dict[str, Any], request: Request, name: str | None) -> In
     if stated["jobs"] not in (None, len(lengths)):
         raise InstanceError(f'{stated["jobs"]} jobs are promised, but "data" has {len(lengths)}')
     from_one = 0 < int(machines.min()) <= int(machines.max()) == stated["machines"]
-    return Instance._from_ticks(
+    return Shop(
         machines=machines[order] - from_one,
         durations=durations[order],
         lengths=lengths,

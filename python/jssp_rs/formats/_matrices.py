@@ -3,8 +3,8 @@
 from itertools import pairwise
 from typing import Any
 
-from .._errors import InstanceError
-from .._instance import Instance
+from .._model.shop import Shop
+from .._util.errors import InstanceError
 from ._earliest import earliest_starts, with_earliest_starts
 from ._numbers import unquoted
 from ._problems import NO_CHOICE, quoted
@@ -12,7 +12,7 @@ from ._problems import NO_CHOICE, quoted
 _UNSUPPORTED = {"deadlines_matrix": "deadlines", "due_dates_matrix": "due dates"}
 
 
-def from_matrices(data: dict[str, Any], name: str | None) -> Instance:
+def from_matrices(data: dict[str, Any], name: str | None) -> Shop:
     metadata = data["metadata"] if isinstance(data.get("metadata"), dict) else {}
     # Earlier releases of job-shop-lib kept the dates among the metadata.
     data = {key: value for part in (metadata, data) for key, value in part.items() if value}
@@ -26,7 +26,7 @@ def from_matrices(data: dict[str, Any], name: str | None) -> Instance:
         for job, row in enumerate(_matrix(data, "machines_matrix", lengths))
         for step, machine in enumerate(row)
     ]
-    instance = Instance.from_arrays(
+    shop = Shop(
         unquoted(machines),
         unquoted([duration for row in durations for duration in row]),
         lengths=lengths,
@@ -34,23 +34,23 @@ def from_matrices(data: dict[str, Any], name: str | None) -> Instance:
     )
     if "release_dates_matrix" in data:
         dates = [date for row in _matrix(data, "release_dates_matrix", lengths) for date in row]
-        instance = with_earliest_starts(instance, unquoted(dates))
-    return instance
+        shop = with_earliest_starts(shop, unquoted(dates))
+    return shop
 
 
-def to_matrices(instance: Instance) -> dict[str, Any]:
+def to_matrices(shop: Shop) -> dict[str, Any]:
     """Times are in ticks. A machine's ready time becomes a release date of its operations."""
 
     def by_job(values: list[int]) -> list[list[int]]:
-        return [values[first:end] for first, end in pairwise(instance.offsets.tolist())]
+        return [values[first:end] for first, end in pairwise(shop.offsets.tolist())]
 
     data = {
-        "name": instance.name or "JobShopInstance",
-        "duration_matrix": by_job(instance._durations.tolist()),
-        "machines_matrix": by_job(instance.machines.tolist()),
+        "name": shop.name or "JobShopInstance",
+        "duration_matrix": by_job(shop.durations.tolist()),
+        "machines_matrix": by_job(shop.machines.tolist()),
         "metadata": {},
     }
-    dates = earliest_starts(instance)
+    dates = earliest_starts(shop)
     return data | {"release_dates_matrix": by_job(dates.tolist())} if dates.any() else data
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import integer
-from .._errors import InstanceError
-from .._instance import Instance
-from .._units import MAX_TICKS_PER_UNIT, TimeScale
+from .._model.shop import Shop
+from .._model.units import MAX_TICKS_PER_UNIT, TimeScale
+from .._util.arguments import integer
+from .._util.errors import InstanceError
 
 FORMAT = "jssp-rs instance"
 _VERSION = 1
@@ -24,29 +24,29 @@ _OPTIONAL = (
 )
 
 
-def to_data(instance: Instance) -> dict[str, Any]:
+def to_data(shop: Shop) -> dict[str, Any]:
     """Plain data for `json.dumps`. Times are in ticks, so nothing is rounded."""
-    scale = instance._scale
+    scale = shop.scale
     return {
         "format": FORMAT,
         "format_version": _VERSION,
-        "name": instance.name,
+        "name": shop.name,
         "ticks_per_unit": scale.per_unit,
         "time_unit": scale.unit,
         "clock": scale.clock,
-        "num_machines": instance.num_machines,
-        "job_names": instance.job_names and list(instance.job_names),
-        "machine_names": instance.machine_names and list(instance.machine_names),
-        "step_names": instance._step_names and list(instance._step_names),
-        "lengths": np.diff(instance.offsets).tolist(),
-        "machines": instance.machines.tolist(),
-        "durations": instance._durations.tolist(),
-        "releases": instance._releases.tolist(),
-        "ready": instance._ready.tolist(),
+        "num_machines": shop.num_machines,
+        "job_names": shop.job_names and list(shop.job_names),
+        "machine_names": shop.machine_names and list(shop.machine_names),
+        "step_names": shop.step_names and list(shop.step_names),
+        "lengths": np.diff(shop.offsets).tolist(),
+        "machines": shop.machines.tolist(),
+        "durations": shop.durations.tolist(),
+        "releases": shop.releases.tolist(),
+        "ready": shop.ready.tolist(),
     }
 
 
-def from_data(data: object) -> Instance:
+def from_data(data: object) -> Shop:
     """The inverse of `to_data`. Anything else raises InstanceError."""
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise InstanceError(f'expected an object with "format": "{FORMAT}"')
@@ -63,7 +63,7 @@ def from_data(data: object) -> Instance:
         raise InstanceError('"time_unit" must be text or null, and "clock" true or false')
     try:
         per_unit = integer("ticks_per_unit", data.get("ticks_per_unit", 1), 1, MAX_TICKS_PER_UNIT)
-        fields = {key: data.get(key) for key in (*_REQUIRED, *_OPTIONAL)}
-        return Instance._from_ticks(**fields, scale=TimeScale(per_unit, unit, clock))
+        fields: dict[str, Any] = {key: data.get(key) for key in (*_REQUIRED, *_OPTIONAL)}
+        return Shop(**fields, scale=TimeScale(per_unit, unit, clock))
     except (TypeError, ValueError) as error:
         raise InstanceError(str(error)) from None

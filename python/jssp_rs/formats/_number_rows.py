@@ -5,7 +5,7 @@ import re
 import reprlib
 from collections.abc import Callable, Iterator
 
-from .._arrays import INT64_MAX
+from .._util.arrays import INT64_MAX
 from ._problems import PlacedError
 from ._text import lines_of
 

@@ -6,9 +6,8 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from .._errors import InstanceError
-from .._units import exact_time
-from ._problems import option, quoted
+from .._model.units import exact_time
+from ._problems import PlacedError, option, quoted
 
 # A day of work may have 8 hours or 24, so days are never converted.
 SECONDS = {"s": 1, "min": 60, "h": 3600}
@@ -61,13 +60,6 @@ def unquoted(values: list[Any]) -> list[Any]:
     return [int(one) if isinstance(one, str) and _is_plain(one) else one for one in values]
 
 
-def read_times(texts: Sequence[str], place: Callable[[int], str]) -> list[Fraction]:
-    """Exact times, with h:mm as hours. `place` names a cell in an error."""
-    return [
-        Fraction(amount.value) for amount in read_amounts(texts, place, Notation(point_likely=True))
-    ]
-
-
 def read_amounts(
     texts: Sequence[str], place: Callable[[int], str], notation: Notation
 ) -> list[Amount]:
@@ -81,18 +73,25 @@ def read_amounts(
         try:
             value = exact_time(_with_point(number, mark, point_is_decimal))
         except _Ambiguous:
-            raise InstanceError(
-                f"{place(index)} is {quoted(texts[index])}, where the mark could set off decimals "
-                f"or thousands; give the decimal mark with {option('decimal')}"
-            ) from None
+            raise DoubtfulMarkError(place(index), texts[index]) from None
         except ValueError:
             problem = "is not a number"
             if _DATE.fullmatch(texts[index]):
                 problem = "is a date, but must be a time counted from the start of the plan"
-            raise InstanceError(f"{place(index)} {problem}: {quoted(texts[index])}") from None
+            raise PlacedError(place(index), f"{problem}: {quoted(texts[index])}", " ") from None
         clock = ":" in number
         amounts[index] = Amount(value, "h" if clock else unit, clock)
     return [amounts[index] for index in range(len(texts))]
+
+
+class DoubtfulMarkError(PlacedError):
+    """`finding` is its message without the advice."""
+
+    def __init__(self, place: str, text: str) -> None:
+        self.finding = (
+            f"{place} is {quoted(text)}, where the mark could set off decimals or thousands"
+        )
+        super().__init__(self.finding, f"give the decimal mark with {option('decimal')}", "; ")
 
 
 class _Ambiguous(Exception):

@@ -1,24 +1,25 @@
 """How the readers word what is wrong with a file."""
 
-import re
 import reprlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 
-from .._errors import InstanceError
+from .._util.errors import InstanceError
 
 NO_CHOICE = "a choice of machines (a flexible job shop) is not supported"
-_PLACE = re.compile(r"(lines?|rows?|sheet) ")
 
 
 class PlacedError(InstanceError):
     """A fault on a line, given by its number, or at a place given in words."""
 
-    def __init__(self, place: int | str, cause: str) -> None:
-        super().__init__(
-            f"{place}: {cause}" if isinstance(place, str) else f"line {place}: {cause}"
-        )
+    def __init__(self, place: int | str, cause: str, joint: str = ": ") -> None:
+        super().__init__(f"{'line ' * (not isinstance(place, str))}{place}{joint}{cause}")
+
+
+def extend(error: InstanceError, *remarks: str, joint: str = "; ") -> None:
+    """Add to an error's message, and keep its type."""
+    error.args = (joint.join([str(error), *remarks]),)
 
 
 @contextmanager
@@ -27,7 +28,7 @@ def within(source: str) -> Iterator[None]:
     try:
         yield
     except InstanceError as error:
-        joint = "," if _PLACE.match(str(error)) else ":"
+        joint = "," if isinstance(error, PlacedError) else ":"
         raise InstanceError(f"{source}{joint} {error}") from None
 
 

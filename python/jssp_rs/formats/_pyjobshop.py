@@ -7,12 +7,12 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
 
-from .._errors import InstanceError
-from .._extras import needs_package
-from .._instance import Instance
-from .._schedule import Schedule
+from .._model.instance import Instance, instance_of, shop_of
+from .._model.schedule import BaseSchedule, timetable_of
+from .._util.errors import InstanceError
+from .._util.extras import needs_package
 from ._earliest import with_earliest_starts
-from ._export import instance_to_export
+from ._export import shop_to_export
 from ._problems import NO_CHOICE
 
 
@@ -49,10 +49,10 @@ def from_pyjobshop(data: Any) -> Instance:
         machine_names=_names(data.resources),
     )
     starts = [data.tasks[task].earliest_start for route in routes for task in route]
-    return with_earliest_starts(instance, starts) if any(starts) else instance
+    return instance_of(with_earliest_starts(shop_of(instance), starts)) if any(starts) else instance
 
 
-def to_pyjobshop(source: Instance | Schedule) -> Any:
+def to_pyjobshop(source: Instance | BaseSchedule) -> Any:
     """A `pyjobshop.ProblemData` of an instance, or a `pyjobshop.Solution` of a schedule.
 
     Tasks and modes are numbered like our operations. A ready time becomes a break from time 0.
@@ -63,20 +63,20 @@ def to_pyjobshop(source: Instance | Schedule) -> Any:
     with needs_package("pyjobshop"):
         import pyjobshop
 
-    instance = instance_to_export(source, "PyJobShop")
-    machines, durations = instance.machines.tolist(), instance._durations.tolist()
-    releases, ready = instance._releases.tolist(), instance._ready.tolist()
-    if sum(durations) + max(*releases, *ready) > pyjobshop.MAX_VALUE:
+    shop = shop_to_export(source, "PyJobShop")
+    machines, durations = shop.machines.tolist(), shop.durations.tolist()
+    releases, ready = shop.releases.tolist(), shop.ready.tolist()
+    if shop.horizon > pyjobshop.MAX_VALUE:
         raise InstanceError(f"the times add up to over PyJobShop's limit, {pyjobshop.MAX_VALUE:,}")
     model = pyjobshop.Model()
     resources = [
         model.add_machine(breaks=[(0, time)] if time else [], name=name)
-        for time, name in zip(ready, instance.machine_names or [""] * len(ready), strict=True)
+        for time, name in zip(ready, shop.machine_names or [""] * len(ready), strict=True)
     ]
-    for job, (first, end) in enumerate(pairwise(instance.offsets.tolist())):
+    for job, (first, end) in enumerate(pairwise(shop.offsets.tolist())):
         if first == end:
-            raise InstanceError(f"job {instance._job_label(job)} is empty, which PyJobShop forbids")
-        name = instance.job_names[job] if instance.job_names else ""
+            raise InstanceError(f"job {shop.job_labels[job]} is empty, which PyJobShop forbids")
+        name = shop.job_names[job] if shop.job_names else ""
         theirs = model.add_job(release_date=releases[job], name=name)
         tasks = []
         for machine, duration in zip(machines[first:end], durations[first:end], strict=True):
@@ -89,7 +89,7 @@ def to_pyjobshop(source: Instance | Schedule) -> Any:
         return model.data()
     scheduled = [
         pyjobshop.ScheduledTask(op, [machines[op]], start, start + durations[op])
-        for op, start in enumerate(source._starts.tolist())
+        for op, start in enumerate(timetable_of(source).starts.tolist())
     ]
     return pyjobshop.Solution(model.data(), scheduled)
 

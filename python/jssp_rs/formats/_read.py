@@ -6,13 +6,14 @@ import warnings
 from collections.abc import Mapping
 from typing import IO, TYPE_CHECKING, Any
 
-from .._errors import InstanceError
-from .._instance import Instance
+from .._model.instance import Instance, instance_of
+from .._model.shop import Shop
+from .._util.errors import InstanceError
 from ._collection import parse_collection
 from ._find_table import Table, table_in, table_in_text, table_in_workbook
 from ._grid import framed, is_frame
 from ._json import looks_like_json, parse_json
-from ._problems import within
+from ._problems import extend, within
 from ._request import Request
 from ._source import content_of
 from ._standard import layout_of, parse_text
@@ -68,15 +69,16 @@ def read(
     label = _label(source)
     with within(label):
         try:
-            instance = _parse(source, request)
+            shop = _parse(source, request)
         except InstanceError as error:
             # A wrong code page or a missing formula result may be the true cause.
-            raise InstanceError("; also, ".join([str(error), *request.doubts])) from None
+            extend(error, *request.doubts, joint="; also, ")
+            raise
         if request.name is not None:
-            request.pick([instance.name or "1"])
+            request.pick([shop.name or "1"])
     for message in request.doubts + request.warnings:
         warnings.warn(f"{label}: {message}", stacklevel=2)
-    return instance
+    return instance_of(shop)
 
 
 def _label(source: object) -> str:
@@ -90,7 +92,7 @@ def _label(source: object) -> str:
     return {"<stdin>": "standard input"}.get(name, name) if isinstance(name, str) else "the input"
 
 
-def _parse(source: Any, request: Request) -> Instance:
+def _parse(source: Any, request: Request) -> Shop:
     if is_frame(source):
         return _from_table(table_in(framed(source), request.columns), request, None)
     data, name, is_workbook = content_of(source, request)
@@ -104,8 +106,8 @@ def _parse(source: Any, request: Request) -> Instance:
         return parse_json(text, request, name)
     table = table_in_text(text, request.columns) if request.format in (None, "table") else None
     if request.format != "table" and not request.columns and not (table and table.complete):
-        if instance := parse_collection(text, request, name):
-            return instance
+        if shop := parse_collection(text, request, name):
+            return shop
         layout = layout_of(text)
         has_header = table and (table.roles > 1 or sum(map(bool, table.titles)) > 2)
         if not has_header or (layout and layout.plausible):
@@ -114,7 +116,7 @@ def _parse(source: Any, request: Request) -> Instance:
     return _from_table(table, request, name)
 
 
-def _from_table(table: Table | None, request: Request, name: str | None) -> Instance:
+def _from_table(table: Table | None, request: Request, name: str | None) -> Shop:
     if table is None:
         raise InstanceError("found no table with columns for job, machine and duration")
     return parse_table(table, request, name)

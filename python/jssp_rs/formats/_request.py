@@ -5,8 +5,8 @@ import reprlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from .._arguments import choice
-from .._errors import InstanceError
+from .._util.arguments import bad_argument, choice
+from .._util.errors import InstanceError
 from ._header import ROLES
 from ._numbers import unit_named
 from ._problems import listing, option, quoted
@@ -41,7 +41,7 @@ class Request:
         if self.format is not None:
             choice("format", self.format, FORMATS)
         if self.decimal not in (None, ".", ","):
-            raise ValueError(f"decimal must be '.' or ',', not {reprlib.repr(self.decimal)}")
+            raise bad_argument("decimal", f"must be '.' or ',', not {reprlib.repr(self.decimal)}")
         if self.time_unit is not None:
             unit = unit_named(str(self.time_unit)) or self.time_unit
             self.time_unit = choice("time_unit", unit, ("s", "min", "h", "d"))
@@ -49,8 +49,8 @@ class Request:
             try:
                 io.TextIOWrapper(io.BytesIO(), self.encoding)
             except LookupError:
-                raise ValueError(
-                    f"encoding must be one such as utf-8 or cp1250, not {self.encoding!r}"
+                raise bad_argument(
+                    "encoding", f"must be one such as utf-8 or cp1250, not {self.encoding!r}"
                 ) from None
 
     def pick(self, names: Sequence[str], noun: str = "instance") -> int:

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
-from .._errors import InstanceError
+from .._util.errors import InstanceError
 from ._problems import within
 from ._request import Request
 from ._text import decode

@@ -12,9 +12,9 @@ from itertools import islice
 
 import numpy as np
 
-from .._arrays import Ints
-from .._errors import InstanceError
-from .._instance import MAX_COUNT, Instance
+from .._model.shop import MAX_COUNT, Shop
+from .._util.arrays import Ints
+from .._util.errors import InstanceError
 from ._number_rows import Line, fields_of, filled_lines, is_numeric, whole_number, whole_numbers
 from ._problems import NO_CHOICE, PlacedError, option, quoted
 
@@ -56,9 +56,7 @@ def layout_of(text: str, first_line: int = 1) -> Layout | None:
     return None
 
 
-def parse_text(
-    text: str, name: str | None, format: str | None = None, first_line: int = 1
-) -> Instance:
+def parse_text(text: str, name: str | None, format: str | None = None, first_line: int = 1) -> Shop:
     layout = layout_of(text, first_line)
     if layout is None:
         for line, content in filled_lines(text, first_line):
@@ -73,17 +71,17 @@ def parse_text(
         jobs, machines = _sizes(layout)
         if format == "taillard" or (format is None and _has_matrices(layout, jobs, machines)):
             return _matrices(layout, jobs, machines, name)
-        instance = _pairs(layout, jobs, machines, name)
+        shop = _pairs(layout, jobs, machines, name)
     except InstanceError:
         if flexible:
             raise InstanceError(f"this is a flexible job-shop file; {NO_CHOICE}") from None
         raise
-    if flexible and flexible > 1 and not _is_classic(instance):
+    if flexible and flexible > 1 and not _is_classic(shop):
         raise InstanceError(
             f"this could be a flexible job-shop file, and {NO_CHOICE}; if its lines are pairs of "
             f"machine and duration, choose standard with {option('format')}"
         )
-    return instance
+    return shop
 
 
 def _sizes(layout: Layout) -> tuple[int, int]:
@@ -100,7 +98,7 @@ def _sizes(layout: Layout) -> tuple[int, int]:
     return sizes[0], sizes[1]
 
 
-def _pairs(layout: Layout, jobs: int, machines: int, name: str | None) -> Instance:
+def _pairs(layout: Layout, jobs: int, machines: int, name: str | None) -> Shop:
     if len(layout.fields) != 2:
         raise PlacedError(
             layout.line,
@@ -129,7 +127,7 @@ def _pairs(layout: Layout, jobs: int, machines: int, name: str | None) -> Instan
             layout.line, f"{jobs} jobs are promised, but the file ends after {len(lengths)}"
         )
     pairs = np.array(numbers, dtype=np.int64).reshape(-1, 2)
-    return _instance(pairs[:, 0], pairs[:, 1], np.array(lengths), np.array(lines), machines, name)
+    return _shop(pairs[:, 0], pairs[:, 1], np.array(lengths), np.array(lines), machines, name)
 
 
 def _part_of_pair(index: int) -> str:
@@ -150,7 +148,7 @@ def _has_matrices(layout: Layout, jobs: int, machines: int) -> bool:
     return False
 
 
-def _matrices(layout: Layout, jobs: int, machines: int, name: str | None) -> Instance:
+def _matrices(layout: Layout, jobs: int, machines: int, name: str | None) -> Shop:
     numbers = {"duration": array("q"), "machine": array("q")}
     lines: dict[str, list[int]] = {"duration": [], "machine": []}
     kind, labelled = "duration", False
@@ -174,12 +172,12 @@ def _matrices(layout: Layout, jobs: int, machines: int, name: str | None) -> Ins
             )
     route, durations = np.array(numbers["machine"]), np.array(numbers["duration"])
     lengths = np.full(jobs, machines)
-    return _instance(route, durations, lengths, np.array(lines["machine"]), machines, name)
+    return _shop(route, durations, lengths, np.array(lines["machine"]), machines, name)
 
 
-def _instance(
+def _shop(
     machines: Ints, durations: Ints, lengths: Ints, lines: Ints, count: int, name: str | None
-) -> Instance:
+) -> Shop:
     """Machines that run from 1 to `count` are renumbered, and keep their numbers as names."""
     first = 0 if (machines == 0).any() else 1
     for op in np.flatnonzero(machines >= first + count)[:1]:
@@ -191,7 +189,7 @@ def _instance(
     from_one = bool((machines == count).any())
     # Names for a mistyped count of machines would fill the memory.
     named = from_one and count <= max(len(machines), 10**5)
-    return Instance.from_arrays(
+    return Shop(
         machines - from_one,
         durations,
         lengths=lengths,
@@ -219,8 +217,8 @@ def _as_flexible(layout: Layout) -> int:
     return most
 
 
-def _is_classic(instance: Instance) -> bool:
+def _is_classic(shop: Shop) -> bool:
     """Whether every job visits every machine once."""
-    size = instance.num_jobs * instance.num_machines
-    visits = instance.jobs * instance.num_machines + instance.machines
-    return instance.num_operations == size == len(np.unique(visits))
+    size = shop.num_jobs * shop.num_machines
+    visits = shop.jobs * shop.num_machines + shop.machines
+    return shop.num_operations == size == len(np.unique(visits))

@@ -5,14 +5,14 @@ import unicodedata
 
 import numpy as np
 
-from .._arrays import Ints
-from .._errors import InstanceError
-from .._instance import Instance
-from ._columns import Column, Mask, gather
+from .._model.shop import Shop
+from .._util.arrays import Ints, Mask
+from .._util.errors import InstanceError
+from ._columns import Column, gather
 from ._find_table import Table
 from ._header import header_of, unit_in
 from ._numbers import Notation, read_amounts
-from ._problems import NO_CHOICE, PlacedError, option, quoted
+from ._problems import NO_CHOICE, PlacedError, extend, option, quoted
 from ._request import Request
 from ._table_times import scaled
 
@@ -25,11 +25,11 @@ _NUMBERED = re.compile(r"(\D*?)[ _-]?(\d+)")
 _EITHER = re.compile(r"\s*[|/;,+&]\s*| or ")
 
 
-def parse_table(table: Table, request: Request, name: str | None) -> Instance:
+def parse_table(table: Table, request: Request, name: str | None) -> Shop:
     body = _Body(table, request)
     body.drop_remarks()
     body.take_units_row()
-    return body.instance(name)
+    return body.shop(name)
 
 
 class _Body:
@@ -73,7 +73,7 @@ class _Body:
         return f"{self.grid.place(self.lines[row])}: the {what} ({column})"
 
     def cell_fault(self, role: str, row: int, problem: str) -> InstanceError:
-        return InstanceError(f"{self.cell(role, row)} {problem}")
+        return PlacedError(self.cell(role, row), problem, " ")
 
     def keep(self, rows: Mask) -> None:
         self.lines = self.lines[rows]
@@ -114,7 +114,7 @@ class _Body:
                 self.header.units[role] = unit_in(text) or self.header.units[role]
             self.keep(self.lines > self.lines[0])
 
-    def instance(self, name: str | None) -> Instance:
+    def shop(self, name: str | None) -> Shop:
         is_operation = self._fill_down()
         if not is_operation.any():
             raise InstanceError("the table has a header, but no operations")
@@ -128,7 +128,7 @@ class _Body:
         machine_names, machines = self._numbered("machine")
         self._refuse_choices(machine_names, machines)
         order, step_names = self._route_order(np.flatnonzero(is_operation), jobs, machines)
-        return Instance._from_ticks(
+        return Shop(
             machines=machines[order],
             durations=ticks["duration"][order],
             lengths=np.bincount(jobs[order], minlength=len(job_names)),
@@ -250,7 +250,8 @@ class _Body:
             steps = read_amounts(texts, lambda i: self.cell("step", rows[first[i]]), notation)
         except InstanceError as error:
             advice = f"to go by the order of the rows, give step= no column in {option('columns')}"
-            raise InstanceError(f"{error}; {advice}") from None
+            extend(error, advice)
+            raise
         rank = {value: i for i, value in enumerate(sorted({step.value for step in steps}))}
         return np.array([rank[step.value] for step in steps], dtype=np.int64)[codes]
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import INT64_MAX, Ints
-from .._errors import InstanceError
-from .._units import MAX_TICKS_PER_UNIT, TimeScale
+from .._model.units import MAX_TICKS_PER_UNIT, TimeScale
+from .._util.arrays import INT64_MAX, Ints
+from .._util.errors import InstanceError
 from ._columns import Column
 from ._numbers import SECONDS, Amount, Notation, read_amounts
-from ._problems import option, quoted
+from ._problems import PlacedError, option, quoted
 
 
 class _Cell(NamedTuple):
@@ -39,7 +39,7 @@ def scaled(
 
     def fault(index: int, problem: str, advice: str = "") -> InstanceError:
         role, row, text = cells[index]
-        return InstanceError(f"{place(role, row)} {problem}: {quoted(text)}{advice}")
+        return PlacedError(place(role, row), f"{problem}: {quoted(text)}{advice}", " ")
 
     amounts = read_amounts([cell.text for cell in cells], lambda i: place(*cells[i][:2]), notation)
     own = [amount for cell, amount in zip(cells, amounts, strict=True) if cell.role == "duration"]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from .._errors import InstanceError
+from .._util.errors import InstanceError
 from ._problems import PlacedError, option
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from .._errors import InstanceError
+from .._util.errors import InstanceError
 from ._grid import Grid, Row, cell_text
 
 _MAX_ROWS = 2**20

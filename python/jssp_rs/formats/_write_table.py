@@ -9,8 +9,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from .._errors import InstanceError
-from .._instance import Instance
+from .._model.shop import Shop
+from .._util.errors import InstanceError
 
 _SHEET_ROWS = 2**20
 # A spreadsheet would take these names for a formula, a date, or a number that it writes otherwise.
@@ -18,28 +18,28 @@ _NEEDS_GUARD = re.compile(r"(?!(0|[1-9][0-9]{0,10})$)[\W\d]")
 _THREE_DECIMALS = re.compile(r"[0-9]+\.[0-9]{3}")
 
 
-def write_delimited(instance: Instance, file: BinaryIO, separator: str) -> None:
+def write_delimited(shop: Shop, file: BinaryIO, separator: str) -> None:
     def cell(value: object) -> object:
         if isinstance(value, Fraction):
-            text = instance._scale.written(value)
+            text = shop.scale.written(value)
             # 1.125 could be read as a thousand and more; 1.1250 cannot.
             return text + "0" * bool(_THREE_DECIMALS.fullmatch(text))
         return f"'{value}" if isinstance(value, str) and _NEEDS_GUARD.match(value) else value
 
     text = io.StringIO()
     csv.writer(text, delimiter=separator, lineterminator="\n").writerows(
-        map(cell, row) for row in _rows(instance)
+        map(cell, row) for row in _rows(shop)
     )
     content = text.getvalue()
     # Excel recognises UTF-8 only by its mark.
     file.write(content.encode("ascii" if content.isascii() else "utf-8-sig", "backslashreplace"))
 
 
-def write_workbook(instance: Instance, file: BinaryIO) -> None:
+def write_workbook(shop: Shop, file: BinaryIO) -> None:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
-    if instance.num_operations + instance.num_machines >= _SHEET_ROWS:
+    if shop.num_operations + shop.num_machines >= _SHEET_ROWS:
         raise InstanceError(f"a sheet holds only {_SHEET_ROWS:,} rows; write CSV instead")
     book = Workbook(write_only=True)
     sheet = book.create_sheet("Operations")
@@ -48,7 +48,7 @@ def write_workbook(instance: Instance, file: BinaryIO) -> None:
         sheet.column_dimensions[letter].width = 18
 
     def cell(value: Any) -> Any:
-        if isinstance(value, Fraction) and instance._scale.clock:
+        if isinstance(value, Fraction) and shop.scale.clock:
             if (value * 3600).denominator > 1:
                 return float(value)
             made = WriteOnlyCell(sheet, float(value / 24))
@@ -56,37 +56,37 @@ def write_workbook(instance: Instance, file: BinaryIO) -> None:
             return made
         if isinstance(value, Fraction | int) and value >= 10**15:
             # A cell's number keeps 15 digits.
-            value = instance._scale.written(Fraction(value))
+            value = shop.scale.written(Fraction(value))
         if isinstance(value, str):
             made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
             made.data_type = "s"
             return made
         return float(value) if isinstance(value, Fraction) else value
 
-    for row in _rows(instance):
+    for row in _rows(shop):
         sheet.append([cell(value) for value in row])
     book.save(file)
 
 
-def _rows(instance: Instance) -> Iterator[list[object]]:
+def _rows(shop: Shop) -> Iterator[list[object]]:
     """The header, the operations, and the machines that have none. Times are fractions."""
-    exact = instance._scale.exact
-    unit = f" ({instance.time_unit})" if instance.time_unit else ""
-    idle = np.setdiff1d(np.arange(instance.num_machines), instance.machines).tolist()
+    exact = shop.scale.exact
+    unit = f" ({shop.scale.unit})" if shop.scale.unit else ""
+    idle = np.setdiff1d(np.arange(shop.num_machines), shop.machines).tolist()
     titles = ["job", "step", "machine", f"duration{unit}", f"release{unit}", f"machine ready{unit}"]
-    used = [True] * 4 + [instance._releases.any(), instance._ready.any() or idle]
+    used = [True] * 4 + [shop.releases.any(), shop.ready.any() or idle]
     columns = [index for index, is_used in enumerate(used) if is_used]
     yield [titles[index] for index in columns]
-    releases, ready = (list(map(exact, times)) for times in (instance._releases, instance._ready))
-    arrays = instance.jobs, instance.machines, instance._durations
+    releases, ready = (list(map(exact, times)) for times in (shop.releases, shop.ready))
+    arrays = shop.jobs, shop.machines, shop.durations
     for op, (job, machine, ticks) in enumerate(zip(*(a.tolist() for a in arrays), strict=True)):
         labels = (
-            instance._job_label(job),
-            instance._step_label(op),
-            instance._machine_label(machine),
+            shop.job_labels[job],
+            shop.step_labels[op],
+            shop.machine_labels[machine],
         )
         row: tuple[object, ...] = (*labels, exact(ticks), releases[job], ready[machine])
         yield [row[index] for index in columns]
     for machine in idle:
-        row = (None, None, instance._machine_label(machine), None, None, ready[machine])
+        row = (None, None, shop.machine_labels[machine], None, None, ready[machine])
         yield [row[index] for index in columns]

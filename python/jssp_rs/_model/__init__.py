@@ -1,0 +1,1 @@
+"""Instances and schedules as data, and the rules that a schedule must keep."""

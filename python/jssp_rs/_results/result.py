@@ -1,0 +1,114 @@
+"""What a run returns."""
+
+import reprlib
+from dataclasses import dataclass
+
+from .._gantt.chart import Caption, Chart
+from .._gantt.svg import svg_gantt
+from .._model.schedule import timetable_of
+from .._model.timetable import Timetable
+from .._model.units import Time
+from .._util import html
+from .._util.printable import printable
+from .schedule import Schedule
+from .stats import Stats
+
+_ENDINGS = {
+    "optimal": "finished",
+    "beam_finished": "the beam search finished",
+    "time_limit": "stopped at the time limit",
+    "memory_limit": "stopped at the memory limit",
+    "work_limit": "did its set amount of work",
+    "stopped": "stopped on request",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """The best schedule of a run, and how far from the optimum it can be."""
+
+    schedule: Schedule
+    """Feasible, however early the run was stopped."""
+    stop_reason: str
+    """One of optimal, beam_finished, time_limit, memory_limit, work_limit and stopped."""
+    runtime: float
+    """Wall-clock seconds."""
+    stats: Stats
+    """Counts by stage, times, and the history of makespan and bound."""
+    _lower_bound: int
+    """In ticks."""
+
+    @property
+    def makespan(self) -> Time:
+        return self.schedule.makespan
+
+    @property
+    def lower_bound(self) -> Time:
+        """Proven: no schedule has a smaller makespan."""
+        return timetable_of(self.schedule).shop.scale.value(self._lower_bound)
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the makespan meets the lower bound."""
+        return timetable_of(self.schedule).objective == self._lower_bound
+
+    @property
+    def gap(self) -> float:
+        """(makespan − lower_bound) / makespan: the most that a better schedule could save."""
+        objective = timetable_of(self.schedule).objective
+        return 0.0 if self.optimal else (objective - self._lower_bound) / objective
+
+    def summary(self) -> str:
+        """A few lines for a person to read."""
+        return "\n".join(f"{name:<13}{printable(value)}" for name, value in self._facts().items())
+
+    def _facts(self) -> dict[str, str]:
+        timetable = timetable_of(self.schedule)
+        shop = timetable.shop
+        size = (
+            f"jobs {shop.num_jobs:,}, machines {shop.num_machines:,}, "
+            f"operations {shop.num_operations:,}"
+        )
+        shown = shop.scale.with_unit
+        # Never rounded to a zero that would read as a proof.
+        unproven = f"not proven optimal; the best is at most {max(self.gap, 1e-4):.2%} shorter"
+        verdict = "proven optimal" if self.optimal else unproven
+        return {
+            "instance": f"{shop.name} ({size})" if shop.name else size,
+            **_replanning(timetable),
+            "makespan": f"{shown(timetable.makespan)} ({verdict})",
+            "lower bound": shown(self._lower_bound),
+            "bottleneck": timetable.bottleneck(),
+            "time": f"{self.runtime:.3f} s ({_ENDINGS[self.stop_reason]})",
+        }
+
+    def __repr__(self) -> str:
+        return (
+            f"Result(makespan={self.makespan}, lower_bound={self.lower_bound}, "
+            f"optimal={self.optimal}, stop_reason={self.stop_reason!r}, runtime={self.runtime:.3f})"
+        )
+
+    def _repr_html_(self) -> str:
+        return html.block(html.facts(self._facts().items()), svg_gantt(chart_of(self.schedule)))
+
+
+def chart_of(subject: Schedule | Result) -> Chart:
+    """The chart of a result has a caption, which says how good it is."""
+    if isinstance(subject, Schedule):
+        return Chart(timetable_of(subject))
+    if not isinstance(subject, Result):
+        raise TypeError(f"expected a Schedule or a Result, not {reprlib.repr(subject)}")
+    facts = subject._facts()
+    del facts["instance"], facts["time"]
+    verdict = "optimal" if subject.optimal else f"lower bound {facts['lower bound']}"
+    return Chart(timetable_of(subject.schedule), Caption(verdict, facts))
+
+
+def _replanning(timetable: Timetable) -> dict[str, str]:
+    if not timetable.now:
+        return {}
+    now, kept = (
+        timetable.shop.scale.with_unit(timetable.now),
+        (timetable.starts < timetable.now).sum(),
+    )
+    return {"re-planned": f"from {now} (started and kept: {kept:,} of the operations)"}

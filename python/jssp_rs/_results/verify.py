@@ -1,0 +1,102 @@
+"""Checking anyone's schedule against an instance."""
+
+import os
+from collections.abc import Iterator
+from itertools import chain
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._model.feasibility import Violation, violations
+from .._model.instance import Instance, shop_of
+from .._model.schedule import BaseSchedule
+from .._model.shop import Shop
+from .._model.timetable import Timetable
+from .._util.errors import InstanceError
+from ..formats._schedules.match import MatchedRows, matched_rows
+from ..formats._schedules.rows import Row
+from ..formats._schedules.times import moment
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+AnySchedule: TypeAlias = "BaseSchedule | str | os.PathLike[str] | pd.DataFrame | ArrayLike"
+
+
+def verify(
+    instance: Instance, schedule: AnySchedule, *, now: float | str | None = None
+) -> list[Violation]:
+    """Every way in which a schedule breaks the rules of an instance: none, if it is feasible.
+
+    Args:
+        instance: The jobs and their rules.
+        schedule: A `Schedule`; a CSV, xlsx or JSON file or a pandas table, with the columns job,
+            machine and start, and perhaps step and end; or start times by operation.
+        now: For a re-planned schedule: release and ready times do not bind what started before
+            this time. A `Schedule` and our JSON bring their own.
+
+    Raises:
+        InstanceError: If the schedule cannot be read.
+        OSError: If its file cannot be opened.
+    """
+    shop = shop_of(instance)
+    return list(violations_in(shop, rows_to_verify(shop, schedule, now)))
+
+
+def rows_to_verify(shop: Shop, schedule: AnySchedule, now: float | str | None) -> MatchedRows:
+    matched = matched_rows(shop, schedule)
+    if now is not None:
+        matched.now = moment(now, shop)
+    return matched
+
+
+def violations_in(shop: Shop, matched: MatchedRows) -> Iterator[Violation]:
+    return chain(_mismatches(shop, matched), _wrong_ends(shop, matched), _clashes(shop, matched))
+
+
+def timetable_in(shop: Shop, matched: MatchedRows) -> Timetable:
+    """The timetable of the rows' start times, in ticks as fine as they need. Ends are not read."""
+    for violation in chain(_mismatches(shop, matched), _clashes(shop, matched)):
+        raise InstanceError(f"{matched.source} is not feasible: {violation}")
+    return _timetable(shop, matched)
+
+
+def _timetable(shop: Shop, matched: MatchedRows) -> Timetable:
+    try:
+        fine = shop.refined([matched.now, *(row.start for row in matched.rows.values())])
+    except InstanceError as error:
+        raise InstanceError(f"{matched.source}: {error}") from None
+    return matched.timetable(fine, fine.scale.ticks(matched.now))
+
+
+def _mismatches(shop: Shop, matched: MatchedRows) -> Iterator[Violation]:
+    def stray(row: Row) -> str:
+        return f"{row.place} has job {row.job} on machine {row.machine}"
+
+    for row in matched.unknown:
+        yield Violation("unknown", f"{stray(row)}, but the instance has no such operation")
+    for row in matched.surplus:
+        yield Violation("duplicate", f"{stray(row)} more often than its route does")
+    for op in range(shop.num_operations):
+        if op not in matched.rows:
+            machine = shop.machine_labels[shop.machines[op]]
+            yield Violation("missing", f"{shop.place(op)} on machine {machine} has no start")
+
+
+def _wrong_ends(shop: Shop, matched: MatchedRows) -> Iterator[Violation]:
+    scale = shop.scale
+    for op, row in sorted(matched.rows.items()):
+        duration = scale.exact(shop.durations[op])
+        if row.end is not None and row.end - row.start != duration:
+            yield Violation(
+                "duration",
+                f"{shop.place(op)} runs from {scale.written(row.start)} to "
+                f"{scale.written(row.end)}, but it takes {scale.written(duration)}",
+            )
+
+
+def _clashes(shop: Shop, matched: MatchedRows) -> Iterator[Violation]:
+    given = np.zeros(shop.num_operations, dtype=np.bool_)
+    given[list(matched.rows)] = True
+    yield from violations(_timetable(shop, matched), given)

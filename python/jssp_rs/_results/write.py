@@ -1,0 +1,49 @@
+"""Saving a schedule in the format that a file's name asks for."""
+
+import os
+from collections.abc import Collection
+from pathlib import Path
+
+from .._gantt.axes import require_matplotlib
+from .._gantt.chart import Chart
+from .._gantt.figure import save_gantt
+from .._gantt.page import page
+from .._model.shop import Shop
+from .._util.atomic import check_writable, replacing
+from ..formats._schedules.text import as_csv, as_json
+from ..formats._schedules.workbook import require_room, write_workbook
+
+TABLES = (".csv", ".xlsx", ".json")
+_PICTURES = (".png", ".svg", ".pdf")
+CHARTS = (".html", *_PICTURES)
+
+
+def check_output(
+    path: str | os.PathLike[str], shop: Shop, suffixes: Collection[str] = TABLES + CHARTS
+) -> str:
+    """The format of a file, or the error that saving a schedule of this instance would meet."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in suffixes:
+        raise ValueError(f"{path}: the name must end in one of {', '.join(suffixes)}")
+    if suffix == ".xlsx":
+        require_room(shop)
+    elif suffix in _PICTURES:
+        require_matplotlib()
+    check_writable(path)
+    return suffix
+
+
+def write(chart: Chart, path: str | os.PathLike[str]) -> None:
+    """Save a chart, or the timetable behind it."""
+    suffix = check_output(path, chart.shop)
+    with replacing(path) as file:
+        if suffix == ".csv":
+            file.write(as_csv(chart.timetable))
+        elif suffix == ".json":
+            file.write(as_json(chart.timetable))
+        elif suffix == ".xlsx":
+            write_workbook(chart.timetable, file)
+        elif suffix == ".html":
+            file.write(page(chart).encode())
+        else:
+            save_gantt(chart, file, suffix.removeprefix("."))

@@ -1,0 +1,1 @@
+"""Runs of the compiled core: their options, starting points, checkpoints and clusters."""

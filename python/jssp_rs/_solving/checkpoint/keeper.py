@@ -1,0 +1,190 @@
+"""Resuming a run from its checkpoint, and saving to it as the run goes on."""
+
+import copy
+import errno
+import os
+import reprlib
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ... import _core
+from ..._model.feasibility import require_feasible
+from ..._model.shop import Shop
+from ..._model.timetable import Timetable
+from ..._util.arguments import MAX_SEED, bad_argument
+from ..._util.atomic import check_writable, remove_drafts, replacing
+from ..._util.errors import InstanceError
+from ..options import Options, seconds
+from ..running import Run, Start
+from .file import Contents, damaged, fingerprint_of, read, recipe_of, write
+
+# By default a kill loses at most a tenth of the run, but within these limits.
+_SHARE_AT_RISK = 0.1
+_LEAST_SECONDS, _MOST_SECONDS = 1.0, 60.0
+# The share of the time that saving may take by default. It overrules the limits above.
+_SHARE_FOR_SAVING = 0.05
+# Odd and large (2⁶⁴ over the golden ratio), so that the chains of nearby seeds do not meet.
+_SEED_STEP = 0x9E3779B97F4A7C15
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """Where a solver saves, and how often. With no `every`, that depends on the run."""
+
+    path: str
+    every: float | None
+
+    @classmethod
+    def of(cls, path: object, every: float | None) -> "Checkpoint | None":
+        """From the solver's arguments, which it checks."""
+        if path is None:
+            if every is not None:
+                raise bad_argument("checkpoint_every", "does not apply without a checkpoint")
+            return None
+        if not isinstance(path, str | os.PathLike):
+            raise TypeError(f"checkpoint must be the path of a file, not {reprlib.repr(path)}")
+        name = os.fsdecode(path)
+        if name in ("", "-") or "\0" in name:
+            raise bad_argument("checkpoint", f"must be the path of a file, not {name!r}")
+        return cls(name, None if every is None else seconds("checkpoint_every", every))
+
+    def pause(self, elapsed: float, cost: float) -> float:
+        """Seconds until the next save, given how long the run and the latest save have taken."""
+        if self.every is not None:
+            return self.every
+        usual = min(max(_SHARE_AT_RISK * elapsed, _LEAST_SECONDS), _MOST_SECONDS)
+        return max(usual, cost / _SHARE_FOR_SAVING)
+
+
+class Keeper:
+    """A checkpoint during one run. `resume` comes first."""
+
+    def __init__(self, checkpoint: Checkpoint, shop: Shop, options: Options) -> None:
+        self._checkpoint, self._shop, self._options = checkpoint, shop, options
+        # The working directory may change during a long run.
+        self._target = os.path.realpath(checkpoint.path)
+        self._fingerprint, self._recipe = fingerprint_of(shop), recipe_of(options)
+        self._agendas: dict[bytes, bytes] = {}
+        self._earlier_runs = 0
+        self._was_proven = self._is_failing = False
+        self._began = time.monotonic()
+        self._due = self._began + checkpoint.pause(0, 0)
+
+    def resume(self, initial: Timetable | None, announce: Callable[[str], object]) -> Start:
+        """Where to go on from. With no file yet, that is the beginning.
+
+        Raises:
+            InstanceError: If the file cannot be used, with the reason.
+            OSError: If it cannot be read, or could not be replaced.
+        """
+        path = self._checkpoint.path
+        try:
+            check_writable(path)
+        except OSError as error:
+            if error.errno not in _NO_ROOM:
+                raise
+        try:
+            loaded = self._load()
+        except FileNotFoundError:
+            loaded = None
+        except InstanceError as error:
+            advice = "name another file, or delete this one, to start afresh"
+            raise InstanceError(f"{path}: {error}; {advice}") from None
+        remove_drafts(path)
+        if loaded is None:
+            return Start(options=self._options, initial=initial, resumable=True)
+
+        saved, best, agenda = loaded
+        self._agendas, self._earlier_runs = saved.agendas, saved.runs
+        self._was_proven = best.objective == saved.lower_bound
+        announce(f"resuming from {path}: {self._describe(saved, best, agenda)}")
+        if initial is None or best.objective <= initial.objective:
+            initial = best
+        # With the same seed, a local search that gained nothing would repeat itself in every run.
+        options = copy.copy(self._options)
+        options.seed = (options.seed + saved.runs * _SEED_STEP) & MAX_SEED
+        return Start(
+            options=options,
+            initial=initial,
+            lower_bound=saved.lower_bound,
+            agenda=agenda,
+            resumable=True,
+            is_proven=initial.objective == saved.lower_bound,
+        )
+
+    def save_if_due(self, run: Run) -> None:
+        if time.monotonic() >= self._due:
+            self.save(run)
+
+    def save(self, run: Run) -> None:
+        """A failure keeps the previous file, and only the first of a series draws a warning."""
+        if self._was_proven:
+            return
+        began = time.monotonic()
+        try:
+            snapshot = run.snapshot()
+            if snapshot is None:
+                return
+            with replacing(self._target) as file:
+                write(file, self._contents(snapshot))
+            self._is_failing = False
+        except (OSError, MemoryError) as error:
+            if not self._is_failing:
+                self._is_failing = True
+                cause = error.strerror if isinstance(error, OSError) else "Out of memory"
+                warnings.warn(
+                    f"{self._checkpoint.path}: the checkpoint was not saved: {cause}; "
+                    "the run is not affected, and any earlier checkpoint is kept",
+                    stacklevel=1,
+                )
+        now = time.monotonic()
+        self._due = now + self._checkpoint.pause(now - self._began, now - began)
+
+    def _load(self) -> "tuple[Contents, Timetable, _core.Agenda | None]":
+        """The file's contents, its schedule and this recipe's agenda, all checked."""
+        with open(self._checkpoint.path, "rb") as file:
+            saved = read(file)
+        if saved.fingerprint != self._fingerprint:
+            raise InstanceError("the checkpoint was made for another instance")
+        if len(saved.starts) != self._shop.num_operations:
+            raise damaged("it does not have one start time for each operation")
+        best, data = Timetable(self._shop, saved.starts), saved.agendas.get(self._recipe)
+        try:
+            require_feasible(best)
+            agenda = None if data is None else _core.Agenda(self._shop.core, data)
+        except ValueError as error:
+            raise damaged(error) from None
+        if not 0 <= saved.lower_bound <= best.objective:
+            raise damaged("its lower bound is not between 0 and its makespan")
+        return saved, best, agenda
+
+    def _contents(self, snapshot: "_core.SnapshotData") -> Contents:
+        best = Timetable.from_core(self._shop, snapshot["starts"])
+        if best.objective == snapshot["lower_bound"]:
+            agendas = {}
+        elif snapshot["agenda"] is None:
+            agendas = self._agendas
+        else:
+            # An agenda can be large, so the one that was resumed is not kept once it is outdated.
+            self._agendas.pop(self._recipe, None)
+            agendas = self._agendas | {self._recipe: snapshot["agenda"].to_bytes()}
+        return Contents(
+            fingerprint=self._fingerprint,
+            starts=best.starts,
+            lower_bound=snapshot["lower_bound"],
+            runs=(self._earlier_runs + 1) & MAX_SEED,
+            agendas=agendas,
+        )
+
+    def _describe(self, saved: Contents, best: Timetable, agenda: "_core.Agenda | None") -> str:
+        shown = self._shop.scale.with_unit
+        makespan = f"makespan {shown(best.makespan)}"
+        if self._was_proven:
+            return f"{makespan}, proven optimal"
+        bounds = f"{makespan}, lower bound {shown(saved.lower_bound)}"
+        if agenda is not None:
+            return f"{bounds}, {agenda.pieces:,} open piece{'s' * (agenda.pieces != 1)}"
+        return f"{bounds}; its open pieces are for other options" if saved.agendas else bounds

@@ -1,0 +1,74 @@
+"""One short run of the core, as it is sent to a worker, and what comes back."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from ... import _core
+from ..._model.shop import Shop
+from ..._model.timetable import Timetable
+from ..._util.arrays import Ints
+from ..options import Options
+
+if TYPE_CHECKING:
+    from ..._core import OutcomeData, ProgressData
+
+Kind = Literal["lead", "share", "seed"]
+
+# Between two looks at whether the task is still wanted.
+_WAIT_SECONDS = 0.02
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """It holds all that it needs but the instance, so any worker can run it, and again."""
+
+    number: int
+    kind: Kind
+    """A lead has the whole agenda, a share a part of it, and a seed is local search."""
+    options: Options
+    starts: Ints
+    lower_bound: int
+    agenda: bytes | None
+    turn: float | None
+    cutoff: float
+    """Seconds after which it is stopped, even if its turn has not advanced the agenda."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    outcome: "OutcomeData"
+    """Its schedule and bound are those that go with the agenda."""
+    progress: "ProgressData"
+    agenda: bytes | None
+    memory_limit: int
+    seconds: float
+    """That the worker spent on it, packing included."""
+
+
+def perform(shop: Shop, task: Task, memory_limit: int, is_wanted: Callable[[], bool]) -> Report:
+    """Run a task on one thread. Once it is no longer wanted, it reports what it has."""
+    began = time.perf_counter()
+    run = _core.Run(
+        shop.core,
+        task.options.for_core(memory_limit, 1, Timetable.from_core(shop, task.starts)),
+        lower_bound=task.lower_bound,
+        agenda=None if task.agenda is None else _core.Agenda(shop.core, task.agenda),
+        turn=task.turn,
+        share=task.kind == "share",
+    )
+    while not run.wait(_WAIT_SECONDS):
+        if not is_wanted() or time.perf_counter() - began > task.cutoff:
+            run.stop()
+    outcome, snapshot = run.outcome(), run.snapshot()
+    assert snapshot is not None
+    outcome["starts"], outcome["makespan"] = snapshot["starts"], snapshot["makespan"]
+    outcome["lower_bound"], outcome["passes"] = snapshot["lower_bound"], []
+    return Report(
+        outcome=outcome,
+        progress=run.progress(),
+        agenda=None if snapshot["agenda"] is None else snapshot["agenda"].to_bytes(),
+        memory_limit=memory_limit,
+        seconds=time.perf_counter() - began,
+    )

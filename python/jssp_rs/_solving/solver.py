@@ -1,0 +1,334 @@
+"""Starting a run, watching it and stopping it. The search itself is in the compiled core."""
+
+import os
+import reprlib
+import signal
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any
+
+from .. import _core
+from .._model.instance import Instance, instance_of, shop_of
+from .._model.timetable import Timetable
+from .._results.result import Result
+from .._results.schedule import schedule_of
+from .._results.stats import stats_of
+from .._results.verify import AnySchedule
+from .._util.arguments import bad_argument, integer
+from .._util.errors import ClusterError
+from .._util.signals import postponing
+from ..formats._schedules.match import matched_rows
+from ..formats._schedules.times import moment
+from .checkpoint.keeper import Checkpoint, Keeper
+from .initial import initial_timetable
+from .options import Options
+from .progress import Listener, Progress, listening
+from .replan import Replanning, replan
+from .running import Run, Start, launch
+from .stage import Stage
+
+if TYPE_CHECKING:
+    from .cluster import Cluster
+
+# Python notices Ctrl-C only between waits, and the core then needs about as long again to stop.
+_WAIT_SECONDS = 0.05
+_WAITS_PER_REPORT = 2
+
+
+class Solver:
+    """Finds a schedule of least makespan, and a proof or a lower bound.
+
+    Args:
+        instance: What to solve.
+        beam: The most states that a stage keeps. Without it the search is exact.
+        method: "dp" is the stage loop on time windows, "ordered" the published dynamic program,
+            and "tabu" local search alone. "auto" is "dp" when `beam`, `direction` or `without`
+            is given, and otherwise all the engines together.
+        time_limit: In seconds.
+        work_limit: In about seconds of one thread, but counted in steps of the search, so that
+            a run which it ends can be repeated.
+        memory_limit: Bytes, or text such as "2GB". By default, 60% of what the machine or
+            container has free when the run starts.
+        threads: By default, the cores available to this process.
+        seed: For the random choices. Without a time limit, the same seed and `threads` give the
+            same schedule. For "dp" and "ordered" the number of threads makes no difference.
+        initial: A feasible schedule, in any form that `verify` takes. The result is never worse.
+        now: Re-plan from this time. `initial` is then the current schedule, made before the
+            instance was edited: what it starts before `now` stays, and nothing else starts earlier.
+        progress: True for a bar, or a callable that receives a `Progress` about ten times a
+            second and once at the end, on the thread that called `run`.
+        expansions: For "ordered", the most ways in which one sequence is extended (β).
+        direction: For "dp": "forward", "mirrored" (routes reversed) or "auto".
+        without: Parts to switch off, for study. For "dp": "dominance", "shaving", "tabu".
+            For "ordered": "delay", "stranded", "bound", "dominance".
+        checkpoint: A file that keeps the best schedule, the bound and the open work. It is saved
+            every so often and when the run ends, also by Ctrl-C or SIGTERM. If it exists, the run
+            goes on from it. Time and work limits count for each run alone.
+        checkpoint_every: Seconds between saves. By default 1 at first, and up to 60 in a long run.
+        cluster: Spread the search over the workers of a Dask cluster: a `distributed.Client`, the
+            address of a scheduler, or "local". It needs the 'cluster' extra.
+
+    Attributes:
+        result: That of the latest run, even one that was interrupted. None before it ends.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        *,
+        beam: int | None = None,
+        method: str = "auto",
+        time_limit: float | None = None,
+        work_limit: float | None = None,
+        memory_limit: float | str | None = None,
+        threads: int | None = None,
+        seed: int = 0,
+        initial: "AnySchedule | None" = None,
+        now: float | str | None = None,
+        progress: bool | Listener | None = None,
+        expansions: int | None = None,
+        direction: str = "auto",
+        without: str | Iterable[str] = (),
+        checkpoint: str | os.PathLike[str] | None = None,
+        checkpoint_every: float | None = None,
+        cluster: "Cluster | None" = None,
+    ) -> None:
+        self._instance, self._shop = instance, shop_of(instance)
+        self._options = Options(
+            method=method,
+            beam=beam,
+            expansions=expansions,
+            time_limit=time_limit,
+            work_limit=work_limit,
+            memory_limit=memory_limit,
+            threads=threads,
+            seed=seed,
+            direction=direction,
+            without=without,
+        )
+        self._replanning: Replanning | None = None
+        if now is None:
+            self._initial = None if initial is None else initial_timetable(instance, initial)
+        elif initial is None:
+            raise bad_argument("now", "needs the current schedule, as initial")
+        else:
+            time, matched = moment(now, self._shop), matched_rows(self._shop, initial)
+            self._replanning, self._initial = replan(self._shop, matched, time)
+            # The engines solve only the work that is left.
+            self._shop = self._initial.shop
+            if self._replanning.current.shop is not shop_of(instance):
+                self._instance = instance_of(self._replanning.current.shop)
+        if not (progress is None or isinstance(progress, bool) or callable(progress)):
+            raise TypeError(f"progress must be True or a callable, not {reprlib.repr(progress)}")
+        self._progress = progress
+        self._checkpoint = Checkpoint.of(checkpoint, checkpoint_every)
+        if cluster is not None:
+            from .cluster import check_cluster
+
+            if self._options.work_limit is not None:
+                raise bad_argument("work_limit", "does not apply on a cluster; give a time limit")
+            check_cluster(cluster)
+        self._cluster = cluster
+        self._active: list[Run | _core.Stepper] = []
+        self._has_started = False
+        self._stop_asked = False
+        self.result: Result | None = None
+
+    @property
+    def instance(self) -> Instance:
+        return self._instance
+
+    def run(self) -> Result:
+        """Solve until a proof, the end of the beam search or a limit.
+
+        It starts from the checkpoint, if there is one, and otherwise from the beginning. Other
+        Python threads run meanwhile. Ctrl-C raises `KeyboardInterrupt` and leaves the best so far
+        in `result`, as does an exception from the `progress` callable. With a checkpoint, and on
+        the main thread, SIGTERM ends the run and takes its usual course once that is saved.
+
+        Raises:
+            InstanceError: If the checkpoint is damaged or is for another instance.
+            OSError: If it cannot be read, or could not be written.
+            ClusterError: If the scheduler cannot be reached, or is lost. In the second case the
+                best so far is in `result` and in the checkpoint.
+        """
+        self.result = None
+        self._begin()
+        with ExitStack() as stack:
+            keeper = None
+            if self._checkpoint is not None:
+                stack.enter_context(postponing(signal.SIGTERM, self.stop))
+                keeper = Keeper(self._checkpoint, self._shop, self._options)
+            run, listener = self._launch(keeper, stack)
+            try:
+                with self._stoppable(run):
+                    self._watch(run, listener, keeper)
+            finally:
+                result = self._finish(run, keeper)
+            if listener is not None:
+                listener(self._report(run))
+        return result
+
+    def stop(self) -> None:
+        """End the run, from any thread or from the `progress` callable.
+
+        `run` then returns its best so far. A stop that comes before the solver's first run has
+        begun is kept for that run. It also ends a loop over `stages`.
+        """
+        self._stop_asked = True
+        for work in self._active.copy():
+            work.stop()
+
+    def stages(self, *, target: int | None = None) -> Generator[Stage, None, None]:
+        """Step through one forward pass, a stage at a time.
+
+        Time and work limits, the checkpoint and the cluster do not apply.
+
+        Args:
+            target: Keep only states that may reach a makespan of at most this. By default it is
+                the makespan of the method's first schedule.
+
+        Raises:
+            MemoryError: When a stage does not fit within the memory limit.
+        """
+        if self._options.method == "tabu":
+            raise ValueError("method 'tabu' has no stages; use 'dp' or 'ordered'")
+        if self._options.direction == "mirrored":
+            raise ValueError("stages() steps forward only, so direction cannot be 'mirrored'")
+        if self._replanning is not None:
+            raise ValueError("stages() steps from the empty schedule, so now does not apply")
+        if target is not None:
+            target = integer("target", target, 0, _core.MAX_HORIZON)
+        return self._step(self._options.for_core(*self._options.resources(), self._initial), target)
+
+    def _step(self, options: _core.Options, target: int | None) -> Generator[Stage, None, None]:
+        self._begin()
+        stepper = _core.Stepper(self._shop.core, options, target)
+        with self._stoppable(stepper):
+            while True:
+                while not stepper.wait(_WAIT_SECONDS):
+                    pass
+                stage = stepper.take()
+                if stage is None:
+                    return
+                yield Stage(self._instance, stage, ordered=self._options.method == "ordered")
+
+    def _announce(self, message: str) -> None:
+        """Hear what a run resumes from. The command overrides this to print it."""
+
+    def _begin(self) -> None:
+        """Forget a stop that was meant for earlier work."""
+        if self._has_started:
+            self._stop_asked = False
+        self._has_started = True
+
+    def _launch(self, keeper: Keeper | None, stack: ExitStack) -> tuple[Run, Listener | None]:
+        if keeper is None:
+            start = Start(options=self._options, initial=self._initial)
+        else:
+            start = keeper.resume(self._initial, self._announce)
+        listener = stack.enter_context(listening(self._progress, self._shop.num_operations))
+        return launch(self._shop, start, self._cluster, stack), listener
+
+    @contextmanager
+    def _stoppable(self, work: "Run | _core.Stepper") -> Iterator[None]:
+        """Put work within reach of `stop`, and end it on the way out."""
+        self._active.append(work)
+        try:
+            if self._stop_asked:
+                work.stop()
+            yield
+        finally:
+            work.stop()
+            self._active.remove(work)
+
+    def _watch(self, run: Run, listener: Listener | None, keeper: Keeper | None) -> None:
+        waits = 0
+        while not run.wait(_WAIT_SECONDS):
+            if listener is not None and waits % _WAITS_PER_REPORT == 0:
+                listener(self._report(run))
+            if keeper is not None:
+                keeper.save_if_due(run)
+            waits += 1
+
+    def _finish(self, run: Run, keeper: Keeper | None) -> Result:
+        """Keep what a run has reached, however it ends. A second Ctrl-C waits for the last save."""
+        with nullcontext() if keeper is None else postponing(signal.SIGINT):
+            run.stop()
+            # A run that is still going is ending by an exception, which is the one to report.
+            with suppress(ClusterError):
+                self._watch(run, None, None)
+            self.result = result = self._result_of(run)
+            if keeper is not None:
+                keeper.save(run)
+        return result
+
+    def _report(self, run: Run) -> Progress:
+        data, value = run.progress(), shop_of(self._instance).scale.value
+        return Progress(
+            activity=data["activity"],
+            stage=data["stage"],
+            num_stages=self._shop.num_operations,
+            width=data["width"],
+            makespan=data["makespan"] and value(data["makespan"]),
+            lower_bound=value(data["lower_bound"]),
+            elapsed=data["elapsed"],
+        )
+
+    def _result_of(self, run: Run) -> Result:
+        outcome = run.outcome()
+        timetable = Timetable.from_core(self._shop, outcome["starts"])
+        if self._replanning is not None:
+            timetable = self._replanning.whole(timetable)
+        return Result(
+            schedule=schedule_of(self._instance, timetable),
+            _lower_bound=outcome["lower_bound"],
+            stop_reason=outcome["stop_reason"],
+            runtime=outcome["runtime"],
+            stats=stats_of(
+                outcome, timetable.shop.scale, memory_limit=run.memory_limit, threads=run.threads
+            ),
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A client belongs to its process, so a copy is left without. An address stays."""
+        state: dict[str, Any] = vars(self) | {
+            "_active": [],
+            "_cluster": self._cluster if isinstance(self._cluster, str) else None,
+            "_options": SimpleNamespace(**vars(self._options)),
+            "_checkpoint": self._checkpoint and SimpleNamespace(**vars(self._checkpoint)),
+            "_solved": instance_of(self._shop) if self._replanning else self._instance,
+            "_initial": self._initial and self._initial.starts,
+            "_shop": None,
+        }
+        if self._replanning is not None:
+            current, left = self._replanning.current, self._replanning.is_left
+            state["_replanning"] = SimpleNamespace(
+                _starts=current.starts, _now=current.now, _is_left=left
+            )
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({key: state[key] for key in state.keys() - {"_solved", "_announce"}})
+        self._shop, self._options = shop_of(state["_solved"]), Options(**vars(state["_options"]))
+        self._checkpoint = state["_checkpoint"] and Checkpoint(**vars(state["_checkpoint"]))
+        if state["_initial"] is not None:
+            self._initial = Timetable(self._shop, state["_initial"])
+        if state["_replanning"] is not None:
+            saved = vars(state["_replanning"])
+            current = Timetable(shop_of(self._instance), saved["_starts"], saved["_now"])
+            self._replanning = Replanning(current, saved["_is_left"])
+
+    def __repr__(self) -> str:
+        options = vars(self._options) | {
+            "checkpoint": self._checkpoint and self._checkpoint.path,
+            "checkpoint_every": self._checkpoint and self._checkpoint.every,
+            "cluster": self._cluster,
+        }
+        given = [
+            f"{name}={value!r}"
+            for name, value in options.items()
+            if value not in (None, "auto", []) and (name, value) != ("seed", 0)
+        ]
+        return f"Solver({', '.join([repr(self._instance), *given])})"

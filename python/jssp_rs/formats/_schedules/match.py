@@ -1,0 +1,144 @@
+"""Which row of a schedule stands for which operation of an instance.
+
+Rows are matched by job and machine, so neither their order nor the way in which steps are
+numbered matters. Steps only tell a job's visits to one machine apart.
+"""
+
+import os
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..._model.schedule import BaseSchedule, timetable_of
+from ..._model.shop import Label, Shop
+from ..._model.timetable import Timetable
+from ..._model.units import exact_time
+from ..._util.arrays import INT64_MAX, listed
+from ..._util.errors import InstanceError
+from ..._util.printable import printable
+from .rows import Row, Rows, rows_of_file, rows_of_frame, rows_of_schedule
+from .times import converted
+
+
+@dataclass
+class MatchedRows:
+    """Start times that are meant for an instance, but need be neither complete nor feasible."""
+
+    source: str
+    now: Fraction
+    rows: dict[int, Row] = field(default_factory=dict)
+    """By operation."""
+    unknown: list[Row] = field(default_factory=list)
+    """Rows of a job and a machine that do not meet in the instance."""
+    surplus: list[Row] = field(default_factory=list)
+    """Rows beyond a job's visits to their machine."""
+    doubtful: list[Row] = field(default_factory=list)
+    """Rows among which it is only a guess which are the surplus."""
+
+    def timetable(self, shop: Shop, now: int = 0) -> Timetable:
+        """The starts are rounded down to ticks, and are 0 where there is no row."""
+        starts = np.zeros(shop.num_operations, dtype=np.int64)
+        for op, row in self.rows.items():
+            ticks = row.start.numerator * shop.scale.per_unit // row.start.denominator
+            if abs(ticks) > INT64_MAX:
+                raise InstanceError(f"{self.source}, {row.place}: the start is too large")
+            starts[op] = ticks
+        return Timetable(shop, starts, now)
+
+
+def matched_rows(shop: Shop, source: Any) -> MatchedRows:
+    """The rows of a `Schedule`, a file, a pandas table, or start times by operation."""
+    if isinstance(source, BaseSchedule):
+        return _match(shop, rows_of_schedule(timetable_of(source), shop))
+    if isinstance(source, str | os.PathLike):
+        return _match(shop, rows_of_file(source, shop))
+    if hasattr(source, "itertuples"):
+        return _match(shop, rows_of_frame(source, shop))
+    starts = listed(source, "start times", "numbers")
+    if len(starts) != shop.num_operations:
+        raise InstanceError(f"{len(starts)} start times for {shop.num_operations} operations")
+    matched = MatchedRows("the schedule", Fraction(0))
+    for op, start in enumerate(starts):
+        try:
+            time = converted(exact_time(start), None, shop)
+        except ValueError as error:
+            raise InstanceError(f"{shop.place(op)}: the start time {error}") from None
+        matched.rows[op] = Row(f"operation {op}", "", "", "", time, None)
+    return matched
+
+
+def _match(shop: Shop, given: Rows) -> MatchedRows:
+    visits = defaultdict(list)
+    for op, pair in enumerate(zip(shop.jobs.tolist(), shop.machines.tolist(), strict=True)):
+        visits[pair].append(op)
+    job_of, machine_of = _finder(shop.job_labels), _finder(shop.machine_labels)
+
+    matched = MatchedRows(given.source, given.now)
+    groups: dict[tuple[int, int], list[Row]] = defaultdict(list)
+    for row in given.rows:
+        pair = job_of(row.job), machine_of(row.machine)
+        (groups[pair] if pair in visits else matched.unknown).append(row)
+
+    steps = [str(step) for step in shop.step_labels]
+    # Positions shift when a finished step is deleted; the user's own step numbers do not.
+    agreeing = sum(
+        len({row.step for row in rows} & {steps[op] for op in visits[pair]})
+        for pair, rows in groups.items()
+    )
+    trusted = shop.step_names is not None and 2 * agreeing > sum(map(len, groups.values()))
+    for pair, rows in groups.items():
+        ops = visits[pair]
+        if len(ops) == len(rows) == 1:
+            matched.rows[ops[0]] = rows[0]
+        else:
+            _match_visits(matched, {op: _loose(steps[op]) for op in ops}, rows, trusted)
+    return matched
+
+
+def _match_visits(
+    matched: MatchedRows, steps: dict[int, str], rows: list[Row], trusted: bool
+) -> None:
+    """Divide one job's rows for one machine among its visits there, whose steps are given."""
+    ours, theirs = set(steps.values()), {_loose(row.step) for row in rows}
+    by_step = trusted and not ours.isdisjoint(theirs)
+    if len(rows) > len(steps) and not by_step:
+        matched.doubtful += rows
+    if len(ours) == len(steps) and (by_step or theirs <= ours or theirs >= ours):
+        waiting = {step: op for op, step in steps.items()}
+        for row in rows:
+            if _loose(row.step) in waiting:
+                matched.rows[waiting.pop(_loose(row.step))] = row
+            else:
+                matched.surplus.append(row)
+        return
+    numbered = all(step.isdecimal() for step in theirs)
+    rows.sort(key=lambda row: (_step_order(row) if numbered else (), row.start, row.end or 0))
+    matched.rows.update(zip(steps, rows, strict=False))
+    matched.surplus += rows[len(steps) :]
+
+
+def _step_order(row: Row) -> tuple[int, str]:
+    digits = _loose(row.step)
+    return len(digits), digits
+
+
+def _finder(labels: Sequence[Label]) -> Callable[[str], int]:
+    """Finds a name, also as a spreadsheet or a typist changed it. -1 for none, or for several."""
+    exact = {str(label): index for index, label in enumerate(labels)}
+    loose: dict[str, int] = {}
+    for name, index in exact.items():
+        loose[_loose(name)] = -1 if _loose(name) in loose else index
+    return lambda name: exact[name] if name in exact else loose.get(_loose(name), -1)
+
+
+def _loose(name: str) -> str:
+    """A name without case, stray spaces, a protecting apostrophe, or a number's idle zeros."""
+    text = printable(" ".join(unicodedata.normalize("NFKC", name).split())).lstrip("' ").casefold()
+    number = re.fullmatch(r"0*([0-9]+)(?:[.,]0+)?", text)
+    return number[1] if number else text

@@ -1,0 +1,73 @@
+"""The times in someone's schedule, as exact numbers in the units of an instance."""
+
+import reprlib
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from numbers import Real
+
+from ..._model.shop import Shop
+from ..._model.units import exact_time
+from ..._util.arguments import bad_argument
+from ..._util.arrays import INT64_MAX
+from ..._util.errors import InstanceError
+from .._numbers import SECONDS, DoubtfulMarkError, Notation, read_amounts, unit_named
+from .._problems import PlacedError
+
+# How far from a tick, in ticks, a rounded third or sixtieth is still taken for that tick.
+_ROUNDING = Fraction(1, 1000)
+
+
+def cell_times(
+    texts: Sequence[str], place: Callable[[int], str], shop: Shop, unit: str | None = None
+) -> list[Fraction]:
+    """The times in cells. `unit` is that of the cells which state none."""
+    try:
+        amounts = read_amounts(texts, place, Notation(point_likely=True))
+    except DoubtfulMarkError as error:
+        # The option that settles a doubtful comma is for the instance's file only.
+        raise InstanceError(f"{error.finding}; write it with a point") from None
+    except PlacedError as error:
+        raise InstanceError(str(error)) from None
+    times = []
+    for index, amount in enumerate(amounts):
+        try:
+            times.append(converted(Fraction(amount.value), amount.unit or unit, shop))
+        except ValueError as error:
+            raise InstanceError(f"{place(index)} {error}") from None
+    return times
+
+
+def converted(time: Fraction, unit: str | None, shop: Shop) -> Fraction:
+    """A time in the instance's unit. Where either unit is not known, they are taken to agree."""
+    if unit and shop.scale.unit and unit != shop.scale.unit:
+        theirs, ours = (unit_named(name) or name for name in (unit, shop.scale.unit))
+        if theirs in SECONDS and ours in SECONDS:
+            time *= Fraction(SECONDS[theirs], SECONDS[ours])
+        elif theirs != ours:
+            raise ValueError(f"is in {unit}, but the instance is in {shop.scale.unit}")
+    return _snapped(time, shop.scale.per_unit)
+
+
+def _snapped(time: Fraction, per_unit: int) -> Fraction:
+    """The time itself, or the tick that it rounds, if no decimal can spell that tick."""
+    if per_unit % time.denominator == 0:
+        return time
+    tick = Fraction(round(time * per_unit), per_unit)
+    recurs = 10 ** tick.denominator.bit_length() % tick.denominator != 0
+    return tick if recurs and abs(tick - time) * per_unit <= _ROUNDING else time
+
+
+def moment(now: object, shop: Shop) -> Fraction:
+    """The time that the argument `now` gives."""
+    if isinstance(now, bool) or not isinstance(now, str | Real):
+        raise TypeError(f"now must be a number or text such as '4:30', not {reprlib.repr(now)}")
+    try:
+        if isinstance(now, str):
+            (time,) = cell_times([now.strip()], lambda _: "", shop)
+        else:
+            time = converted(exact_time(now), None, shop)
+    except ValueError as error:
+        raise bad_argument("now", str(error).lstrip(), type(error)) from None
+    if not 0 <= time * shop.scale.per_unit <= INT64_MAX:
+        raise bad_argument("now", f"must be at least 0 and fit in 64 bits, not {now}")
+    return time
