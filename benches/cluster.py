@@ -24,10 +24,11 @@ from harness import Measurement, check_against_best_known, header, ours, row, ru
 import jssp_rs
 from jssp_rs._model.instance import shop_of
 from jssp_rs._solving.cluster import connected
-from jssp_rs._solving.cluster.link import Link
+from jssp_rs._solving.cluster.calls import RemoteCalls
 from jssp_rs._solving.cluster.planner import Planner
 from jssp_rs._solving.cluster.run import WAIT_SECONDS, opening_run
 from jssp_rs._solving.cluster.task import Report, Task, perform
+from jssp_rs._solving.running import Start
 
 HOST = "127.0.0.1"
 MEMORY = 4 * 10**9
@@ -61,7 +62,7 @@ def simulation() -> None:
         "Work is in seconds of a worker."
     )
     header(
-        *("workers", "seconds", "speed-up", "work", "in leads", "in shares", "in seeds", "idle"),
+        *("workers", "seconds", "speed-up", "work", "in leads", "in shares", "in tabu", "idle"),
         *("seconds undivided", "tasks", "kB a task", "client busy", "scheduler busy"),
     )
     alone = None
@@ -70,7 +71,7 @@ def simulation() -> None:
         total = sum(runs, Counter())
         seconds, tasks = total["seconds"], total["tasks"]
         alone = alone or seconds
-        work = [float(total[kind]) for kind in ("lead", "share", "seed")]
+        work = [float(total[kind]) for kind in ("lead", "share", "tabu")]
         row(
             count,
             seconds / len(runs),
@@ -133,24 +134,24 @@ class _Costs:
 def _measure_dask() -> _Costs:
     """On loopback, with the scheduler in a process of its own."""
 
-    def calls(link: Link[None], count: int, at_a_time: int) -> None:
+    def echo(calls: RemoteCalls[None], count: int, at_a_time: int) -> None:
         for _ in range(count):
             for _ in range(at_a_time):
-                link.call(None, "echo", bytes, PAYLOAD)
+                calls.call(None, "echo", bytes, PAYLOAD)
             answered = 0
             while answered < at_a_time:
-                answered += len(link.answers(1))
+                answered += len(calls.answers(1))
 
-    with connected("local") as client, closing(Link[None](client)) as link:
-        calls(link, 2, 8)
+    with connected("local") as client, closing(RemoteCalls[None](client)) as calls:
+        echo(calls, 2, 8)
         latencies = []
         for _ in range(40):
             time.sleep(0.05)  # As long as the shortest turn.
             began = time.perf_counter()
-            calls(link, 1, 1)
+            echo(calls, 1, 1)
             latencies.append(time.perf_counter() - began)
         before = time.process_time(), client.run_on_scheduler(time.process_time)
-        calls(link, 50, 8)
+        echo(calls, 50, 8)
         after = time.process_time(), client.run_on_scheduler(time.process_time)
     return _Costs(mean(latencies), (after[0] - before[0]) / 400, (after[1] - before[1]) / 400)
 
@@ -169,11 +170,12 @@ class _Simulation:
     def __init__(self, instance: jssp_rs.Instance, seed: int, slots: int, costs: _Costs) -> None:
         self._instance, self._slots, self._costs = instance, slots, costs
         solver = jssp_rs.Solver(instance, **_options(seed))
-        opening = opening_run(shop_of(instance), solver._options, solver._initial)
+        start = Start(options=solver._options, initial=solver._initial)
+        opening = opening_run(shop_of(instance), start)
         while not opening.wait(1):
             pass
         self._now = opening.outcome()["runtime"]
-        self._planner = Planner(shop_of(instance), solver._options, opening.outcome(), None)
+        self._planner = Planner(shop_of(instance), start.options, opening.outcome(), None)
         self._optimum = jssp_rs.best_known(instance.name).lower
         self._scheduler_free = 0.0
         self._running: list[_Running] = []
@@ -221,8 +223,8 @@ class _Simulation:
         self._totals.update(tasks=1, bytes=size, scheduler=costs.scheduler)
 
     def _perform(self, task: Task) -> Report:
-        """A seed that starts from the optimum can only use up its time, so it is not waited for."""
-        is_futile = task.kind == "seed" and self._planner.progress(0)["makespan"] <= self._optimum
+        """Tabu search from the optimum can only use up its time, so it is not waited for."""
+        is_futile = task.kind == "tabu" and self._planner.progress(0)["makespan"] <= self._optimum
         if not is_futile:
             return perform(shop_of(self._instance), task, MEMORY, lambda: True)
         seconds, task.options.time_limit = task.options.time_limit, 0.0

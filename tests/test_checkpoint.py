@@ -90,7 +90,7 @@ def test_a_chain_of_tabu_runs_does_not_repeat_itself(path):
     solver = Solver(case.instance(), method="tabu", work_limit=0.005, threads=1, checkpoint=path)
     assert solver.run().makespan > 842
     assert any(solver.run().makespan == 842 for _ in range(MOST_RUNS))
-    assert Saved.read(path).agendas == {}
+    assert Saved.read(path).open_work == {}
 
 
 def test_a_resumed_pass_skips_the_stages_that_are_done(path):
@@ -125,7 +125,7 @@ def test_a_finished_checkpoint_gives_its_result_without_a_search(path, method):
     assert again.schedule == first.schedule
     assert not again.stats.passes
     assert path.read_bytes() == before
-    assert Saved.read(path).agendas == {}
+    assert Saved.read(path).open_work == {}
 
 
 @pytest.mark.parametrize(
@@ -133,7 +133,7 @@ def test_a_finished_checkpoint_gives_its_result_without_a_search(path, method):
 )
 def test_the_samples_of_version_1_resume(command, path, method, name):
     shutil.copy(SAMPLES / f"checkpoint-1-{method}.ckpt", path)
-    assert list(Saved.read(path).agendas) == [recipe(method)]
+    assert list(Saved.read(path).open_work) == [recipe(method)]
     status, out, err = command("solve", name, "--method", method, "--checkpoint", path, "--json")
     assert "open piece" in err
     assert " 0 open pieces" not in err
@@ -141,30 +141,30 @@ def test_the_samples_of_version_1_resume(command, path, method, name):
     assert (status, report["makespan"], report["lower_bound"]) == (0, optimum, optimum)
 
 
-def test_each_recipe_has_an_agenda_of_its_own(path):
-    def agendas(**options):
+def test_each_recipe_has_open_work_of_its_own(path):
+    def open_work(**options):
         LA29.solve(checkpoint=path, work_limit=0.1, **options)
-        return Saved.read(path).agendas
+        return Saved.read(path).open_work
 
     tuned = recipe("dp", beam=900, without="shaving,tabu")
-    first = agendas(beam=900, without=["tabu", "shaving"])
+    first = open_work(beam=900, without=["tabu", "shaving"])
     assert list(first) == [tuned]
-    assert agendas(method="tabu") == first
-    both = agendas(method="ordered", expansions=3)
+    assert open_work(method="tabu") == first
+    both = open_work(method="ordered", expansions=3)
     other = recipe("ordered", expansions=3)
     assert both == first | {other: both[other]}
 
     same = {"method": "dp", "beam": 900, "without": ["shaving", "tabu", "tabu"]}
-    last = agendas(**same, seed=5, threads=1, memory_limit="1GB")
+    last = open_work(**same, seed=5, threads=1, memory_limit="1GB")
     assert last == both | {tuned: last[tuned]}
     assert last[tuned] != first[tuned]
 
 
-def test_a_run_that_is_stopped_at_once_loses_no_agenda(path):
+def test_a_run_that_is_stopped_at_once_loses_no_open_work(path):
     shutil.copy(SAMPLES / "checkpoint-1-dp.ckpt", path)
     before = Saved.read(path)
     FT10.solve(checkpoint=path, method="dp", time_limit=0)
-    assert Saved.read(path).agendas == before.agendas
+    assert Saved.read(path).open_work == before.open_work
 
 
 def test_a_run_starts_from_the_better_of_initial_and_the_checkpoint(path):

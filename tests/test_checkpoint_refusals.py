@@ -83,8 +83,8 @@ def test_another_instance(path, other):
         ({"starts": [0] * 99}, "one start time for each operation"),
         ({"lower_bound": 5000}, "lower bound"),
         ({"lower_bound": -1}, "lower bound"),
-        ({"agendas": {recipe("auto"): b""}}, ""),
-        ({"agendas": {recipe("auto"): b"\xff" * 200}}, ""),
+        ({"open_work": {recipe("auto"): b""}}, ""),
+        ({"open_work": {recipe("auto"): b"\xff" * 200}}, ""),
     ],
 )
 def test_wrong_content_under_a_right_checksum(path, changes, reason):
@@ -94,7 +94,7 @@ def test_wrong_content_under_a_right_checksum(path, changes, reason):
 
 def test_wrong_sizes_under_a_right_checksum(path):
     body, endless = Saved.read(SAMPLE).body(), struct.pack("<Q", 2**64 - 1)
-    # The numbers of operations and agendas, and the sizes of the first recipe and agenda.
+    # The numbers of operations and open work, and the sizes of the first recipe and open work.
     overlong = [body[:place] + endless + body[place + 8 :] for place in (48, 56, 864, 872)]
     for wrong in b"", body[:-1], body + b"\0", *overlong:
         assert_refused(path, sealed(wrong), "do not add up")

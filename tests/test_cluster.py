@@ -181,7 +181,7 @@ def test_a_lost_scheduler_leaves_the_result_and_the_checkpoint(cluster, own_clus
 
 
 def test_a_cluster_that_has_no_worker_and_then_shuts_down(tmp_path, monkeypatch):
-    monkeypatch.setattr("jssp_rs._solving.cluster.link._DESERTED_SECONDS", 0)
+    monkeypatch.setattr("jssp_rs._solving.cluster.calls._NO_WORKER_SECONDS", 0)
     tiny = jssp_rs.Instance([[(0, 2), (1, 4)], [(1, 3), (0, 1)]])
     with Cluster(tmp_path, workers=0) as empty, warnings.catch_warnings(record=True) as warned:
         warnings.simplefilter("always")

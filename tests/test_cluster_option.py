@@ -4,13 +4,14 @@ import json
 import pickle
 import threading
 from contextlib import contextmanager
+from dataclasses import replace
 
 import pytest
 
 import jssp_rs
 from jssp_rs import ClusterError, Solver
-from jssp_rs._solving import cluster as _cluster
-from jssp_rs._solving.running import LocalRun, Start
+from jssp_rs._solving import cluster as clusters
+from jssp_rs._solving.running import LocalRun
 from support.cases import Case
 from support.checker import assert_sound
 from support.checkpoints import Saved
@@ -21,8 +22,8 @@ LA29 = Case.bundled("la29")
 class LostRun:
     """It loses its scheduler as soon as it has a schedule."""
 
-    def __init__(self, client, instance, options, **start):
-        self._run = LocalRun(instance, Start(options=options, resumable=True, **start))
+    def __init__(self, client, shop, start):
+        self._run = LocalRun(shop, replace(start, resumable=True))
         self._is_lost, self.threads, self.memory_limit = False, 64, 10**12
 
     def __getattr__(self, name):
@@ -43,9 +44,9 @@ def _pretend(monkeypatch):
             raise ClusterError("the scheduler cannot be reached")
         yield cluster
 
-    monkeypatch.setattr(_cluster, "check_cluster", lambda _: None)
-    monkeypatch.setattr(_cluster, "connected", connected)
-    monkeypatch.setattr(_cluster, "ClusterRun", LostRun)
+    monkeypatch.setattr(clusters, "check_cluster", lambda _: None)
+    monkeypatch.setattr(clusters, "connected", connected)
+    monkeypatch.setattr(clusters, "ClusterRun", LostRun)
 
 
 def test_a_lost_scheduler_leaves_the_result_and_the_checkpoint(tmp_path):

@@ -12,9 +12,9 @@ import jssp_rs
 from jssp_rs import ClusterError, Solver
 from jssp_rs._model.instance import shop_of
 from jssp_rs._model.timetable import Timetable
-from jssp_rs._solving.cluster.pace import SeedAccount
 from jssp_rs._solving.cluster.planner import Planner
 from jssp_rs._solving.cluster.task import perform
+from jssp_rs._solving.cluster.timing import TabuBudget
 
 MEMORY = 10**9
 FT10 = 930
@@ -32,7 +32,7 @@ class Bench:
     """Its tasks get very short turns, so that a small proof is cut up as a large one would be."""
 
     def __init__(
-        self, name, slots, method="auto", initial=None, lower_bound=0, agenda=None, **options
+        self, name, slots, method="auto", initial=None, lower_bound=0, open_work=None, **options
     ):
         self.instance, self.slots = jssp_rs.load(name), slots
         self.shop = shop_of(self.instance)
@@ -45,7 +45,7 @@ class Bench:
         )
         while not opening.wait(1):
             pass
-        self.planner = Planner(self.shop, given, opening.outcome(), agenda)
+        self.planner = Planner(self.shop, given, opening.outcome(), open_work)
         self.now, self.out, self.kinds = 0.0, [], Counter()
 
     @property
@@ -56,11 +56,11 @@ class Bench:
         self.now += 0.01
         self.out += self.planner.tasks(self.now, self.slots)
         assert len(self.out) <= self.slots
-        proving = Counter(task.kind for task in self.out if task.kind != "seed")
+        proving = Counter(task.kind for task in self.out if task.kind != "tabu")
         assert "lead" not in proving or proving.total() == 1
 
     def report(self, task, memory=None):
-        if task.kind != "seed":
+        if task.kind != "tabu":
             task = replace(task, turn=0.002)
         elif task.options.time_limit is not None:
             task.options.time_limit = 0.002
@@ -98,7 +98,7 @@ def test_any_number_of_workers_proves_the_optimum(method, name, slots):
     optimum = jssp_rs.best_known(name).upper
     assert (outcome["lower_bound"], outcome["makespan"]) == (optimum, optimum)
     assert bench.kinds["share"] >= 2
-    assert method != "ordered" or not bench.kinds["seed"]
+    assert method != "ordered" or not bench.kinds["tabu"]
 
 
 @pytest.mark.parametrize("method", ["auto", "dp"])
@@ -113,15 +113,15 @@ def test_nothing_is_proven_while_one_share_is_withheld(method, best):
         while others := [task for task in bench.out if task is not withheld]:
             for task in others:
                 bench.finish(task)
-            if bench.planner.snapshot()["agenda"].pieces > pieces_of(bench, withheld):
+            if bench.planner.snapshot()["open_work"].pieces > pieces_of(bench, withheld):
                 bench.hand_out()
         for _ in range(3):
             bench.hand_out()
-            assert [task.number for task in bench.out if task.kind != "seed"] == [withheld.number]
+            assert [task.number for task in bench.out if task.kind != "tabu"] == [withheld.number]
         snapshot = bench.planner.snapshot()
         assert bench.reason is None
         assert snapshot["lower_bound"] < FT10
-        assert snapshot["agenda"].pieces == pieces_of(bench, withheld) > 0
+        assert snapshot["open_work"].pieces == pieces_of(bench, withheld) > 0
         bench.finish(withheld)
         steps += 1
     assert steps
@@ -129,7 +129,7 @@ def test_nothing_is_proven_while_one_share_is_withheld(method, best):
 
 
 def pieces_of(bench, task):
-    return jssp_rs._core.Agenda(bench.shop.core, task.agenda).pieces
+    return jssp_rs._core.OpenWork(bench.shop.core, task.open_work).pieces
 
 
 @pytest.mark.parametrize("method", ["auto", "dp"])
@@ -137,7 +137,7 @@ def test_a_chain_of_snapshots_taken_with_shares_out_reaches_the_optimum(method):
     bench, restarts = Bench("ft10", 4, method=method), 0
     while bench.run(shares=6)["stop_reason"] is None:
         state = bench.planner.snapshot()
-        kept = {"lower_bound": state["lower_bound"], "agenda": state["agenda"]}
+        kept = {"lower_bound": state["lower_bound"], "open_work": state["open_work"]}
         bench = Bench("ft10", 4, method=method, initial=state["starts"], **kept)
         restarts += 1
     assert restarts
@@ -149,13 +149,13 @@ def test_a_share_that_runs_out_of_memory_ends_the_run_and_keeps_its_pieces():
     bench.run(until=bench.shares)
     bench.finish(bench.shares()[0], memory=1)
     assert bench.reason == "memory_limit"
-    assert bench.planner.snapshot()["agenda"].pieces
+    assert bench.planner.snapshot()["open_work"].pieces
 
 
 def test_local_search_without_a_time_limit_is_one_round():
     bench = Bench("ft06", 3, method="tabu")
     assert bench.run()["stop_reason"] == "work_limit"
-    assert bench.kinds == {"seed": 3}
+    assert bench.kinds == {"tabu": 3}
 
 
 def test_every_task_gets_the_best_schedule_and_a_seed_of_its_own():
@@ -189,14 +189,14 @@ def test_a_false_report_changes_nothing(best, change, message):
 
 
 @pytest.mark.parametrize("slots", [1, 2, 64])
-@pytest.mark.parametrize("share", [0.0, 0.3, 0.9])
-def test_local_search_gets_its_share_of_the_time(slots, share):
-    account, ends, seconds = SeedAccount(share), [], 2000
+@pytest.mark.parametrize("fraction", [0.0, 0.3, 0.9])
+def test_local_search_gets_its_fraction_of_the_time(slots, fraction):
+    budget, ends, seconds = TabuBudget(fraction), [], 2000
     given = 0.0
     for now in range(seconds):
-        account.advance(now, slots)
+        budget.advance(now, slots)
         ends = [end for end in ends if end > now]
-        while length := account.withdraw(len(ends), math.inf):
+        while length := budget.withdraw(len(ends), math.inf):
             ends.append(now + length)
             given += length
-    assert given / (slots * seconds) == pytest.approx(share, abs=0.04)
+    assert given / (slots * seconds) == pytest.approx(fraction, abs=0.04)

@@ -106,7 +106,7 @@ def test_a_checkpoint_resumes(tmp_path, name):
     held = case.solve(checkpoint=path, time_limit=0, **options)
     assert held.makespan <= Schedule(case.instance(), saved.starts).makespan
     assert held.lower_bound >= saved.lower_bound
-    assert Saved.read(path).agendas == saved.agendas
+    assert Saved.read(path).open_work == saved.open_work
 
     limit = {"work_limit": 0.2} if name == "tabu" else {}
     result = case.solve(checkpoint=path, threads=1, **limit, **options)

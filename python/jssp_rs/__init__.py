@@ -6,7 +6,7 @@
 (55, True)
 """
 
-from . import _pickles, formats  # noqa: F401
+from . import _pickles, formats
 from ._core import __version__
 from ._model.feasibility import Violation
 from ._model.instance import Instance
@@ -58,3 +58,5 @@ __all__ = [
     "read",
     "verify",
 ]
+
+_pickles.register({name: globals()[name] for name in __all__})

@@ -103,14 +103,14 @@ class Options:
     ) -> Options: ...
 
 @final
-class Agenda:
+class OpenWork:
     """The open pieces of a search, and where its plan stands. It never changes.
 
     It holds only together with a schedule at least as good as the one of its snapshot, and only
     for the same instance, method, beam, expansions, direction and parts.
     """
 
-    def __new__(cls, model: Model, data: bytes) -> Agenda:
+    def __new__(cls, model: Model, data: bytes) -> OpenWork:
         """Read what `to_bytes` wrote. ValueError, with the cause, if it is not that."""
     def to_bytes(self) -> bytes: ...
     @property
@@ -123,13 +123,13 @@ class Agenda:
     def weight(self) -> float:
         """Larger for a share that is likely to hold more work. Only the order means anything."""
     @property
-    def proof_share(self) -> float:
+    def proof_fraction(self) -> float:
         """The part of all work that its pieces deserve; local search deserves the rest."""
-    def halve(self) -> tuple[Agenda, Agenda] | None:
+    def halve(self) -> tuple[OpenWork, OpenWork] | None:
         """Two shares that together hold the same work, unless it cannot be cut yet."""
     @staticmethod
-    def gather(shares: list[Agenda]) -> Agenda:
-        """Put together all the shares of one agenda, as they stand now, finished ones too.
+    def gather(shares: list[OpenWork]) -> OpenWork:
+        """Put together all the shares, as they stand now, finished ones too.
 
         Some of them can be gathered first, and the outcome is a share again.
         """
@@ -139,21 +139,21 @@ class SnapshotData(TypedDict):
     starts: _Ints
     makespan: int
     lower_bound: int
-    agenda: Agenda | None  # None for "tabu", and before the search for a proof has begun
+    open_work: OpenWork | None  # None for "tabu", and before the search for a proof has begun
 
 @final
 class Run:
     """A solve on background threads. It starts at once, and stops when dropped.
 
     Args:
-        lower_bound: Proven already. It needs the option `initial`, as `agenda` does.
-        agenda: Where to go on from. If it is a whole one with no piece left, the run draws the
+        lower_bound: Proven already. It needs the option `initial`, as `open_work` does.
+        open_work: Where to go on from. If it is whole and has no piece left, the run draws the
             conclusion, and goes on to the next step of its plan.
-        resumable: Keep the agenda up to date for `snapshot`. Implied by the other keywords but
+        resumable: Keep the open work up to date for `snapshot`. Implied by the other keywords but
             `lower_bound`.
         turn: End with "work_limit" after about this many seconds, but only once the set-up is
-            done and the agenda has advanced. So a chain of turns always gets to the end.
-        share: The agenda is one share. The run works on its pieces alone, concludes nothing from
+            done and the open work has advanced. So a chain of turns always gets to the end.
+        share: The open work is one share. The run works on its pieces alone, concludes nothing from
             having finished them, and then ends with "beam_finished". Its bound still holds.
     """
 
@@ -163,7 +163,7 @@ class Run:
         options: Options,
         *,
         lower_bound: int = 0,
-        agenda: Agenda | None = None,
+        open_work: OpenWork | None = None,
         resumable: bool = False,
         turn: float | None = None,
         share: bool = False,

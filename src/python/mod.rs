@@ -1,8 +1,8 @@
 //! The extension module `jssp_rs._core`. It only converts; `_core.pyi` documents it.
 
-mod agenda;
 mod convert;
 mod model;
+mod open_work;
 mod options;
 mod run;
 mod stepper;
@@ -16,8 +16,8 @@ mod _core {
 
     #[pymodule_export]
     use super::{
-        agenda::Agenda,
         model::Model,
+        open_work::OpenWork,
         options::Options,
         run::Run,
         stepper::{Stage, Stepper},

@@ -8,9 +8,9 @@ use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
 
-use super::agenda::Agenda;
 use super::convert::{COUNTS, dict, duration, ints};
 use super::model::Model;
+use super::open_work::OpenWork;
 use super::options::Options;
 use crate::dp::PHASES;
 use crate::model::{Instance, Time};
@@ -22,20 +22,20 @@ pub struct Run(solver::Run, Arc<Instance>);
 #[pymethods]
 impl Run {
     #[new]
-    #[pyo3(signature = (model, options, *, lower_bound=0, agenda=None, resumable=false, turn=None, share=false))]
+    #[pyo3(signature = (model, options, *, lower_bound=0, open_work=None, resumable=false, turn=None, share=false))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         py: Python,
         model: &Model,
         options: &Options,
         lower_bound: Time,
-        agenda: Option<&Agenda>,
+        open_work: Option<&OpenWork>,
         resumable: bool,
         turn: Option<f64>,
         share: bool,
     ) -> PyResult<Self> {
-        let agenda = agenda.map(|agenda| Arc::clone(&agenda.inner));
-        let resume = Resume { lower_bound, open_work: agenda, resumable, turn: turn.map(duration), share };
+        let open_work = open_work.map(|open_work| Arc::clone(&open_work.inner));
+        let resume = Resume { lower_bound, open_work, resumable, turn: turn.map(duration), share };
         let options = solver::Options { resume, ..options.0.clone() };
         let run = py.detach(|| solver::Run::start(model.instance.clone(), options));
         Ok(Self(run.map_err(PyValueError::new_err)?, model.instance.clone()))
@@ -47,7 +47,7 @@ impl Run {
             starts: PyArray1::from_slice(py, &snapshot.schedule.starts),
             makespan: snapshot.schedule.makespan,
             lower_bound: snapshot.lower_bound,
-            agenda: snapshot.open_work.map(|agenda| Agenda::of(&self.1, agenda)),
+            open_work: snapshot.open_work.map(|open_work| OpenWork::of(&self.1, open_work)),
         })))
     }
 

@@ -14,7 +14,7 @@ class Saved:
     lower_bound: int
     runs: int
     starts: list
-    agendas: dict
+    open_work: dict
 
     @classmethod
     def read(cls, path):
@@ -27,19 +27,19 @@ class Saved:
 
         assert numbers("<19sIQ") == (MARK, 1, len(data))
         fingerprint, lower_bound, runs, operations, count = numbers("<32sqQQQ")
-        starts, agendas = list(numbers(f"<{operations}q")), {}
+        starts, open_work = list(numbers(f"<{operations}q")), {}
         for _ in range(count):
-            recipe, agenda = map(file.read, numbers("<QQ"))
-            agendas[recipe.decode("ascii")] = agenda
+            recipe, data = map(file.read, numbers("<QQ"))
+            open_work[recipe.decode("ascii")] = data
         assert not file.read()
-        return cls(fingerprint, lower_bound, runs, starts, agendas)
+        return cls(fingerprint, lower_bound, runs, starts, open_work)
 
     def body(self):
-        counts = self.runs, len(self.starts), len(self.agendas)
+        counts = self.runs, len(self.starts), len(self.open_work)
         body = struct.pack("<32sqQQQ", self.fingerprint, self.lower_bound, *counts)
         body += struct.pack(f"<{len(self.starts)}q", *self.starts)
-        for recipe, agenda in self.agendas.items():
-            body += struct.pack("<QQ", len(recipe), len(agenda)) + recipe.encode() + agenda
+        for recipe, data in self.open_work.items():
+            body += struct.pack("<QQ", len(recipe), len(data)) + recipe.encode() + data
         return body
 
 

@@ -1,13 +1,13 @@
 """``jssp-rs bench``: solve many instances under many settings."""
 
 import argparse
-import sys
 from collections.abc import Callable
 
 from .._solving.options import METHODS
 from .._sweep.job import SweepJob
 from . import _status
-from ._flags import add_progress_flag, flag, naming_flags
+from ._flags import Subparsers, add_progress_flag, flag, naming_flags
+from ._messages import say
 from ._reading import add_reading_flags, reading_options
 
 # Each setting, with the type of one value, its default, and its two texts for --help.
@@ -22,9 +22,7 @@ _SETTINGS: dict[str, tuple[Callable[[str], object], object, str, str]] = {
 }
 
 
-def add_parser(
-    subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]",
-) -> argparse.ArgumentParser:
+def add_parser(subparsers: Subparsers) -> argparse.ArgumentParser:
     parser = subparsers.add_parser(
         "bench",
         help="solve many instances under many settings",
@@ -78,16 +76,12 @@ def run(options: argparse.Namespace) -> int:
     failed = sum(row.failed for row in sweep)
     if interrupted:
         advice = "; the same command resumes" if options.output else ""
-        _note(f"interrupted after {len(sweep)} of {len(job.runs)} runs{advice}")
+        say(f"interrupted after {len(sweep)} of {len(job.runs)} runs{advice}")
         return _status.INTERRUPTED
     if failed:
-        _note(f"{failed} of {len(sweep)} runs failed")
+        say(f"{failed} of {len(sweep)} runs failed")
         return _status.FAILURE
     return _status.SUCCESS
-
-
-def _note(message: str) -> None:
-    print(f"jssp-rs: {message}", file=sys.stderr)
 
 
 def _list_of(kind: Callable[[str], object], *, optional: bool) -> Callable[[str], list[object]]:

@@ -8,12 +8,11 @@ import warnings
 from .._model.instance import shop_of
 from ..formats._write import WRITERS, format_for, write, write_to
 from . import _status
+from ._flags import Subparsers
 from ._reading import add_reading_flags, read_instance
 
 
-def add_parser(
-    subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]",
-) -> argparse.ArgumentParser:
+def add_parser(subparsers: Subparsers) -> argparse.ArgumentParser:
     parser = subparsers.add_parser(
         "convert",
         help="save an instance in another format",

@@ -1,10 +1,13 @@
-"""The solver's options under their names on the command line."""
+"""What the subcommands' flags have in common."""
 
 import argparse
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from typing import TypeAlias
 
 from .._util.arguments import bad_argument
+
+Subparsers: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"  # noqa: SLF001
 
 
 def flag(name: str) -> str:

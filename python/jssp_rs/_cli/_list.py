@@ -7,13 +7,12 @@ from dataclasses import asdict, astuple
 from .._util.table import table
 from ..formats._bundled import best_known, bundled
 from . import _status
+from ._flags import Subparsers
 
 _JSON_VERSION = 1
 
 
-def add_parser(
-    subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]",
-) -> argparse.ArgumentParser:
+def add_parser(subparsers: Subparsers) -> argparse.ArgumentParser:
     parser = subparsers.add_parser(
         "list",
         help="show the bundled instances and their best known bounds",

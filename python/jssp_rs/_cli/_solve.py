@@ -15,7 +15,7 @@ from .._solving.solver import Solver
 from .._util.errors import ClusterError
 from .._util.signals import catching
 from . import _status
-from ._flags import add_progress_flag, flag, naming_flags
+from ._flags import Subparsers, add_progress_flag, flag, naming_flags
 from ._messages import say
 from ._outputs import add_output_flags, check_outputs, save_outputs
 from ._reading import add_reading_flags, read_instance
@@ -66,9 +66,7 @@ class _TellingSolver(Solver):
         say(message)
 
 
-def add_parser(
-    subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]",
-) -> argparse.ArgumentParser:
+def add_parser(subparsers: Subparsers) -> argparse.ArgumentParser:
     parser = subparsers.add_parser(
         "solve",
         help="schedule an instance",

@@ -8,15 +8,13 @@ from .._model.instance import shop_of
 from .._results.verify import rows_to_verify, timetable_in, violations_in
 from .._util.printable import printable
 from . import _status
-from ._flags import naming_flags
+from ._flags import Subparsers, naming_flags
 from ._reading import add_reading_flags, read_instance
 
 _JSON_VERSION = 1
 
 
-def add_parser(
-    subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]",
-) -> argparse.ArgumentParser:
+def add_parser(subparsers: Subparsers) -> argparse.ArgumentParser:
     parser = subparsers.add_parser(
         "verify",
         help="check a schedule",

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from .. import _core
 from .._model.units import Time, TimeScale
 from .._util.arrays import Floats, Ints
 from .._util.extras import needs_extra
@@ -12,7 +13,6 @@ from .._util.extras import needs_extra
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .._core import OutcomeData, PassData
 
 COUNTS = ("generated", "delayed", "bounded", "dominated", "cut", "kept", "classes", "memory")
 PHASES = ("expand", "group", "bound", "dominate", "cut")
@@ -133,7 +133,9 @@ def description_of(one: Pass) -> str:
     )
 
 
-def stats_of(outcome: "OutcomeData", scale: TimeScale, *, memory_limit: int, threads: int) -> Stats:
+def stats_of(
+    outcome: "_core.OutcomeData", scale: TimeScale, *, memory_limit: int, threads: int
+) -> Stats:
     passes = [_pass_of(data) for data in outcome["passes"]]
     no_counts, no_seconds = np.zeros(0, dtype=np.int64), np.zeros(0)
     columns: dict[str, Any] = {
@@ -161,7 +163,7 @@ def stats_of(outcome: "OutcomeData", scale: TimeScale, *, memory_limit: int, thr
     )
 
 
-def _pass_of(data: "PassData") -> Pass:
+def _pass_of(data: "_core.PassData") -> Pass:
     counts: dict[str, Any] = {name: data["counts"][name] for name in COUNTS}
     return Pass(
         **counts,

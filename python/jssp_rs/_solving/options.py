@@ -1,5 +1,6 @@
 """The solver's options: checked when they are given, completed when a run starts."""
 
+import copy
 import math
 import os
 import reprlib
@@ -24,6 +25,8 @@ METHODS = {
 DIRECTIONS = ("auto", "forward", "mirrored")
 
 _MAX_THREADS = 1024
+# Odd and large (2⁶⁴ over the golden ratio), so that nearby seeds derive no seed in common.
+_SEED_STEP = 0x9E3779B97F4A7C15
 _VECTOR_VARIABLE = "JSSP_RS_SIMD"
 
 
@@ -66,6 +69,12 @@ class Options:
         """The method that runs: an option of the stage loop turns "auto" into "dp"."""
         tunes_dp = self.beam is not None or self.direction != "auto" or self.without
         return "dp" if self.method == "auto" and tunes_dp else self.method
+
+    def reseeded(self, number: int) -> "Options":
+        """A copy with a seed of its own, for one of many runs or tasks."""
+        options = copy.copy(self)
+        options.seed = (self.seed + number * _SEED_STEP) & MAX_SEED
+        return options
 
     def resources(self) -> tuple[int, int]:
         """The memory limit and the thread count for a run that starts now."""

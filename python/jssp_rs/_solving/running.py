@@ -1,16 +1,11 @@
-"""Starting a run, in this process or on a cluster. Both kinds are then driven alike."""
+"""What a run starts from, and the run in this process. One on a cluster is driven alike."""
 
-from contextlib import ExitStack
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
 
 from .. import _core
 from .._model.shop import Shop
 from .._model.timetable import Timetable
 from .options import Options
-
-if TYPE_CHECKING:
-    from .cluster import ClusterRun
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,7 +15,7 @@ class Start:
     options: Options
     initial: Timetable | None
     lower_bound: int = 0
-    agenda: "_core.Agenda | None" = None
+    open_work: "_core.OpenWork | None" = None
     resumable: bool = False
     """Whether snapshots will be asked for."""
     is_proven: bool = False
@@ -36,27 +31,8 @@ class LocalRun:
             shop.core,
             start.options.for_core(self.memory_limit, self.threads, start.initial),
             lower_bound=start.lower_bound,
-            agenda=start.agenda,
+            open_work=start.open_work,
             resumable=start.resumable,
         )
         self.wait, self.stop, self.progress = run.wait, run.stop, run.progress
         self.outcome, self.snapshot = run.outcome, run.snapshot
-
-
-Run: TypeAlias = "LocalRun | ClusterRun"
-
-
-def launch(shop: Shop, start: Start, cluster: object, stack: ExitStack) -> Run:
-    """Start a run. The connection to its cluster, if it needs one, lasts as long as `stack`."""
-    if cluster is None or start.is_proven:
-        return LocalRun(shop, start)
-    from .cluster import ClusterRun, connected
-
-    return ClusterRun(
-        stack.enter_context(connected(cluster)),
-        shop,
-        start.options,
-        initial=start.initial,
-        lower_bound=start.lower_bound,
-        agenda=start.agenda,
-    )

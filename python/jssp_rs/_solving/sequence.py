@@ -5,18 +5,16 @@ import reprlib
 from collections.abc import Iterable
 from functools import cached_property
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from .. import _core
 from .._model.instance import Instance, shop_of
 from .._model.timetable import ScheduledOperation, Timetable
 from .._results.schedule import Schedule, schedule_of
 from .._util.arrays import Ints, listed, read_only
 from .._util.errors import InstanceError
-
-if TYPE_CHECKING:
-    from .._core import SequenceData
 
 _LABEL = re.compile(r"o([1-9][0-9]{0,17})")
 
@@ -44,7 +42,7 @@ class Sequence:
         self._numbers = _numbers(instance, listed(operations, "operations", "operations"))
 
     @cached_property
-    def _facts(self) -> "SequenceData":
+    def _facts(self) -> "_core.SequenceData":
         """On demand, since it takes time and memory for every operation on every machine."""
         return self._shop.core.examine(self._numbers)
 

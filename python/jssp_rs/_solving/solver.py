@@ -6,7 +6,7 @@ import signal
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .. import _core
 from .._model.instance import Instance, instance_of, shop_of
@@ -20,16 +20,18 @@ from .._util.errors import ClusterError
 from .._util.signals import postponing
 from ..formats._schedules.match import matched_rows
 from ..formats._schedules.times import moment
-from .checkpoint.keeper import Checkpoint, Keeper
+from .checkpoint.checkpointer import Checkpoint, Checkpointer
 from .initial import initial_timetable
 from .options import Options
 from .progress import Listener, Progress, listening
 from .replan import Replanning, replan
-from .running import Run, Start, launch
+from .running import LocalRun, Start
 from .stage import Stage
 
 if TYPE_CHECKING:
-    from .cluster import Cluster
+    from .cluster import Cluster, ClusterRun
+
+Run: TypeAlias = "LocalRun | ClusterRun"
 
 # Python notices Ctrl-C only between waits, and the core then needs about as long again to stop.
 _WAIT_SECONDS = 0.05
@@ -156,16 +158,16 @@ class Solver:
         self.result = None
         self._begin()
         with ExitStack() as stack:
-            keeper = None
+            checkpointer = None
             if self._checkpoint is not None:
                 stack.enter_context(postponing(signal.SIGTERM, self.stop))
-                keeper = Keeper(self._checkpoint, self._shop, self._options)
-            run, listener = self._launch(keeper, stack)
+                checkpointer = Checkpointer(self._checkpoint, self._shop, self._options)
+            run, listener = self._launch(checkpointer, stack)
             try:
                 with self._stoppable(run):
-                    self._watch(run, listener, keeper)
+                    self._watch(run, listener, checkpointer)
             finally:
-                result = self._finish(run, keeper)
+                result = self._finish(run, checkpointer)
             if listener is not None:
                 listener(self._report(run))
         return result
@@ -223,13 +225,20 @@ class Solver:
             self._stop_asked = False
         self._has_started = True
 
-    def _launch(self, keeper: Keeper | None, stack: ExitStack) -> tuple[Run, Listener | None]:
-        if keeper is None:
+    def _launch(
+        self, checkpointer: Checkpointer | None, stack: ExitStack
+    ) -> tuple[Run, Listener | None]:
+        if checkpointer is None:
             start = Start(options=self._options, initial=self._initial)
         else:
-            start = keeper.resume(self._initial, self._announce)
+            start = checkpointer.resume(self._initial, self._announce)
         listener = stack.enter_context(listening(self._progress, self._shop.num_operations))
-        return launch(self._shop, start, self._cluster, stack), listener
+        if self._cluster is None or start.is_proven:
+            return LocalRun(self._shop, start), listener
+        from .cluster import ClusterRun, connected
+
+        client = stack.enter_context(connected(self._cluster))
+        return ClusterRun(client, self._shop, start), listener
 
     @contextmanager
     def _stoppable(self, work: "Run | _core.Stepper") -> Iterator[None]:
@@ -243,25 +252,27 @@ class Solver:
             work.stop()
             self._active.remove(work)
 
-    def _watch(self, run: Run, listener: Listener | None, keeper: Keeper | None) -> None:
+    def _watch(
+        self, run: Run, listener: Listener | None, checkpointer: Checkpointer | None
+    ) -> None:
         waits = 0
         while not run.wait(_WAIT_SECONDS):
             if listener is not None and waits % _WAITS_PER_REPORT == 0:
                 listener(self._report(run))
-            if keeper is not None:
-                keeper.save_if_due(run)
+            if checkpointer is not None:
+                checkpointer.save_if_due(run.snapshot)
             waits += 1
 
-    def _finish(self, run: Run, keeper: Keeper | None) -> Result:
+    def _finish(self, run: Run, checkpointer: Checkpointer | None) -> Result:
         """Keep what a run has reached, however it ends. A second Ctrl-C waits for the last save."""
-        with nullcontext() if keeper is None else postponing(signal.SIGINT):
+        with nullcontext() if checkpointer is None else postponing(signal.SIGINT):
             run.stop()
             # A run that is still going is ending by an exception, which is the one to report.
             with suppress(ClusterError):
                 self._watch(run, None, None)
             self.result = result = self._result_of(run)
-            if keeper is not None:
-                keeper.save(run)
+            if checkpointer is not None:
+                checkpointer.save(run.snapshot)
         return result
 
     def _report(self, run: Run) -> Progress:

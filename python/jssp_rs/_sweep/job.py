@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from .._solving.progress import Progress, progress_bar
 from .file import SweepFile
-from .plan import Run, combinations
 from .row import SweepRow
+from .runs import Run, combinations
 from .sources import Source, subjects
 from .table import Sweep
 from .worker import Worker
@@ -111,7 +111,7 @@ class SweepJob:
             if self._cluster is None:
                 rows = _rows(runs, bar)
             else:
-                from .spread import rows_from
+                from .cluster import rows_from
 
                 rows = rows_from(self._cluster, runs)
             with closing(rows):

@@ -16,8 +16,8 @@ from .._model.instance import Instance
 from .._solving.progress import Listener, Progress
 from .._solving.solver import Solver
 from .._util.printable import printable
-from .plan import Run
 from .row import FAILED, SweepRow
+from .runs import Run
 
 # Ctrl-C is for the parent, which then ends the worker. The arguments are the parent's import path.
 _PROGRAM = (

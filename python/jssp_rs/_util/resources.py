@@ -9,7 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 
 # Of the free memory. The rest is for the allocator's slack, the interpreter and other programs.
-_MEMORY_SHARE = 0.6
+_MEMORY_FRACTION = 0.6
 
 _MEMBERSHIP = Path("/proc/self/cgroup")
 _CGROUPS = Path("/sys/fs/cgroup")
@@ -22,7 +22,7 @@ _MEMORY_FILES = [
 
 
 def default_memory_limit() -> int:
-    return max(1, int(_MEMORY_SHARE * _free_memory(int(time.monotonic()))))
+    return max(1, int(_MEMORY_FRACTION * _free_memory(int(time.monotonic()))))
 
 
 def default_threads() -> int:

@@ -1,1 +1,1 @@
-"""Checkpoints: `file` is the format, and `keeper` resumes from one and keeps it up to date."""
+"""Checkpoints: `file` is the format, and `checkpointer` resumes from one and saves to it."""

@@ -17,9 +17,9 @@ _MARK = b"jssp-rs checkpoint\n"
 _VERSION = 1
 # The mark, the version and the size of the file.
 _HEAD = struct.Struct(f"<{len(_MARK)}sIQ")
-# The fingerprint, the bound, and the numbers of runs, operations and agendas.
+# The fingerprint, the bound, and the numbers of runs, operations and recipes.
 _FACTS = struct.Struct("<32sqQQQ")
-# The sizes of a recipe and of its agenda.
+# The sizes of a recipe and of its open work.
 _SIZES = struct.Struct("<QQ")
 _TIME = np.dtype("<i8")
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
@@ -35,8 +35,8 @@ class Contents:
     lower_bound: int
     runs: int
     """How many runs have saved to it."""
-    agendas: dict[bytes, bytes]
-    """By recipe, as the core wrote them."""
+    open_work: dict[bytes, bytes]
+    """By recipe, as the core wrote it."""
 
 
 def fingerprint_of(shop: Shop) -> bytes:
@@ -45,7 +45,7 @@ def fingerprint_of(shop: Shop) -> bytes:
 
 
 def recipe_of(options: Options) -> bytes:
-    """The options that an agenda holds for, spelled in one way."""
+    """The options that open work holds for, spelled in one way."""
     return (
         f"method={options.resolved_method} beam={options.beam or ''} "
         f"expansions={options.expansions or ''} "
@@ -54,13 +54,13 @@ def recipe_of(options: Options) -> bytes:
 
 
 def write(file: BinaryIO, contents: Contents) -> None:
-    counts = contents.runs, len(contents.starts), len(contents.agendas)
+    counts = contents.runs, len(contents.starts), len(contents.open_work)
     parts = [
         _FACTS.pack(contents.fingerprint, contents.lower_bound, *counts),
         contents.starts.astype(_TIME).tobytes(),
     ]
-    for recipe, agenda in contents.agendas.items():
-        parts += [_SIZES.pack(len(recipe), len(agenda)), recipe, agenda]
+    for recipe, open_work in contents.open_work.items():
+        parts += [_SIZES.pack(len(recipe), len(open_work)), recipe, open_work]
     size = _HEAD.size + sum(map(len, parts)) + _CHECKSUM_BYTES
     digest = hashlib.sha256()
     for part in [_HEAD.pack(_MARK, _VERSION, size), *parts]:
@@ -84,14 +84,18 @@ def read(file: BinaryIO) -> Contents:
     file.seek(_HEAD.size)
     fingerprint, lower_bound, runs, operations, recipes = _FACTS.unpack(take(_FACTS.size))
     starts = np.frombuffer(take(operations * _TIME.itemsize), _TIME).astype(np.int64)
-    agendas = {}
+    by_recipe = {}
     for _ in range(recipes):
-        recipe, agenda = map(take, _SIZES.unpack(take(_SIZES.size)))
-        agendas[recipe] = agenda
+        recipe, open_work = map(take, _SIZES.unpack(take(_SIZES.size)))
+        by_recipe[recipe] = open_work
     if file.tell() != end:
         raise damaged("its parts do not add up to its size")
     return Contents(
-        fingerprint=fingerprint, starts=starts, lower_bound=lower_bound, runs=runs, agendas=agendas
+        fingerprint=fingerprint,
+        starts=starts,
+        lower_bound=lower_bound,
+        runs=runs,
+        open_work=by_recipe,
     )
 
 

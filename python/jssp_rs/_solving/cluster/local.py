@@ -17,7 +17,7 @@ from pathlib import Path
 from ..._util.errors import ClusterError
 from ..._util.printable import printable
 from ..._util.resources import default_memory_limit, default_threads
-from .worker import MEMORY_SHARE
+from .worker import MEMORY_FRACTION
 
 _HOST = "127.0.0.1"
 # The arguments are a folder for Dask's files, and then the parent's import path.
@@ -81,7 +81,7 @@ def serve(folder: str) -> None:
         n_workers=workers,
         threads_per_worker=1,
         # Together the tasks then get what a run without a cluster would.
-        memory_limit=int(default_memory_limit() / MEMORY_SHARE / workers),
+        memory_limit=int(default_memory_limit() / MEMORY_FRACTION / workers),
         host=_HOST,
         protocol="tcp",
         dashboard_address=None,

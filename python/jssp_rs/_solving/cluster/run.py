@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING
 
 from ... import _core
 from ..._model.shop import Shop
-from ..._model.timetable import Timetable
 from ..._util.errors import ClusterError
-from ..options import Options
+from ..running import LocalRun, Start
 from . import worker
-from .link import Failure, Link
+from .calls import Failure, RemoteCalls
 from .planner import Planner
 from .task import Task
 
@@ -28,50 +27,35 @@ WAIT_SECONDS = 0.02
 _GRACE_SECONDS = 0.25
 
 
-def opening_run(
-    shop: Shop, options: Options, initial: Timetable | None = None, lower_bound: int = 0
-) -> _core.Run:
+def opening_run(shop: Shop, start: Start) -> LocalRun:
     """The short run that comes before any task, so that there is a result with no worker."""
-    brief = copy.copy(options)
+    brief = copy.copy(start.options)
+    brief.threads = 1
     if brief.time_limit is None or brief.time_limit > _OPENING_SECONDS:
         brief.time_limit = _OPENING_SECONDS
-    memory_limit, _ = options.resources()
-    given = brief.for_core(memory_limit, 1, initial)
-    return _core.Run(shop.core, given, lower_bound=lower_bound)
+    return LocalRun(
+        shop, Start(options=brief, initial=start.initial, lower_bound=start.lower_bound)
+    )
 
 
 class ClusterRun:
     """It starts at once, and must be stopped or waited for to its end.
 
     The tasks are handed out on a thread of its own. Ctrl-C never lands there, so it cannot leave
-    the account of the pieces half changed, and a slow caller keeps no worker waiting.
+    the record of the pieces half changed, and a slow caller keeps no worker waiting.
 
     Attributes:
         threads: The most tasks that could run at a time.
         memory_limit: The largest that a task had.
     """
 
-    def __init__(
-        self,
-        client: "Client",
-        shop: Shop,
-        options: Options,
-        *,
-        initial: Timetable | None = None,
-        lower_bound: int = 0,
-        agenda: _core.Agenda | None = None,
-    ) -> None:
-        if options.work_limit is not None:
-            raise ValueError(
-                "work_limit does not apply on a cluster, where no run can be repeated exactly; "
-                "give a time limit"
-            )
+    def __init__(self, client: "Client", shop: Shop, start: Start) -> None:
         self._began = time.monotonic()
-        self._client, self._shop, self._options = client, shop, options
-        self._agenda = agenda
-        self._opening = opening_run(shop, options, initial, lower_bound)
+        self._client, self._shop, self._options = client, shop, start.options
+        self._open_work = start.open_work
+        self._opening = opening_run(shop, start)
         self._token = uuid.uuid4().hex
-        self._link: Link[Task] | None = None
+        self._calls: RemoteCalls[Task] | None = None
         self._planner: Planner | None = None
         self._lock = threading.Lock()
         self._stop_asked = False
@@ -79,13 +63,12 @@ class ClusterRun:
         self._error: Exception | None = None
         self._ended = threading.Event()
         self._task_memory = 0
-        self._own_memory, _ = options.resources()
         self.threads = 1
         threading.Thread(target=self._drive, name="jssp-rs cluster", daemon=True).start()
 
     @property
     def memory_limit(self) -> int:
-        return self._task_memory or self._own_memory
+        return self._task_memory or self._opening.memory_limit
 
     def wait(self, seconds: float) -> bool:
         """Wait for at most this long. True once `outcome` is ready.
@@ -94,8 +77,8 @@ class ClusterRun:
             ClusterError: Once, if the cluster ended the run, unless it has been stopped anyway.
         """
         if not self._ended.wait(min(seconds, threading.TIMEOUT_MAX)):
-            if self._link is not None:
-                self._link.warn_if_deserted()
+            if self._calls is not None:
+                self._calls.warn_if_no_worker()
             return False
         error, self._error = self._error, None
         if error is not None and not (self._stop_asked and isinstance(error, ClusterError)):
@@ -119,7 +102,7 @@ class ClusterRun:
                 return self._planner.snapshot()
         snapshot = self._opening.snapshot()
         if snapshot is not None:
-            snapshot["agenda"] = self._agenda
+            snapshot["open_work"] = self._open_work
         return snapshot
 
     def outcome(self) -> "_core.OutcomeData":
@@ -136,8 +119,8 @@ class ClusterRun:
             while not self._opening.wait(WAIT_SECONDS):
                 pass
             first = self._opening.outcome()
-            planner = self._planner = Planner(self._shop, self._options, first, self._agenda)
-            self._agenda = None
+            planner = self._planner = Planner(self._shop, self._options, first, self._open_work)
+            self._open_work = None
             self._reason = self._due_reason(planner) or self._coordinate(planner)
         except Exception as error:
             self._error = error
@@ -149,32 +132,32 @@ class ClusterRun:
         return planner.stop_reason(self._now()) or ("stopped" if self._stop_asked else None)
 
     def _coordinate(self, planner: Planner) -> str:
-        link = self._link = Link[Task](self._client)
-        with closing(link):
+        calls = self._calls = RemoteCalls[Task](self._client)
+        with closing(calls):
             try:
                 while not (reason := self._due_reason(planner)):
-                    self._hand_out(planner, link)
-                    self._collect(planner, link)
+                    self._hand_out(planner, calls)
+                    self._collect(planner, calls)
             finally:
-                link.tell_all(worker.end, self._token)
+                calls.tell_all(worker.end, self._token)
             deadline = self._now() + _GRACE_SECONDS
             with suppress(ClusterError):
                 while reason != "optimal" and planner.tasks_out and self._now() < deadline:
-                    self._collect(planner, link)
+                    self._collect(planner, calls)
         return reason
 
-    def _hand_out(self, planner: Planner, link: Link[Task]) -> None:
-        slots = min(link.threads, self._options.threads or link.threads)
+    def _hand_out(self, planner: Planner, calls: RemoteCalls[Task]) -> None:
+        slots = min(calls.threads, self._options.threads or calls.threads)
         self.threads = max(self.threads, slots)
         with self._lock:
             tasks = planner.tasks(self._now(), slots)
         for task in tasks:
-            link.call(task, task.kind, worker.work, self._token, task, None)
+            calls.call(task, task.kind, worker.work, self._token, task, None)
 
-    def _collect(self, planner: Planner, link: Link[Task]) -> None:
-        for task, answer in link.answers(WAIT_SECONDS):
+    def _collect(self, planner: Planner, calls: RemoteCalls[Task]) -> None:
+        for task, answer in calls.answers(WAIT_SECONDS):
             if answer is None:
-                link.call(task, task.kind, worker.work, self._token, task, self._shop)
+                calls.call(task, task.kind, worker.work, self._token, task, self._shop)
             elif isinstance(answer, Failure):
                 message = f"a task failed on the cluster: {answer.message}"
                 raise ClusterError(message) from answer.cause

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from ... import _core
 from ..._model.shop import Shop
@@ -11,10 +11,7 @@ from ..._model.timetable import Timetable
 from ..._util.arrays import Ints
 from ..options import Options
 
-if TYPE_CHECKING:
-    from ..._core import OutcomeData, ProgressData
-
-Kind = Literal["lead", "share", "seed"]
+Kind = Literal["lead", "share", "tabu"]
 
 # Between two looks at whether the task is still wanted.
 _WAIT_SECONDS = 0.02
@@ -26,22 +23,22 @@ class Task:
 
     number: int
     kind: Kind
-    """A lead has the whole agenda, a share a part of it, and a seed is local search."""
+    """A lead has the whole open work, and a share a part of it. "tabu" is local search."""
     options: Options
     starts: Ints
     lower_bound: int
-    agenda: bytes | None
+    open_work: bytes | None
     turn: float | None
     cutoff: float
-    """Seconds after which it is stopped, even if its turn has not advanced the agenda."""
+    """Seconds after which it is stopped, even if its turn has not advanced the open work."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    outcome: "OutcomeData"
-    """Its schedule and bound are those that go with the agenda."""
-    progress: "ProgressData"
-    agenda: bytes | None
+    outcome: "_core.OutcomeData"
+    """Its schedule and bound are those that go with the open work."""
+    progress: "_core.ProgressData"
+    open_work: bytes | None
     memory_limit: int
     seconds: float
     """That the worker spent on it, packing included."""
@@ -54,7 +51,7 @@ def perform(shop: Shop, task: Task, memory_limit: int, is_wanted: Callable[[], b
         shop.core,
         task.options.for_core(memory_limit, 1, Timetable.from_core(shop, task.starts)),
         lower_bound=task.lower_bound,
-        agenda=None if task.agenda is None else _core.Agenda(shop.core, task.agenda),
+        open_work=None if task.open_work is None else _core.OpenWork(shop.core, task.open_work),
         turn=task.turn,
         share=task.kind == "share",
     )
@@ -68,7 +65,7 @@ def perform(shop: Shop, task: Task, memory_limit: int, is_wanted: Callable[[], b
     return Report(
         outcome=outcome,
         progress=run.progress(),
-        agenda=None if snapshot["agenda"] is None else snapshot["agenda"].to_bytes(),
+        open_work=None if snapshot["open_work"] is None else snapshot["open_work"].to_bytes(),
         memory_limit=memory_limit,
         seconds=time.perf_counter() - began,
     )

@@ -7,9 +7,9 @@ from ..._model.shop import Shop
 from ..._util.resources import default_memory_limit
 from .task import Report, Task, perform
 
-# Of a worker's limit, for its tasks. Dask pauses a worker at 80%, and the agendas on their way in
-# and out need room too.
-MEMORY_SHARE = 0.5
+# Of a worker's limit, for its tasks. Dask pauses a worker at 80%, and the open work on its way in
+# and out needs room too.
+MEMORY_FRACTION = 0.5
 
 # A run whose client was killed never says that it has ended, so only the latest few are kept.
 _MAX_RUNS = 8
@@ -49,7 +49,7 @@ def task_memory() -> int:
 
     worker = get_worker()
     limit = worker.memory_manager.memory_limit
-    total = int(MEMORY_SHARE * limit) if limit else default_memory_limit()
+    total = int(MEMORY_FRACTION * limit) if limit else default_memory_limit()
     return max(1, total // worker.state.nthreads)
 
 

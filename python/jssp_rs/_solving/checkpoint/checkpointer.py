@@ -1,6 +1,5 @@
 """Resuming a run from its checkpoint, and saving to it as the run goes on."""
 
-import copy
 import errno
 import os
 import reprlib
@@ -17,17 +16,17 @@ from ..._util.arguments import MAX_SEED, bad_argument
 from ..._util.atomic import check_writable, remove_drafts, replacing
 from ..._util.errors import InstanceError
 from ..options import Options, seconds
-from ..running import Run, Start
+from ..running import Start
 from .file import Contents, damaged, fingerprint_of, read, recipe_of, write
 
 # By default a kill loses at most a tenth of the run, but within these limits.
-_SHARE_AT_RISK = 0.1
+_FRACTION_AT_RISK = 0.1
 _LEAST_SECONDS, _MOST_SECONDS = 1.0, 60.0
-# The share of the time that saving may take by default. It overrules the limits above.
-_SHARE_FOR_SAVING = 0.05
-# Odd and large (2⁶⁴ over the golden ratio), so that the chains of nearby seeds do not meet.
-_SEED_STEP = 0x9E3779B97F4A7C15
+# The part of the time that saving may take by default. It overrules the limits above.
+_FRACTION_FOR_SAVING = 0.05
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
+
+Snapshots = Callable[[], "_core.SnapshotData | None"]
 
 
 @dataclass(frozen=True)
@@ -55,11 +54,11 @@ class Checkpoint:
         """Seconds until the next save, given how long the run and the latest save have taken."""
         if self.every is not None:
             return self.every
-        usual = min(max(_SHARE_AT_RISK * elapsed, _LEAST_SECONDS), _MOST_SECONDS)
-        return max(usual, cost / _SHARE_FOR_SAVING)
+        usual = min(max(_FRACTION_AT_RISK * elapsed, _LEAST_SECONDS), _MOST_SECONDS)
+        return max(usual, cost / _FRACTION_FOR_SAVING)
 
 
-class Keeper:
+class Checkpointer:
     """A checkpoint during one run. `resume` comes first."""
 
     def __init__(self, checkpoint: Checkpoint, shop: Shop, options: Options) -> None:
@@ -67,7 +66,7 @@ class Keeper:
         # The working directory may change during a long run.
         self._target = os.path.realpath(checkpoint.path)
         self._fingerprint, self._recipe = fingerprint_of(shop), recipe_of(options)
-        self._agendas: dict[bytes, bytes] = {}
+        self._by_recipe: dict[bytes, bytes] = {}
         self._earlier_runs = 0
         self._was_proven = self._is_failing = False
         self._began = time.monotonic()
@@ -97,35 +96,33 @@ class Keeper:
         if loaded is None:
             return Start(options=self._options, initial=initial, resumable=True)
 
-        saved, best, agenda = loaded
-        self._agendas, self._earlier_runs = saved.agendas, saved.runs
+        saved, best, open_work = loaded
+        self._by_recipe, self._earlier_runs = saved.open_work, saved.runs
         self._was_proven = best.objective == saved.lower_bound
-        announce(f"resuming from {path}: {self._describe(saved, best, agenda)}")
+        announce(f"resuming from {path}: {self._describe(saved, best, open_work)}")
         if initial is None or best.objective <= initial.objective:
             initial = best
         # With the same seed, a local search that gained nothing would repeat itself in every run.
-        options = copy.copy(self._options)
-        options.seed = (options.seed + saved.runs * _SEED_STEP) & MAX_SEED
         return Start(
-            options=options,
+            options=self._options.reseeded(saved.runs),
             initial=initial,
             lower_bound=saved.lower_bound,
-            agenda=agenda,
+            open_work=open_work,
             resumable=True,
             is_proven=initial.objective == saved.lower_bound,
         )
 
-    def save_if_due(self, run: Run) -> None:
+    def save_if_due(self, snapshots: Snapshots) -> None:
         if time.monotonic() >= self._due:
-            self.save(run)
+            self.save(snapshots)
 
-    def save(self, run: Run) -> None:
+    def save(self, snapshots: Snapshots) -> None:
         """A failure keeps the previous file, and only the first of a series draws a warning."""
         if self._was_proven:
             return
         began = time.monotonic()
         try:
-            snapshot = run.snapshot()
+            snapshot = snapshots()
             if snapshot is None:
                 return
             with replacing(self._target) as file:
@@ -143,48 +140,50 @@ class Keeper:
         now = time.monotonic()
         self._due = now + self._checkpoint.pause(now - self._began, now - began)
 
-    def _load(self) -> "tuple[Contents, Timetable, _core.Agenda | None]":
-        """The file's contents, its schedule and this recipe's agenda, all checked."""
+    def _load(self) -> "tuple[Contents, Timetable, _core.OpenWork | None]":
+        """The file's contents, its schedule and this recipe's open work, all checked."""
         with open(self._checkpoint.path, "rb") as file:
             saved = read(file)
         if saved.fingerprint != self._fingerprint:
             raise InstanceError("the checkpoint was made for another instance")
         if len(saved.starts) != self._shop.num_operations:
             raise damaged("it does not have one start time for each operation")
-        best, data = Timetable(self._shop, saved.starts), saved.agendas.get(self._recipe)
+        best, data = Timetable(self._shop, saved.starts), saved.open_work.get(self._recipe)
         try:
             require_feasible(best)
-            agenda = None if data is None else _core.Agenda(self._shop.core, data)
+            open_work = None if data is None else _core.OpenWork(self._shop.core, data)
         except ValueError as error:
             raise damaged(error) from None
         if not 0 <= saved.lower_bound <= best.objective:
             raise damaged("its lower bound is not between 0 and its makespan")
-        return saved, best, agenda
+        return saved, best, open_work
 
     def _contents(self, snapshot: "_core.SnapshotData") -> Contents:
         best = Timetable.from_core(self._shop, snapshot["starts"])
         if best.objective == snapshot["lower_bound"]:
-            agendas = {}
-        elif snapshot["agenda"] is None:
-            agendas = self._agendas
+            by_recipe = {}
+        elif snapshot["open_work"] is None:
+            by_recipe = self._by_recipe
         else:
-            # An agenda can be large, so the one that was resumed is not kept once it is outdated.
-            self._agendas.pop(self._recipe, None)
-            agendas = self._agendas | {self._recipe: snapshot["agenda"].to_bytes()}
+            # Open work can be large, so what was resumed is not kept once it is outdated.
+            self._by_recipe.pop(self._recipe, None)
+            by_recipe = self._by_recipe | {self._recipe: snapshot["open_work"].to_bytes()}
         return Contents(
             fingerprint=self._fingerprint,
             starts=best.starts,
             lower_bound=snapshot["lower_bound"],
             runs=(self._earlier_runs + 1) & MAX_SEED,
-            agendas=agendas,
+            open_work=by_recipe,
         )
 
-    def _describe(self, saved: Contents, best: Timetable, agenda: "_core.Agenda | None") -> str:
+    def _describe(
+        self, saved: Contents, best: Timetable, open_work: "_core.OpenWork | None"
+    ) -> str:
         shown = self._shop.scale.with_unit
         makespan = f"makespan {shown(best.makespan)}"
         if self._was_proven:
             return f"{makespan}, proven optimal"
         bounds = f"{makespan}, lower bound {shown(saved.lower_bound)}"
-        if agenda is not None:
-            return f"{bounds}, {agenda.pieces:,} open piece{'s' * (agenda.pieces != 1)}"
-        return f"{bounds}; its open pieces are for other options" if saved.agendas else bounds
+        if open_work is not None:
+            return f"{bounds}, {open_work.pieces:,} open piece{'s' * (open_work.pieces != 1)}"
+        return f"{bounds}; its open pieces are for other options" if saved.open_work else bounds

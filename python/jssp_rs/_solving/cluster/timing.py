@@ -16,19 +16,19 @@ _SHORT_OVERHEADS, _LONG_OVERHEADS = 2, 20
 _STEP_FRACTION = 1 / 16
 # The same for a lead, of the leads in a row before it.
 _LEAD_FRACTION = 1 / 4
-# A lead keeps to its turn only once there is an agenda, which a very large instance never gets. It
+# A lead keeps to its turn only once there is open work, which a very large instance never gets. It
 # is then cut off, so that the others hear from it.
 _FIRST_CUTOFF = 10.0
 
-# A longer seed searches better, but keeps what it finds from the others for longer.
-_SHORT_SEED, _LONG_SEED = 0.25, 60.0
-# The short turns that pass with no piece handed out, before an idle worker gets a filler: a seed
-# that is not owed its time.
+# A longer tabu task searches better, but keeps what it finds from the others for longer.
+_SHORT_TABU, _LONG_TABU = 0.25, 60.0
+# The short turns that pass with no piece handed out, before an idle worker gets a filler: a tabu
+# task that is not owed its time.
 _PATIENCE = 5
 _LONG_FILLER = 10.0
 
 
-class Turns:
+class TurnLengths:
     """The lengths of leads, shares and fillers, from how well the workers are supplied."""
 
     def __init__(self) -> None:
@@ -52,19 +52,19 @@ class Turns:
             self._lacking_since = now
 
     def note_lead(self, seconds: float) -> None:
-        """A lead has run for so long, and left the agenda whole."""
+        """A lead has run for so long, and left the open work whole."""
         self._led += seconds
 
     def begin_step(self, now: float) -> None:
-        """The agenda has been divided."""
+        """The open work has been divided."""
         self._step_began, self._led = now, 0.0
 
     def lead(self) -> float:
-        """The other workers may be waiting for it, since its agenda can become divisible."""
+        """The other workers may be waiting for it, since its open work can become divisible."""
         return self._within_limits(_LEAD_FRACTION * self._led)
 
     def cutoff(self) -> float:
-        """For a lead without an agenda. It grows, so that a slow opening gets to its end."""
+        """For a lead without open work. It grows, so that a slow opening gets to its end."""
         return max(self._led, _FIRST_CUTOFF)
 
     def share(self, now: float, slots: int) -> float:
@@ -87,15 +87,15 @@ class Turns:
         return max(min(turn, longest), _SHORT_TURN, _SHORT_OVERHEADS * overhead)
 
 
-class SeedAccount:
+class TabuBudget:
     """The worker time that local search is owed.
 
     Attributes:
-        share: The part of all worker time that it deserves.
+        fraction: The part of all worker time that it deserves.
     """
 
-    def __init__(self, share: float) -> None:
-        self.share = share
+    def __init__(self, fraction: float) -> None:
+        self.fraction = fraction
         self._owed = 0.0
         self._age = 0.0
         self._slots = 0
@@ -105,21 +105,21 @@ class SeedAccount:
         """Time without a worker does not count."""
         if self._slots:
             self._age += now - self._now
-            self._owed += (now - self._now) * self._slots * self.share
+            self._owed += (now - self._now) * self._slots * self.fraction
             self._owed = min(self._owed, self._slots * self._length())
         self._now, self._slots = now, slots
 
     def withdraw(self, running: int, time_left: float) -> float | None:
-        """The length of a seed, if one is due beside those that are running."""
+        """The length of a tabu task, if one is due beside those that are running."""
         length = self._length()
         if time_left < 1.5 * length:
             length = time_left
-        # Half is saved up and half borrowed, so that on average local search has just its share.
-        is_owed = self.share == 1 or self._owed >= (1 - self.share) * length / 2
-        if not is_owed or running >= math.ceil(self.share * self._slots):
+        # Half is saved up and half borrowed, so that on average local search has just its fraction.
+        is_owed = self.fraction == 1 or self._owed >= (1 - self.fraction) * length / 2
+        if not is_owed or running >= math.ceil(self.fraction * self._slots):
             return None
         self._owed -= length
         return length
 
     def _length(self) -> float:
-        return min(max(self.share * self._age, _SHORT_SEED), _LONG_SEED)
+        return min(max(self.fraction * self._age, _SHORT_TABU), _LONG_TABU)

@@ -1,21 +1,18 @@
 """The best schedule and bound that any task has reported, and the record of the run."""
 
 from collections import Counter
-from typing import TYPE_CHECKING
 
+from ... import _core
 from ..._model.feasibility import violations
 from ..._model.shop import Shop
 from ..._model.timetable import Timetable
 from ..._util.errors import ClusterError
 
-if TYPE_CHECKING:
-    from ..._core import OutcomeData
 
-
-class Board:
+class Incumbent:
     """It proves nothing itself: its bound is the highest that a run of the core has reported."""
 
-    def __init__(self, shop: Shop, first: "OutcomeData") -> None:
+    def __init__(self, shop: Shop, first: "_core.OutcomeData") -> None:
         self.best, self.objective = Timetable.from_core(shop, first["starts"]), first["makespan"]
         self.lower_bound = first["lower_bound"]
         self._history = list(first["history"])
@@ -27,7 +24,7 @@ class Board:
     def is_closed(self) -> bool:
         return self.lower_bound == self.objective
 
-    def add(self, outcome: "OutcomeData", now: float) -> None:
+    def add(self, outcome: "_core.OutcomeData", now: float) -> None:
         """Take up what a task found. If it cannot be true, nothing changes."""
         objective = min(self.objective, outcome["makespan"])
         bound = max(self.lower_bound, outcome["lower_bound"])
@@ -45,7 +42,7 @@ class Board:
         self._activity_seconds.update(outcome["activity_seconds"])
         self._peak_memory = max(self._peak_memory, outcome["peak_memory"])
 
-    def outcome(self, reason: str, runtime: float) -> "OutcomeData":
+    def outcome(self, reason: str, runtime: float) -> "_core.OutcomeData":
         """The result as it stands. `reason` applies unless it is optimal."""
         return {
             "starts": self.best.to_core(),

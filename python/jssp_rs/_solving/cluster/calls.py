@@ -26,11 +26,11 @@ if TYPE_CHECKING:
 Ticket = TypeVar("Ticket")
 
 # Between two counts of the workers.
-_CENSUS_SECONDS = 0.25
+_COUNT_SECONDS = 0.25
 # A scheduler that keeps its connections open but says nothing for this long counts as lost.
 _SILENCE_SECONDS = 60
 # How long a cluster may be without workers before the user is told.
-_DESERTED_SECONDS = 15
+_NO_WORKER_SECONDS = 15
 # Dask gives up on a task after several workers have died under it. After this many such rounds the
 # task is taken to be the cause.
 _MAX_KILLINGS = 3
@@ -44,7 +44,7 @@ class Failure:
     cause: Exception
 
 
-class Link(Generic[Ticket]):
+class RemoteCalls(Generic[Ticket]):
     """Each call is answered exactly once. One that is lost or cancelled is sent again.
 
     Attributes:
@@ -60,7 +60,7 @@ class Link(Generic[Ticket]):
         self._pending: set[Future[Any]] = set()
         self._answered: list[Future[Any]] = []
         self._is_closed = False
-        self._warn_at: float | None = time.monotonic() + _DESERTED_SECONDS
+        self._warn_at: float | None = time.monotonic() + _NO_WORKER_SECONDS
         self.threads = 0
         self._start(self._count_workers())
 
@@ -95,12 +95,12 @@ class Link(Generic[Ticket]):
             raise self._loss()
         return answers
 
-    def warn_if_deserted(self) -> None:
+    def warn_if_no_worker(self) -> None:
         """Say, once, why nothing is happening."""
         if self._warn_at is None:
             return
         if self.threads:
-            self._warn_at = time.monotonic() + _DESERTED_SECONDS
+            self._warn_at = time.monotonic() + _NO_WORKER_SECONDS
         elif time.monotonic() > self._warn_at:
             self._warn_at = None
             message = f"the Dask scheduler at {self._address} has no worker; waiting for one"
@@ -130,7 +130,7 @@ class Link(Generic[Ticket]):
             try:
                 refusal, value = await self._attempt(name, call)
             except (concurrent.futures.CancelledError, OSError):
-                await asyncio.sleep(_CENSUS_SECONDS)
+                await asyncio.sleep(_COUNT_SECONDS)
                 continue
             except KilledWorker as error:
                 killings += 1
@@ -166,8 +166,8 @@ class Link(Generic[Ticket]):
     async def _count_workers(self) -> None:
         while not self._is_closed:
             try:
-                census = self._client.nthreads(asynchronous=True)
-                threads = sum((await asyncio.wait_for(census, _SILENCE_SECONDS)).values())
+                counting = self._client.nthreads(asynchronous=True)
+                threads = sum((await asyncio.wait_for(counting, _SILENCE_SECONDS)).values())
             except Exception:
                 self._events.put(self._loss())
                 return
@@ -176,7 +176,7 @@ class Link(Generic[Ticket]):
                 self._events.put(None)
             while self._answered:
                 self._answered.pop().release()
-            await asyncio.sleep(_CENSUS_SECONDS)
+            await asyncio.sleep(_COUNT_SECONDS)
 
     async def _broadcast(self, function: Callable[..., None], given: tuple[Any, ...]) -> None:
         with suppress(Exception):

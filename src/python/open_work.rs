@@ -10,23 +10,23 @@ use crate::model::Instance;
 use crate::solver;
 
 #[pyclass(frozen, module = "jssp_rs._core")]
-pub struct Agenda {
+pub struct OpenWork {
     pub instance: Arc<Instance>,
     pub inner: Arc<solver::OpenWork>,
 }
 
-impl Agenda {
-    pub fn of(instance: &Arc<Instance>, agenda: solver::OpenWork) -> Self {
-        Self { instance: Arc::clone(instance), inner: Arc::new(agenda) }
+impl OpenWork {
+    pub fn of(instance: &Arc<Instance>, open_work: solver::OpenWork) -> Self {
+        Self { instance: Arc::clone(instance), inner: Arc::new(open_work) }
     }
 }
 
 #[pymethods]
-impl Agenda {
+impl OpenWork {
     #[new]
     fn new(py: Python, model: &Model, data: &[u8]) -> PyResult<Self> {
-        let agenda = py.detach(|| solver::OpenWork::from_bytes(&model.instance, data));
-        Ok(Self::of(&model.instance, agenda.map_err(PyValueError::new_err)?))
+        let open_work = py.detach(|| solver::OpenWork::from_bytes(&model.instance, data));
+        Ok(Self::of(&model.instance, open_work.map_err(PyValueError::new_err)?))
     }
 
     fn to_bytes(&self, py: Python) -> Vec<u8> {
@@ -49,7 +49,7 @@ impl Agenda {
     }
 
     #[getter]
-    fn proof_share(&self) -> f64 {
+    fn proof_fraction(&self) -> f64 {
         self.inner.proof_fraction()
     }
 

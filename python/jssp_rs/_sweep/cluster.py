@@ -4,11 +4,11 @@ from collections.abc import Generator, Iterable
 from contextlib import closing
 
 from .._solving.cluster import Cluster, connected
-from .._solving.cluster.link import Failure, Link
+from .._solving.cluster.calls import Failure, RemoteCalls
 from .._solving.cluster.worker import is_cancelled, task_memory
 from .._solving.progress import Progress
-from .plan import Run
 from .row import SweepRow
+from .runs import Run
 from .worker import Worker
 
 # Between two looks at whether the scheduler is still there. A row ends the wait at once.
@@ -20,17 +20,17 @@ def rows_from(cluster: Cluster, runs: Iterable[Run]) -> Generator[SweepRow, None
     waiting, out = list(runs)[::-1], 0
     if not waiting:
         return
-    with connected(cluster) as client, closing(Link[Run](client)) as link:
+    with connected(cluster) as client, closing(RemoteCalls[Run](client)) as calls:
         while waiting or out:
             # No more than can run, since each task carries its instance.
-            while waiting and out < link.threads:
+            while waiting and out < calls.threads:
                 run = waiting.pop()
-                link.call(run, "row", _perform, run)
+                calls.call(run, "row", _perform, run)
                 out += 1
-            for run, answer in link.answers(_WAIT_SECONDS):
+            for run, answer in calls.answers(_WAIT_SECONDS):
                 out -= 1
                 yield run.failure(answer.message) if isinstance(answer, Failure) else answer
-            link.warn_if_deserted()
+            calls.warn_if_no_worker()
 
 
 def _perform(run: Run) -> SweepRow:
