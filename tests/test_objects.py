@@ -1,5 +1,6 @@
 """The public objects pickle, and print readably."""
 
+import io
 import multiprocessing
 import pickle
 import re
@@ -44,6 +45,30 @@ def test_a_result_pickles_with_its_stats():
     assert (copy.schedule, copy.summary()) == (result.schedule, result.summary())
     assert copy.stats.history == result.stats.history
     assert np.array_equal(copy.stats.passes[0].kept, result.stats.passes[0].kept)
+
+
+def test_a_pickle_names_no_module_that_may_move(tmp_path):
+    named = set()
+
+    class Recorder(pickle.Unpickler):
+        def find_class(self, module, name):
+            named.add(f"{module}.{name}")
+            return super().find_class(module, name)
+
+    ft06 = jssp_rs.load("ft06")
+    result = Solver(ft06, method="ordered").run()
+    solver = Solver(ft06, initial=result.schedule, now=5, checkpoint=tmp_path / "run")
+    values = solver, result, result.schedule.operations(), Sequence(ft06, [0])
+    Recorder(io.BytesIO(pickle.dumps(values))).load()
+    assert {name for name in named if "jssp_rs" in name} == {"jssp_rs._pickles.blank"}
+
+
+def test_a_pickle_of_a_later_version_is_refused(monkeypatch):
+    with monkeypatch.context() as later:
+        later.setattr("jssp_rs._pickles._VERSION", 1000)
+        data = pickle.dumps(INSTANCE)
+    with pytest.raises(pickle.UnpicklingError, match="newer jssp-rs"):
+        pickle.loads(data)
 
 
 def test_a_solver_pickles_in_the_middle_of_a_pass():
