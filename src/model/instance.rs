@@ -8,7 +8,7 @@ use super::Time;
 pub const MAX_HORIZON: Time = 2_000_000_000_000_000_000;
 
 /// The most operations, jobs or machines: the engines index a few of each in 32 bits.
-const MAX_COUNT: usize = 1 << 29;
+pub(super) const MAX_COUNT: usize = 1 << 29;
 
 /// Jobs and their routes. Operations are numbered through the jobs, job 0's first.
 #[derive(Clone, Debug)]

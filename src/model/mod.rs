@@ -3,6 +3,7 @@
 mod instance;
 mod limits;
 mod schedule;
+mod shop;
 #[cfg(test)]
 pub(crate) mod testing;
 mod verify;
@@ -11,6 +12,12 @@ mod word;
 pub use instance::{Instance, MAX_HORIZON};
 pub use limits::{Buffer, Halt, Lease, LimitCheck, Limits};
 pub use schedule::{Frontier, Schedule};
+#[cfg(test)]
+pub(crate) use shop::testing as shop_testing;
+pub use shop::{
+    Calendar, JobData, MachineData, Objective, Shop, ShopData, ShopFrontier, ShopSchedule, StepData, order_of,
+    verify_shop,
+};
 pub use verify::verify;
 pub(crate) use word::with_word;
 pub use word::{PACK, Word};
