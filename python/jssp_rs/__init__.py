@@ -10,6 +10,7 @@ from . import _pickles, formats
 from ._core import __version__
 from ._model.feasibility import Violation
 from ._model.instance import Instance
+from ._model.objectives import OBJECTIVES
 from ._model.timetable import ScheduledOperation
 from ._results.plots import plot_gantt, plot_history, plot_stages
 from ._results.result import Result
@@ -27,6 +28,7 @@ from .formats import read
 from .formats._bundled import BestKnown, best_known, bundled, load
 
 __all__ = [
+    "OBJECTIVES",
     "RULES",
     "BestKnown",
     "ClusterError",

@@ -9,6 +9,8 @@ import numpy as np
 
 from .._util.arrays import INT64_MAX, Ints, Mask
 from .._util.errors import InstanceError
+from .calendar import next_working
+from .changeovers import NONE, changeovers_in
 from .shop import Shop
 from .timetable import Timetable
 
@@ -21,7 +23,9 @@ class Violation:
     """One way in which a schedule breaks the rules. `str` gives its message."""
 
     kind: str
-    """One of overlap, order, release, ready, duration, missing, duplicate and unknown."""
+    """One of overlap, order, release, ready, machine, lag, downtime, changeover, duration, missing,
+    duplicate and unknown.
+    """
     message: str
 
     def __str__(self) -> str:
@@ -41,13 +45,15 @@ def violations(timetable: Timetable, given: Mask | None = None) -> Iterator[Viol
     """
     shop, starts, now = timetable.shop, timetable.starts, timetable.now
     ops = np.arange(len(starts)) if given is None else np.flatnonzero(given)
-    for op in ops[starts[ops] > INT64_MAX - timetable.durations[ops]]:
+    room = shop.horizon if shop.lags is not None or shop.changeovers or shop.downtime else 0
+    for op in ops[starts[ops] > INT64_MAX - room - timetable.durations[ops]]:
         raise InstanceError(f"{_starting(timetable, op)}, so its end does not fit in 64 bits")
     ends, text = timetable.ends, shop.scale.text
 
     def broken(kind: str, op: Any, what: str, time: Any) -> Violation:
         return Violation(kind, f"{_starting(timetable, op)}, before {what} at {text(time)}")
 
+    yield from _wrong_machines(timetable, ops)
     bound = ops[(starts[ops] >= now) | (starts[ops] < 0)]
     releases, ready = shop.releases[shop.jobs], shop.ready[timetable.machines]
     for op in bound[starts[bound] < releases[bound]]:
@@ -56,10 +62,56 @@ def violations(timetable: Timetable, given: Mask | None = None) -> Iterator[Viol
         machine = shop.machine_labels[timetable.machines[op]]
         yield broken("ready", op, f"machine {machine} is ready", ready[op])
     before, after = ops[:-1], ops[1:]
-    early = (shop.jobs[before] == shop.jobs[after]) & (starts[after] < ends[before])
+    free = timetable.job_free
+    early = (shop.jobs[before] == shop.jobs[after]) & (starts[after] < free[before])
     for first, second in zip(before[early], after[early], strict=True):
-        yield broken("order", second, "the step that precedes it ends", ends[first])
+        if starts[second] < ends[first]:
+            yield broken("order", second, "the step that precedes it ends", ends[first])
+        else:
+            yield broken("lag", second, "the lag after the step that precedes it ends", free[first])
+    if shop.downtime:
+        working = next_working(shop.downtime, timetable.machines, starts)
+        for op in ops[starts[ops] < working[ops]]:
+            machine = shop.machine_labels[timetable.machines[op]]
+            yield broken("downtime", op, f"the downtime of machine {machine} ends", working[op])
     yield from _overlaps(timetable, ops)
+    if shop.changeovers:
+        yield from _short_changeovers(timetable, given)
+
+
+def wrong_machine(shop: Shop, op: int, machine: object) -> Violation:
+    """`machine` is its label."""
+    suitable = " or ".join(str(shop.machine_labels[one]) for one in shop.modes(op))
+    return Violation(
+        "machine", f"{shop.place(op)} is on machine {machine}, but can run only on {suitable}"
+    )
+
+
+def _wrong_machines(timetable: Timetable, ops: Ints) -> Iterator[Violation]:
+    shop, chosen = timetable.shop, timetable.chosen
+    if chosen is not None:
+        for op in ops[chosen[ops] != shop.machines[ops]].tolist():
+            if chosen[op] not in shop.modes(op):
+                yield wrong_machine(shop, op, shop.machine_labels[chosen[op]])
+
+
+def _short_changeovers(timetable: Timetable, given: Mask | None) -> Iterator[Violation]:
+    shop, starts, machines = timetable.shop, timetable.starts, timetable.machines
+    found, text = changeovers_in(timetable), shop.scale.text
+    # One that starts before its machine is free has been named already.
+    is_short = (found.free <= starts) & (starts < found.ends)
+    if given is not None:
+        # An operation without a start may belong between any two on its machines.
+        unsure = [m for op in np.flatnonzero(~given).tolist() for m in shop.modes(op)]
+        is_short &= ~np.isin(machines, unsure)
+    for op in np.flatnonzero(is_short).tolist():
+        before = found.previous[op]
+        origin = "its family at the start" if before == NONE else shop.place(before)
+        yield Violation(
+            "changeover",
+            f"{_starting(timetable, op)}, before machine {shop.machine_labels[machines[op]]} has "
+            f"changed over from {origin} at {text(found.ends[op])}",
+        )
 
 
 def _starting(timetable: Timetable, op: Any) -> str:

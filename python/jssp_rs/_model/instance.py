@@ -1,8 +1,8 @@
 """The problem to solve: jobs, and their routes over the machines."""
 
 import reprlib
-from collections.abc import Iterable, Sequence
-from itertools import chain, pairwise
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 from types import SimpleNamespace
 from typing import Any
 
@@ -10,10 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._util.arguments import integer
-from .._util.arrays import Ints, listed
+from .._util.arrays import Ints, read_only
 from .._util.errors import InstanceError
+from .routes import flattened, matrix
 from .shop import Shop
 from .units import MAX_TICKS_PER_UNIT, Time, Times, TimeScale
+
+Step = Sequence[float] | Mapping[int, float]
+# Shaped like the routes, or flat by operation.
+ByStep = Iterable[Iterable[float]] | ArrayLike
 
 
 class Instance:
@@ -23,11 +28,23 @@ class Instance:
     0's first, then job 1's, and so on. Every array "by operation" is in that order.
 
     Args:
-        routes: For each job, its operations in order, as (machine, duration) pairs. Jobs may
-            differ in length, and skip or revisit machines. Durations are whole numbers from 0,
-            unless `ticks_per_unit` is given.
+        routes: For each job, its operations in order, as (machine, duration) pairs, or as
+            {machine: duration, ...} for a choice of machines. Jobs may differ in length, and skip
+            or revisit machines. Durations are whole numbers from 0, unless `ticks_per_unit` is
+            given.
         releases: For each job, the time before which it cannot start.
         ready: For each machine, the time from which it is free.
+        due: For each job, its due date or None.
+        weights: For each job, what it counts in a sum: from 0, and by default 1.
+        lags: Shaped like the routes: the least time from a step's end to the start of its job's
+            next, or after the last step to the job's end.
+        families: Shaped like the routes: each step's family, numbered from 0.
+        changeovers: By machine, a square table [from family][to family] of the working time that
+            it needs between two operations that follow each other directly.
+        start_families: By machine, the family that it is set up for when it becomes ready.
+            Without one, its first operation needs no changeover.
+        downtime: By machine, (from, to) pairs. An operation pauses over them.
+        objective: What a solver minimises unless it is told otherwise: one of `OBJECTIVES`.
         num_machines: By default the length of `ready`, or the highest machine number plus one.
         name: Shown in results and plots.
         job_names: A different text for each job, shown in place of its number.
@@ -37,7 +54,7 @@ class Instance:
         time_unit: The name of the unit, such as "h", shown beside times.
 
     Raises:
-        InstanceError: With the job and step at fault.
+        InstanceError: With the job, step or machine at fault.
 
     >>> Instance([[(0, 2), (1, 4)], [(1, 3), (0, 1)]], releases=[0, 1])
     <Instance: 2 jobs, 2 machines, 4 operations>
@@ -45,10 +62,18 @@ class Instance:
 
     def __init__(
         self,
-        routes: Iterable[Iterable[Sequence[float]]] | Times,
+        routes: Iterable[Iterable[Step]] | Times,
         *,
         releases: ArrayLike | None = None,
         ready: ArrayLike | None = None,
+        due: Iterable[float | None] | None = None,
+        weights: ArrayLike | None = None,
+        lags: ByStep | None = None,
+        families: ByStep | None = None,
+        changeovers: Mapping[int, ArrayLike] | None = None,
+        start_families: Mapping[int, int] | None = None,
+        downtime: Mapping[int, ArrayLike] | None = None,
+        objective: str | None = None,
         num_machines: int | None = None,
         name: str | None = None,
         job_names: Iterable[str] | None = None,
@@ -58,8 +83,24 @@ class Instance:
     ) -> None:
         scale = _scale(ticks_per_unit, time_unit)
         names = name, job_names, machine_names
+        numbers, choices = flattened(routes)
         self._shop = Shop(
-            *_flatten(routes), releases, ready, num_machines, *names, scale, in_units=True
+            *numbers,
+            releases,
+            ready,
+            num_machines,
+            *names,
+            scale,
+            choices=choices,
+            due=due,
+            weights=weights,
+            lags=lags,
+            families=families,
+            changeovers=changeovers,
+            start_families=start_families,
+            downtime=downtime,
+            objective=objective,
+            in_units=True,
         )
 
     @classmethod
@@ -69,8 +110,17 @@ class Instance:
         durations: ArrayLike,
         *,
         lengths: ArrayLike | None = None,
+        choices: Mapping[int, Mapping[int, float]] | None = None,
         releases: ArrayLike | None = None,
         ready: ArrayLike | None = None,
+        due: Iterable[float | None] | None = None,
+        weights: ArrayLike | None = None,
+        lags: ByStep | None = None,
+        families: ByStep | None = None,
+        changeovers: Mapping[int, ArrayLike] | None = None,
+        start_families: Mapping[int, int] | None = None,
+        downtime: Mapping[int, ArrayLike] | None = None,
+        objective: str | None = None,
         num_machines: int | None = None,
         name: str | None = None,
         job_names: Iterable[str] | None = None,
@@ -81,10 +131,12 @@ class Instance:
         """An instance from two matrices of jobs by steps. The arrays are copied.
 
         For jobs that differ in length, give two flat arrays by operation, and in `lengths` the
-        number of operations of each job. The other arguments are those of `Instance`.
+        number of operations of each job. `choices` maps an operation's number to its
+        {machine: duration, ...}, which replaces its entries in the arrays. The other arguments are
+        those of `Instance`.
         """
         if lengths is None:
-            machines, durations = _matrix(machines, "machines"), _matrix(durations, "durations")
+            machines, durations = matrix(machines, "machines"), matrix(durations, "durations")
             if machines.shape != durations.shape:
                 raise InstanceError(
                     f"machines has shape {machines.shape}, but durations has {durations.shape}"
@@ -94,7 +146,23 @@ class Instance:
         instance = cls.__new__(cls)
         numbers = machines, durations, lengths, releases, ready, num_machines
         scale = _scale(ticks_per_unit, time_unit)
-        instance._shop = Shop(*numbers, name, job_names, machine_names, scale, in_units=True)
+        instance._shop = Shop(
+            *numbers,
+            name,
+            job_names,
+            machine_names,
+            scale,
+            choices=choices,
+            due=due,
+            weights=weights,
+            lags=lags,
+            families=families,
+            changeovers=changeovers,
+            start_families=start_families,
+            downtime=downtime,
+            objective=objective,
+            in_units=True,
+        )
         return instance
 
     @property
@@ -147,12 +215,12 @@ class Instance:
 
     @property
     def machines(self) -> Ints:
-        """By operation, its machine."""
+        """By operation, its machine. Of a choice, the quickest; see `Schedule.machines`."""
         return self._shop.machines
 
     @property
     def durations(self) -> Times:
-        """By operation, its duration."""
+        """By operation, its duration. Of a choice, the least."""
         return self._shop.scale.values(self._shop.durations)
 
     @property
@@ -166,10 +234,81 @@ class Instance:
         return self._shop.scale.values(self._shop.ready)
 
     @property
-    def routes(self) -> list[list[tuple[int, Time]]]:
-        """A new list of each job's (machine, duration) pairs."""
-        pairs = list(zip(self._shop.machines.tolist(), self.durations.tolist(), strict=True))
-        return [pairs[first:end] for first, end in pairwise(self._shop.offsets.tolist())]
+    def routes(self) -> list[list[tuple[int, Time] | dict[int, Time]]]:
+        """A new list of each job's steps: (machine, duration), or a mapping for a choice."""
+        steps: list[Any] = list(zip(self.machines.tolist(), self.durations.tolist(), strict=True))
+        for op, modes in self.choices.items():
+            steps[op] = modes
+        return self._by_job(steps)
+
+    @property
+    def choices(self) -> dict[int, dict[int, Time]]:
+        """For each operation that has a choice, its duration on each of its machines."""
+        value = self._shop.scale.value
+        return {
+            op: {machine: value(ticks) for machine, ticks in modes.items()}
+            for op, modes in self._shop.choices.items()
+        }
+
+    @property
+    def due(self) -> list[Time | None] | None:
+        """By job, its due date or None. It is None itself if no job has one."""
+        due, value = self._shop.due, self._shop.scale.value
+        return None if due is None else [None if date is None else value(date) for date in due]
+
+    @property
+    def weights(self) -> Times:
+        """By job, its weight. They are floats if any is not a whole number."""
+        weights = read_only(np.array(self._shop.whole_weights, dtype=np.int64))
+        return TimeScale(self._shop.weight_scale).values(weights)
+
+    @property
+    def lags(self) -> list[list[Time]] | None:
+        """Shaped like the routes, or None if there is no lag."""
+        lags = self._shop.lags
+        return None if lags is None else self._by_job(self._shop.scale.values(lags).tolist())
+
+    @property
+    def families(self) -> list[list[int]] | None:
+        """Shaped like the routes, or None."""
+        families = self._shop.families
+        return None if families is None else self._by_job(families.tolist())
+
+    @property
+    def changeovers(self) -> dict[int, list[list[Time]]]:
+        """For each machine that has one, its table [from family][to family]."""
+        values = self._shop.scale.values
+        return {
+            machine: values(table).tolist() for machine, table in self._shop.changeovers.items()
+        }
+
+    @property
+    def start_families(self) -> dict[int, int]:
+        """For each machine that has one, the family that it is set up for at the start."""
+        return dict(self._shop.start_families)
+
+    @property
+    def downtime(self) -> dict[int, list[tuple[Time, Time]]]:
+        """For each machine that has any, its (from, to) pairs: merged, and in order."""
+        return {
+            machine: list(map(tuple, self._shop.scale.values(spans).tolist()))
+            for machine, spans in self._shop.downtime.items()
+        }
+
+    @property
+    def objective(self) -> str:
+        """What a solver minimises unless it is told otherwise."""
+        return self._shop.objective
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """Those that it has of choices, due, weights, lags, families, changeovers, downtime,
+        start_families and objective. A classic instance has none.
+        """
+        return self._shop.parts
+
+    def _by_job(self, by_operation: list[Any]) -> list[list[Any]]:
+        return [by_operation[first:end] for first, end in pairwise(self.offsets.tolist())]
 
     def label(self, operation: int) -> str:
         """An operation's name in the published method: o1 to on are the n jobs' first steps."""
@@ -180,7 +319,7 @@ class Instance:
         return self._shop == other._shop if isinstance(other, Instance) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(self._shop.identity())
+        return hash(self._shop)
 
     def __getstate__(self) -> dict[str, Any]:
         return self._shop.arguments() | {"scale": SimpleNamespace(**vars(self._shop.scale))}
@@ -196,6 +335,8 @@ class Instance:
             "operation": self.num_operations,
         }
         text = ", ".join(f"{n:,} {noun}{'s' * (n != 1)}" for noun, n in sizes.items())
+        if self.parts:
+            text += f"; with {', '.join(self.parts)}"
         return f"<Instance {self._shop.name}: {text}>" if self._shop.name else f"<Instance: {text}>"
 
 
@@ -213,48 +354,6 @@ def instance_of(shop: Shop) -> Instance:
     instance = Instance.__new__(Instance)
     instance._shop = shop
     return instance
-
-
-def _flatten(routes: Any) -> tuple[Any, Any, Any]:
-    """Machines and durations by operation, and the length of each job."""
-    if type(routes) is np.ndarray and routes.ndim == 3 and routes.shape[2] == 2:
-        jobs, steps, _ = routes.shape
-        return routes[:, :, 0].ravel(), routes[:, :, 1].ravel(), np.full(jobs, steps)
-    routes = listed(routes, "routes", "jobs")
-    if not set(map(type, routes)) <= {list, tuple}:
-        routes = [
-            listed(route, f"job {job}", "(machine, duration) pairs")
-            for job, route in enumerate(routes)
-        ]
-    pairs = list(chain.from_iterable(routes))
-    if not (set(map(type, pairs)) <= {list, tuple} and set(map(len, pairs)) <= {2}):
-        pairs = [
-            _pair(item, job, step)
-            for job, route in enumerate(routes)
-            for step, item in enumerate(route)
-        ]
-    numbers = list(chain.from_iterable(pairs))
-    return numbers[0::2], numbers[1::2], list(map(len, routes))
-
-
-def _pair(item: Any, job: int, step: int) -> Any:
-    pair = item.tolist() if isinstance(item, np.ndarray) else item
-    if not isinstance(pair, list | tuple) or len(pair) != 2:
-        raise InstanceError(
-            f"job {job}, step {step}: expected a (machine, duration) pair, not {reprlib.repr(item)}"
-        )
-    return pair
-
-
-def _matrix(values: ArrayLike, subject: str) -> np.ndarray[Any, Any]:
-    # As objects, so that NumPy does not round a list that mixes large integers with floats.
-    matrix = np.asarray(values, dtype=None if hasattr(values, "__array__") else object)
-    if np.ma.is_masked(values) or matrix.ndim != 2:
-        raise InstanceError(
-            f"{subject} must be a full matrix of jobs by steps; "
-            "for jobs that differ in length, give flat arrays and lengths="
-        )
-    return matrix
 
 
 def _scale(ticks_per_unit: object, unit: object) -> TimeScale:

@@ -1,8 +1,8 @@
 """The numbers and names of an instance, as the package works with them: in whole ticks."""
 
+import json
 import math
-import reprlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -11,19 +11,21 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._util.arguments import integer
-from .._util.arrays import Ints, exact_sum, listed, read_only, whole_numbers
+from .._util.arrays import Ints, exact_sum
 from .._util.errors import InstanceError
+from . import parts
+from .objectives import checked_objective, scale_of
+from .routing import MAX_COUNT, Label, Routing
 from .units import MAX_TICKS_PER_UNIT, TimeScale
 
-Label = int | str
-
-# The most operations, jobs or machines. It keeps a mistyped number from filling the memory.
-MAX_COUNT = 50_000_000
+__all__ = ["MAX_COUNT", "Label", "Shop"]
 
 
-class Shop:
-    """What an `Instance` holds, checked. Times are in ticks, unless they are given `in_units`."""
+class Shop(Routing):
+    """What an `Instance` holds, checked. Times are in ticks, unless they are given `in_units`.
+
+    A part that the shop lacks is None or an empty mapping.
+    """
 
     def __init__(
         self,
@@ -39,103 +41,142 @@ class Shop:
         scale: TimeScale | None = None,
         step_names: Any = None,
         *,
+        choices: Any = None,
+        due: Any = None,
+        weights: Any = None,
+        lags: Any = None,
+        families: Any = None,
+        changeovers: Any = None,
+        downtime: Any = None,
+        start_families: Any = None,
+        objective: str | None = None,
         in_units: bool = False,
     ) -> None:
-        if name is not None and not isinstance(name, str):
-            raise TypeError(f"name must be text, not {reprlib.repr(name)}")
-        self.name = name
+        names = name, job_names, machine_names, step_names
         self.scale = scale or TimeScale()
         given = self.scale if in_units else TimeScale()
-        self.offsets = _offsets(lengths)
-        self.num_jobs, self.num_operations = len(self.offsets) - 1, int(self.offsets[-1])
-        self.job_names = _names(job_names, "job", self.num_jobs)
-        self.job_labels: Sequence[Label] = self.job_names or range(self.num_jobs)
-        self.step_names = self._checked_steps(step_names)
-        self.machines = self.by_operation(machines, "machine")
-        self.durations = self.by_operation(durations, "duration", given)
-        self.releases = _moments(releases, "releases", "release time", "job", self.num_jobs, given)
-        if machine_names is not None and num_machines is None:
-            machine_names = listed(machine_names, "machine_names", "names")
-            num_machines = len(machine_names)
-        if ready is not None and num_machines is None:
-            ready = listed(ready, "ready", "whole numbers")
-            num_machines = len(ready)
-        self.num_machines = count = self._count_machines(num_machines)
-        self.machine_names = _names(machine_names, "machine", count)
-        self.machine_labels: Sequence[Label] = self.machine_names or range(count)
-        self.ready = _moments(ready, "ready", "ready time", "machine", count, given)
+        super().__init__(
+            machines, durations, lengths, choices, releases, ready, num_machines, *names, given
+        )
+        self.due = parts.checked_due(self, due, given)
+        self.weights = parts.checked_weights(self, weights)
+        self.lags = parts.checked_lags(self, lags, given)
+        self.families = parts.checked_families(self, families)
+        self.changeovers = parts.checked_changeovers(self, changeovers, self.families, given)
+        self.start_families = parts.checked_start_families(self, start_families, self.changeovers)
+        self.downtime = parts.checked_downtime(self, downtime, given)
+        self.horizon = self._checked_horizon()
+        self.objective = "makespan" if objective is None else checked_objective(self, objective)
 
-        # No schedule without needless idle time ends later, whatever its objective.
-        self.horizon = exact_sum(self.durations) + int(max(self.releases.max(), self.ready.max()))
-        if self.horizon > _core.MAX_HORIZON:
+    def _checked_horizon(self) -> int:
+        """No schedule without needless idle time ends later, whatever its objective."""
+        offsets, machines, durations = self.all_modes
+        times = [np.maximum.reduceat(durations, offsets[:-1]) if self.choices else durations]
+        if self.changeovers:
+            longest = np.zeros(self.num_machines, dtype=np.int64)
+            longest[list(self.changeovers)] = [table.max() for table in self.changeovers.values()]
+            times.append(np.maximum.reduceat(longest[machines], offsets[:-1]))
+        if self.lags is not None:
+            times.append(self.lags)
+        latest = max(int(at.max()) for at in (self.releases, self.ready, *self.downtime.values()))
+        horizon = latest + sum(map(exact_sum, times))
+        if horizon > _core.MAX_HORIZON:
+            terms = "the durations and the latest release or ready time"
+            if len(times) > 1 or self.downtime:
+                terms = (
+                    "the durations, changeovers, lags and the latest release, ready time or "
+                    "end of downtime"
+                )
             raise InstanceError(
-                f"the durations and the latest release or ready time add up to {self.horizon:,}, "
-                f"over the limit of {_core.MAX_HORIZON:,}; use a coarser unit of time"
+                f"{terms} add up to {horizon:,}, over the limit of {_core.MAX_HORIZON:,}; "
+                "use a coarser unit of time"
             )
+        return horizon
 
-    def by_operation(self, values: Any, what: str, scale: TimeScale | None = None) -> Ints:
-        """One checked number for each operation. With a scale, times in its units become ticks."""
-        if not (isinstance(values, np.ndarray) and values.ndim == 1):
-            values = listed(values, f"{what}s", "whole numbers")
-        if len(values) != self.num_operations:
-            raise InstanceError(f"{len(values)} {what}s for {self.num_operations} operations")
-        return _ticks(values, f"{what}s", lambda op: f"{self.place(op)}: the {what}", scale)
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """The names of those that it has."""
+        return tuple(self._part_arguments())
 
-    def _checked_steps(self, values: Any) -> tuple[int | str, ...] | None:
-        """By operation, what its table called its step. None if that is just its position."""
-        if values is None:
-            return None
-        steps = listed(values, "step_names", "numbers or texts")
-        if len(steps) != self.num_operations or not set(map(type, steps)) <= {int, str}:
-            raise InstanceError("step_names must hold a number or a text for each operation")
-        return None if steps == self.steps.tolist() else tuple(steps)
-
-    def _count_machines(self, stated: int | None) -> int:
-        op = int(self.machines.argmax())
-        highest = int(self.machines[op])
-        limit = MAX_COUNT if stated is None else integer("num_machines", stated, 0, MAX_COUNT)
-        if highest >= limit:
-            known = f"the limit is {limit:,}" if stated is None else f"there are {limit}"
-            raise InstanceError(
-                f"{self.place(op)}: there is no machine {highest}; "
-                f"machines are numbered from 0, and {known}"
-            )
-        return highest + 1 if stated is None else limit
+    @property
+    def unclassic_parts(self) -> tuple[str, ...]:
+        """Those that make it another problem than the classic one, with or without the others."""
+        changing = "choices", "lags", "changeovers", "downtime", "objective"
+        return tuple(part for part in self.parts if part in changing)
 
     @cached_property
-    def jobs(self) -> Ints:
-        return read_only(np.repeat(np.arange(self.num_jobs, dtype=np.int64), np.diff(self.offsets)))
+    def weight_scale(self) -> int:
+        """What makes every weight a whole number."""
+        return math.lcm(*{weight.denominator for weight in self.weights or ()})
 
-    @cached_property
-    def steps(self) -> Ints:
-        return read_only(np.arange(self.num_operations) - self.offsets[self.jobs])
+    @property
+    def whole_weights(self) -> list[int]:
+        return [int(weight * self.weight_scale) for weight in self.weights or [1] * self.num_jobs]
 
-    @cached_property
-    def step_labels(self) -> Sequence[Label]:
-        """By operation."""
-        return self.step_names or self.steps.tolist()
-
-    def place(self, op: int) -> str:
-        """An operation as error messages name it."""
-        return f"job {self.job_labels[self.jobs[op]]}, step {self.step_labels[op]}"
+    @property
+    def objective_scale(self) -> TimeScale:
+        return scale_of(self, self.objective)
 
     @cached_property
     def core(self) -> _core.Model:
         """The shop as the engines hold it. Only here does it cross the bindings."""
+        if self.unclassic_parts:
+            return self.full_core()
         return _core.Model(self.offsets, self.machines, self.durations, self.releases, self.ready)
 
+    def full_core(self) -> _core.Model:
+        """The same with every part, even those that do not bear on the objective."""
+        offsets, machines, durations = self.all_modes
+        zeros, numbers = np.zeros_like(self.machines), range(self.num_machines)
+        model: Any = _core.Model
+        core: _core.Model = model.shop(
+            offsets=self.offsets,
+            mode_offsets=offsets,
+            machines=machines,
+            durations=durations,
+            releases=self.releases,
+            due=list(self.due or [None] * self.num_jobs),
+            weights=np.array(self.whole_weights, dtype=np.int64),
+            lags=zeros if self.lags is None else self.lags,
+            families=self.families if self.changeovers else zeros,
+            ready=self.ready,
+            initial_families=[
+                self.start_families.get(m) if m in self.changeovers else None for m in numbers
+            ],
+            changeovers=[
+                self.changeovers[m].tolist() if m in self.changeovers else [] for m in numbers
+            ],
+            downtime=[[(int(a), int(b)) for a, b in self.downtime.get(m, ())] for m in numbers],
+            objective=self.objective,
+        )
+        return core
+
     def identity(self) -> bytes:
-        """All the numbers that bear on a schedule. Checkpoints and sweeps store its digest."""
+        """All that bears on the best schedule. Checkpoints and sweeps store its digest."""
         arrays = self.offsets, self.machines, self.durations, self.releases, self.ready
-        return b"".join(len(a).to_bytes(8, "little") + a.astype("<i8").tobytes() for a in arrays)
+        classic = b"".join(len(a).to_bytes(8, "little") + a.astype("<i8").tobytes() for a in arrays)
+        return classic + _as_json(self._part_arguments()) if self.unclassic_parts else classic
 
     def arguments(self) -> dict[str, Any]:
         """Those from which it can be built again."""
-        numbers = "machines", "durations", "releases", "ready", "num_machines", "scale"
+        numbers = "machines", "durations", "lengths", "releases", "ready", "num_machines", "scale"
         names = "name", "job_names", "machine_names", "step_names"
-        return {key: vars(self)[key] for key in numbers + names} | {
-            "lengths": np.diff(self.offsets)
-        }
+        return {key: getattr(self, key) for key in numbers + names} | self._part_arguments()
+
+    def _part_arguments(self) -> dict[str, Any]:
+        values = {part: getattr(self, part) for part in parts.PARTS}
+        if self.objective == "makespan":
+            del values["objective"]
+        return {part: value for part, value in values.items() if value is not None and len(value)}
+
+    def with_objective(self, objective: str | None) -> "Shop":
+        """With None, its own."""
+        if objective is None or checked_objective(self, objective) == self.objective:
+            return self
+        shop = Shop.__new__(Shop)
+        vars(shop).update(vars(self), objective=objective)
+        vars(shop).pop("core", None)
+        return shop
 
     def changed(self, **arguments: Any) -> "Shop":
         return Shop(**self.arguments() | arguments)
@@ -148,69 +189,39 @@ class Shop:
         factor = per_unit // self.scale.per_unit
         if factor == 1:
             return self
-        ticks = {"durations": self.durations, "releases": self.releases, "ready": self.ready}
-        finer = {key: [time * factor for time in array.tolist()] for key, array in ticks.items()}
+        times_in = "durations", "releases", "ready", "choices", "due", "lags", "changeovers"
+        finer = {key: _scaled(getattr(self, key), factor) for key in (*times_in, "downtime")}
         return self.changed(**finer, scale=replace(self.scale, per_unit=per_unit))
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (
-            isinstance(other, Shop)
-            and self.scale.per_unit == other.scale.per_unit
-            and self.identity() == other.identity()
-        )
+        """Its objective is only the default of a solver's option, and does not count."""
+        return self is other or (isinstance(other, Shop) and self._numbers() == other._numbers())
+
+    def __hash__(self) -> int:
+        return hash(self._numbers())
+
+    def _numbers(self) -> tuple[int | bytes, ...]:
+        arrays = self.offsets, self.machines, self.durations, self.releases, self.ready
+        others = _as_json(self._part_arguments() | {"objective": None})
+        return self.scale.per_unit, others, *(array.tobytes() for array in arrays)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Shop, **self.arguments()), ()
 
 
-def _offsets(lengths: Any) -> Ints:
-    counts = whole_numbers(lengths, "lengths", lambda job: f"the length of job {job}")
-    total = exact_sum(counts)
-    if total == 0:
-        raise InstanceError("the instance has no operations")
-    if max(total, len(counts)) > MAX_COUNT:
-        raise InstanceError(f"the instance has more than {MAX_COUNT:,} operations or jobs")
-    offsets = np.zeros(len(counts) + 1, dtype=np.int64)
-    np.cumsum(counts, out=offsets[1:])
-    return read_only(offsets)
+def _as_json(values: dict[str, Any]) -> bytes:
+    def plain(value: Ints | Fraction) -> object:
+        return str(value) if isinstance(value, Fraction) else value.tolist()
+
+    return json.dumps(values, default=plain, sort_keys=True, separators=(",", ":")).encode()
 
 
-def _names(values: Any, owner: str, count: int) -> tuple[str, ...] | None:
-    if values is None:
-        return None
-    names = listed(values, f"{owner}_names", "names")
-    if len(names) != count:
-        raise InstanceError(f"{owner}_names has {len(names)} entries for {count} {owner}s")
-    first: dict[str, int] = {}
-    for index, name in enumerate(names):
-        if not isinstance(name, str) or not name.strip():
-            raise InstanceError(f"{owner} {index}: expected a name, not {reprlib.repr(name)}")
-        if first.setdefault(name, index) != index:
-            raise InstanceError(f"{owner}s {first[name]} and {index} are both named {name!r}")
-    return tuple(map(str, names))
-
-
-def _ticks(values: Any, subject: str, place: Callable[[int], str], scale: TimeScale | None) -> Ints:
-    if scale is None or scale.per_unit == 1:
-        return whole_numbers(values, subject, place)
-    ticks = []
-    for index, value in enumerate(listed(values, subject, "times")):
-        try:
-            ticks.append(scale.ticks(value))
-        except ValueError as error:
-            raise InstanceError(f"{place(index)} {error}") from None
-        if ticks[-1] < 0:
-            raise InstanceError(f"{place(index)} is negative: {reprlib.repr(value)}")
-    return whole_numbers(ticks, subject, place)
-
-
-def _moments(
-    values: Any, subject: str, what: str, owner: str, count: int, scale: TimeScale
-) -> Ints:
-    """One time for each job or machine, 0 unless given."""
-    if values is None:
-        return read_only(np.zeros(count, dtype=np.int64))
-    moments = _ticks(values, subject, lambda index: f"{owner} {index}: the {what}", scale)
-    if len(moments) != count:
-        raise InstanceError(f"{subject} has {len(moments)} entries for {count} {owner}s")
-    return moments
+def _scaled(times: Any, factor: int) -> Any:
+    """Times in any nesting, as Python's integers, which cannot overflow."""
+    if isinstance(times, np.ndarray):
+        return (times.astype(object) * factor).tolist()
+    if isinstance(times, dict):
+        return {key: _scaled(value, factor) for key, value in times.items()}
+    if isinstance(times, tuple):
+        return [_scaled(value, factor) for value in times]
+    return times and times * factor

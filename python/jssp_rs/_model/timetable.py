@@ -1,11 +1,15 @@
 """The data of a schedule: where and when each operation runs, in whole ticks."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Ints
+from .._util.arrays import Ints, read_only
+from .calendar import after_working
+from .changeovers import changeovers_in
+from .objectives import SUMS, job_costs
 from .shop import Label, Shop
 from .units import Time
 
@@ -30,6 +34,8 @@ class Timetable:
     starts: Ints
     now: int = 0
     """The time of re-planning."""
+    chosen: Ints | None = None
+    """By operation, its machine. It is needed where the shop has a choice."""
 
     @classmethod
     def from_core(cls, shop: Shop, data: Ints) -> "Timetable":
@@ -41,24 +47,68 @@ class Timetable:
 
     @property
     def machines(self) -> Ints:
-        return self.shop.machines
+        return self.shop.machines if self.chosen is None else self.chosen
 
-    @property
+    @cached_property
     def durations(self) -> Ints:
-        return self.shop.durations
+        """The working time on the chosen machine, or the least on one that cannot do the step."""
+        if not self.shop.choices:
+            return self.shop.durations
+        offsets, machines, durations = self.shop.all_modes
+        ops = np.arange(len(self.starts)).repeat(np.diff(offsets))
+        is_chosen, taken = machines == self.machines[ops], self.shop.durations.copy()
+        taken[ops[is_chosen]] = durations[is_chosen]
+        return read_only(taken)
+
+    @cached_property
+    def ends(self) -> Ints:
+        downtime = self.shop.downtime
+        return read_only(after_working(downtime, self.machines, self.starts, self.durations))
 
     @property
-    def ends(self) -> Ints:
-        return self.starts + self.durations
+    def job_free(self) -> Ints:
+        """By operation, when its job may go on: at its end, and after its lag."""
+        return self.ends if self.shop.lags is None else self.ends + self.shop.lags
+
+    @property
+    def job_ends(self) -> Ints:
+        """By job. One without steps has its release time."""
+        last = self.shop.offsets[1:] - 1
+        return np.where(self.shop.lengths > 0, self.job_free[last], self.shop.releases)
+
+    @property
+    def tardiness(self) -> Ints:
+        """By job, how long after its due date it ends."""
+        costs = job_costs(self.shop, "max_tardiness", self.job_ends.tolist())
+        return np.array(costs, dtype=np.int64)
 
     @property
     def makespan(self) -> int:
-        return int(self.ends.max())
+        return int(self.job_free.max())
 
-    @property
+    @cached_property
     def objective(self) -> int:
-        """What a run minimises, and what its lower bound is a bound on."""
-        return self.makespan
+        """What a run minimises: the value of the shop's objective."""
+        return self.value(self.shop.objective)
+
+    def value(self, objective: str) -> int:
+        if objective == "makespan":
+            return self.makespan
+        costs = job_costs(self.shop, objective, self.job_ends.tolist())
+        return sum(costs) if objective in SUMS else max(costs)
+
+    def changeovers(self) -> list[tuple[int, int, int]]:
+        """Those that take time: the operation that follows, the start and the end.
+
+        Each is done as early as it can be.
+        """
+        if not self.shop.changeovers:
+            return []
+        found = changeovers_in(self)
+        ops = np.flatnonzero(found.durations)
+        return list(
+            zip(*(a.tolist() for a in (ops, found.starts[ops], found.ends[ops])), strict=True)
+        )
 
     def labels(self, ops: Ints) -> tuple[list[Label], list[Label], list[Label]]:
         """The job, the step and the machine of some operations: by name, or else by number."""

@@ -3,6 +3,7 @@
 import math
 import re
 import reprlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -12,7 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._util.arrays import Ints
+from .._util.arrays import Ints, listed, whole_numbers
+from .._util.errors import InstanceError
 
 # A time as the user sees it: an int where a tick is one unit, and a float otherwise.
 Time = int | float
@@ -117,3 +119,20 @@ class TimeScale:
     def with_unit(self, ticks: int) -> str:
         """A time for a sentence: "12.75 h"."""
         return f"{self.text(ticks)} {self.unit}" if self.unit else self.text(ticks)
+
+
+def checked_ticks(
+    values: Any, subject: str, place: Callable[[int], str], scale: TimeScale | None
+) -> Ints:
+    """Times from 0 up, given in the units of `scale`. `place` names one in an error."""
+    if scale is None or scale.per_unit == 1:
+        return whole_numbers(values, subject, place)
+    ticks = []
+    for index, value in enumerate(listed(values, subject, "times")):
+        try:
+            ticks.append(scale.ticks(value))
+        except ValueError as error:
+            raise InstanceError(f"{place(index)} {error}") from None
+        if ticks[-1] < 0:
+            raise InstanceError(f"{place(index)} is negative: {reprlib.repr(value)}")
+    return whole_numbers(ticks, subject, place)

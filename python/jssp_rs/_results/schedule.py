@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from .._gantt.chart import Chart
 from .._gantt.svg import svg_gantt
 from .._model.instance import Instance, instance_of, shop_of
-from .._model.schedule import BaseSchedule
+from .._model.schedule import BaseSchedule, state_of
 from .._model.timetable import ScheduledOperation, Timetable
 from .._util import html
 from .._util.extras import needs_extra
@@ -23,6 +23,7 @@ class Schedule(BaseSchedule):
     Args:
         instance: What is scheduled.
         starts: A start time for each operation: job 0's, then job 1's, and so on.
+        machines: The machine of each operation. It is needed if any has a choice.
 
     Raises:
         InstanceError: With the first violation, if the start times are not feasible.
@@ -53,7 +54,7 @@ class Schedule(BaseSchedule):
         with needs_extra("pandas"):
             import pandas as pd
         frame = pd.DataFrame(self.operations(), columns=ScheduledOperation._fields)
-        return frame.assign(duration=self._timetable.shop.scale.values(self._timetable.durations))
+        return frame.assign(duration=self.durations)
 
     def _description(self) -> str:
         title = f"Schedule of {self._instance.name}" if self._instance.name else "Schedule"
@@ -73,5 +74,5 @@ def schedule_of(instance: Instance, timetable: Timetable) -> Schedule:
     if timetable.shop is not shop_of(instance):
         instance = instance_of(timetable.shop)
     schedule = Schedule.__new__(Schedule)
-    schedule.__setstate__(vars(timetable) | {"shop": instance})
+    schedule.__setstate__(state_of(instance, timetable))
     return schedule

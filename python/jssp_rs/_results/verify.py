@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._model.feasibility import Violation, violations
+from .._model.feasibility import Violation, violations, wrong_machine
 from .._model.instance import Instance, shop_of
 from .._model.schedule import BaseSchedule
 from .._model.shop import Shop
@@ -52,14 +52,18 @@ def rows_to_verify(shop: Shop, schedule: AnySchedule, now: float | str | None) -
 
 
 def violations_in(shop: Shop, matched: MatchedRows) -> Iterator[Violation]:
-    return chain(_mismatches(shop, matched), _wrong_ends(shop, matched), _clashes(shop, matched))
+    timetable = _timetable(shop, matched)
+    return chain(
+        _mismatches(shop, matched), _wrong_ends(timetable, matched), _clashes(timetable, matched)
+    )
 
 
 def timetable_in(shop: Shop, matched: MatchedRows) -> Timetable:
     """The timetable of the rows' start times, in ticks as fine as they need. Ends are not read."""
-    for violation in chain(_mismatches(shop, matched), _clashes(shop, matched)):
+    timetable = _timetable(shop, matched)
+    for violation in chain(_mismatches(shop, matched), _clashes(timetable, matched)):
         raise InstanceError(f"{matched.source} is not feasible: {violation}")
-    return _timetable(shop, matched)
+    return timetable
 
 
 def _timetable(shop: Shop, matched: MatchedRows) -> Timetable:
@@ -74,29 +78,41 @@ def _mismatches(shop: Shop, matched: MatchedRows) -> Iterator[Violation]:
     def stray(row: Row) -> str:
         return f"{row.place} has job {row.job} on machine {row.machine}"
 
+    missing = dict.fromkeys(op for op in range(shop.num_operations) if op not in matched.rows)
+    # Where machines can be chosen, a row that names such a step has chosen a wrong one.
+    by_name = {
+        (str(shop.job_labels[shop.jobs[op]]), str(shop.step_labels[op])): op
+        for op in (missing if shop.choices else ())
+    }
     for row in matched.unknown:
-        yield Violation("unknown", f"{stray(row)}, but the instance has no such operation")
+        if (op := by_name.pop((row.job, row.step), None)) is None:
+            yield Violation("unknown", f"{stray(row)}, but the instance has no such operation")
+        else:
+            del missing[op]
+            yield wrong_machine(shop, op, row.machine)
     for row in matched.surplus:
         yield Violation("duplicate", f"{stray(row)} more often than its route does")
-    for op in range(shop.num_operations):
-        if op not in matched.rows:
-            machine = shop.machine_labels[shop.machines[op]]
-            yield Violation("missing", f"{shop.place(op)} on machine {machine} has no start")
+    for op in missing:
+        machines = " or ".join(str(shop.machine_labels[machine]) for machine in shop.modes(op))
+        yield Violation("missing", f"{shop.place(op)} on machine {machines} has no start")
 
 
-def _wrong_ends(shop: Shop, matched: MatchedRows) -> Iterator[Violation]:
-    scale = shop.scale
+def _wrong_ends(timetable: Timetable, matched: MatchedRows) -> Iterator[Violation]:
+    shop, scale = timetable.shop, timetable.shop.scale
     for op, row in sorted(matched.rows.items()):
-        duration = scale.exact(shop.durations[op])
-        if row.end is not None and row.end - row.start != duration:
+        if row.end is not None and row.end != (end := scale.exact(timetable.ends[op])):
+            duration = scale.exact(timetable.durations[op])
+            pause = f", and with its machine's downtime ends at {scale.written(end)}"
             yield Violation(
                 "duration",
                 f"{shop.place(op)} runs from {scale.written(row.start)} to "
-                f"{scale.written(row.end)}, but it takes {scale.written(duration)}",
+                f"{scale.written(row.end)}, but it takes {scale.written(duration)}"
+                + pause
+                * (end != row.start + duration),
             )
 
 
-def _clashes(shop: Shop, matched: MatchedRows) -> Iterator[Violation]:
-    given = np.zeros(shop.num_operations, dtype=np.bool_)
+def _clashes(timetable: Timetable, matched: MatchedRows) -> Iterator[Violation]:
+    given = np.zeros(len(timetable.starts), dtype=np.bool_)
     given[list(matched.rows)] = True
-    yield from violations(_timetable(shop, matched), given)
+    return violations(timetable, given)

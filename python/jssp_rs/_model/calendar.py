@@ -1,0 +1,44 @@
+"""The working time of machines. Each function takes arrays of moments, and a machine for each."""
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from .._util.arrays import Ints
+
+# By machine, rows of (from, to): in order, and none touches the next.
+Downtime = dict[int, Ints]
+
+
+def next_working(downtime: Downtime, machines: Ints, moments: Ints) -> Ints:
+    """Each moment itself, or the end of the downtime that it falls in."""
+    moments = moments.copy() if downtime else moments
+    for machine, at in by_machine(machines, downtime):
+        begins, ends = downtime[machine].T
+        latest = np.searchsorted(begins, moments[at], side="right") - 1
+        moments[at] = np.where(latest < 0, moments[at], np.maximum(moments[at], ends[latest]))
+    return moments
+
+
+def after_working(downtime: Downtime, machines: Ints, moments: Ints, work: Ints) -> Ints:
+    """The first moment at which so much has been worked since each moment."""
+    done = moments + work
+    resumed = next_working(downtime, machines, moments)
+    for machine, at in by_machine(machines, downtime):
+        begins, ends = downtime[machine].T
+        lost = np.concatenate([[0], np.cumsum(ends - begins)])
+        # On the machine's own clock, which stands still during downtime.
+        reading = resumed[at] - lost[np.searchsorted(ends, resumed[at], side="right")] + work[at]
+        finish = reading + lost[np.searchsorted(begins - lost[:-1], reading, side="left")]
+        done[at] = np.where(work[at] > 0, finish, moments[at])
+    return done
+
+
+def by_machine(machines: Ints, wanted: Collection[int]) -> Iterator[tuple[int, Ints]]:
+    """Each wanted machine that occurs in `machines`, with the positions at which it does."""
+    if wanted:
+        order = np.argsort(machines, kind="stable")
+        found, firsts = np.unique(machines[order], return_index=True)
+        for machine, at in zip(found.tolist(), np.split(order, firsts[1:]), strict=False):
+            if machine in wanted:
+                yield machine, at

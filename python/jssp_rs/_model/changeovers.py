@@ -1,0 +1,110 @@
+"""Which operation follows which on each machine of a schedule, and the changeovers between them."""
+
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from .._util.arrays import Ints
+from .calendar import after_working, by_machine, next_working
+from .shop import Shop
+
+NONE = -1
+
+
+class Placed(Protocol):
+    """What is read here of a timetable."""
+
+    @property
+    def shop(self) -> Shop: ...
+    @property
+    def now(self) -> int: ...
+    @property
+    def machines(self) -> Ints: ...
+    @property
+    def starts(self) -> Ints: ...
+    @property
+    def durations(self) -> Ints: ...
+    @property
+    def ends(self) -> Ints: ...
+
+
+class Changeovers(NamedTuple):
+    """But for `order`, each array is by operation, and speaks of the changeover before it."""
+
+    order: Ints
+    """All operations, each after those before it in its job and on its machine."""
+    previous: Ints
+    """The operation before it on its machine, or `NONE`."""
+    free: Ints
+    """From when the machine could begin."""
+    durations: Ints
+    starts: Ints
+    ends: Ints
+
+
+def changeovers_in(timetable: Placed) -> Changeovers:
+    """What started before the time of re-planning is not bound by the state of its machine."""
+    shop, machines = timetable.shop, timetable.machines
+    order = order_of(timetable)
+    previous = previous_in(order, machines)
+    is_bound = timetable.starts >= timetable.now
+    free = np.where(previous == NONE, 0, timetable.ends[previous])
+    free = np.maximum(free, np.where(is_bound, shop.ready[machines], 0))
+    durations = np.zeros_like(free)
+    for machine, ops in by_machine(machines, shop.changeovers):
+        assert shop.families is not None
+        table, after = shop.changeovers[machine], shop.families[ops]
+        first = np.where(is_bound[ops], shop.start_families.get(machine, NONE), NONE)
+        before = np.where(previous[ops] == NONE, first, shop.families[previous[ops]])
+        # An operation on a machine that cannot do it may have a family that the table lacks.
+        known = (before != NONE) & (np.maximum(before, after) < len(table))
+        durations[ops[known]] = table[before[known], after[known]]
+    starts = next_working(shop.downtime, machines, free)
+    ends = after_working(shop.downtime, machines, free, durations)
+    return Changeovers(order, previous, free, durations, starts, ends)
+
+
+def previous_in(order: Ints, owners: Ints) -> Ints:
+    """By operation, the one before it in `order` that has the same job or machine."""
+    grouped = order[np.argsort(owners[order], kind="stable")]
+    previous = np.full(len(order), NONE, dtype=np.int64)
+    previous[grouped[1:]] = np.where(
+        owners[grouped[1:]] == owners[grouped[:-1]], grouped[:-1], NONE
+    )
+    return previous
+
+
+def order_of(timetable: Placed) -> Ints:
+    """All operations by time. Those of no duration at one moment suit the changeovers if they can.
+
+    The core searches for that order. It is only a witness, which the checker goes on to test.
+    """
+    shop, starts, machines = timetable.shop, timetable.starts, timetable.machines
+    if shop.changeovers:
+        ops = np.flatnonzero((timetable.durations == 0) & np.isin(machines, list(shop.changeovers)))
+        is_tied = len(set(zip(machines[ops].tolist(), starts[ops].tolist(), strict=True))) < len(
+            ops
+        )
+        if is_tied and all(m in shop.modes(op) for op, m in enumerate(machines.tolist())):
+            core: Any = _as_it_was(timetable).full_core()
+            order: Ints = core.order_of(starts, machines)
+            return order
+    return np.lexsort((timetable.ends, starts))
+
+
+def _as_it_was(timetable: Placed) -> Shop:
+    """For a re-planned schedule, a shop that binds all operations as the real one binds each.
+
+    A machine that had begun to work has no state at the start, and is down until it is ready.
+    """
+    shop, started = timetable.shop, timetable.starts < timetable.now
+    if not started.any():
+        return shop
+    ready, families, downtime = shop.ready.copy(), dict(shop.start_families), dict(shop.downtime)
+    for machine in set(timetable.machines[started].tolist()):
+        end = timetable.ends[started & (timetable.machines == machine)].max()
+        if end < ready[machine]:
+            downtime[machine] = np.array([*downtime.get(machine, ()), (end, ready[machine])])
+        ready[machine] = 0
+        families.pop(machine, None)
+    return shop.changed(ready=ready, start_families=families, downtime=downtime, objective=None)
