@@ -94,7 +94,7 @@ def test_it_agrees_with_the_independent_checker(family):
 @pytest.mark.parametrize(
     "plan",
     [
-        "Week 12;;\n\nAuftrag;Maschine;Beginn\nrail ;SAW;1,5\nGate;Saw;3,75\nGate;Saw;0\n;;\n"
+        "Week 12;;\n\nAuftrag;Arbeitsplatz;Beginn\nrail ;SAW;1,5\nGate;Saw;3,75\nGate;Saw;0\n;;\n"
         "Gate;Weld;1,5\nRail;Weld;0\n",
         "Resource\tStart time (h)\tOp\tOrder\nSaw\t3:45\t3\tGate\nSaw\t0:00\t1\tGate\n"
         "Weld\t90 min\t2\tGate\nWeld\t0:00\t1\tRail\nSaw\t1:30\t2\tRail\n",

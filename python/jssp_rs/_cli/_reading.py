@@ -5,9 +5,9 @@ import re
 from typing import Any
 
 from .._model.instance import Instance
-from ..formats._header import ROLES
+from ..formats._cells.headings import ROLES
+from ..formats._cells.request import FORMATS
 from ..formats._locate import locate
-from ..formats._request import FORMATS
 from ._flags import flag, naming_flags
 
 

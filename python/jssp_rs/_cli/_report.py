@@ -9,7 +9,7 @@ from .._results.result import Result
 from .._results.stats import COUNTS, Pass, Stats, columns_of, description_of
 from .._util.printable import printable
 from .._util.table import table
-from ..formats._schedules.text import rows_in_ticks
+from ..formats._schedules.write import rows_in_ticks
 
 _JSON_VERSION = 1
 _PASS_FIELDS = ("target", "beam", "mirrored", "finished", "exact", "makespan", "seconds", "pieces")

@@ -10,8 +10,8 @@ from .._gantt.figure import save_gantt
 from .._gantt.page import page
 from .._model.shop import Shop
 from .._util.atomic import check_writable, replacing
-from ..formats._schedules.text import as_csv, as_json
-from ..formats._schedules.workbook import require_room, write_workbook
+from ..formats._cells.writing import require_room
+from ..formats._schedules.write import as_csv, as_json, write_workbook
 
 TABLES = (".csv", ".xlsx", ".json")
 _PICTURES = (".png", ".svg", ".pdf")
@@ -26,7 +26,7 @@ def check_output(
     if suffix not in suffixes:
         raise ValueError(f"{path}: the name must end in one of {', '.join(suffixes)}")
     if suffix == ".xlsx":
-        require_room(shop)
+        require_room(shop.num_operations)
     elif suffix in _PICTURES:
         require_matplotlib()
     check_writable(path)

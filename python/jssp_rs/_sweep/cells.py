@@ -4,6 +4,7 @@ import re
 from decimal import Decimal
 from typing import Any
 
+from ..formats._cells.writing import guarded
 from .row import COLUMNS, FAILED, SweepRow
 
 VERSION = 1
@@ -19,14 +20,6 @@ _EXACT = ("makespan", "lower_bound", "best_known")
 # Whole numbers, except for an instance with decimal times.
 TIMES = ("makespan", "lower_bound")
 
-# Text that a spreadsheet or pandas would take for a formula, number, date, truth value or blank.
-_MONTH = (
-    "(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
-    "|oct(ober)?|nov(ember)?|dec(ember)?)"
-)
-_NOT_TEXT = re.compile(
-    rf"[\W\d].*|{_MONTH}\W*\d[\W\d]*|true|false|n/?a|nan|null|none|inf(inity)?", re.IGNORECASE
-)
 _GROUPED = re.compile(r"\d{1,3}([,.' \xa0\u202f]\d{3})+")
 _NUMBER = re.compile(r"\d{1,30}([.,]\d{1,30})?(E[+-]?\d{1,3})?", re.IGNORECASE)
 
@@ -60,9 +53,7 @@ def row_of(cells: dict[str, str]) -> SweepRow:
 def _cell(value: object, decimal_mark: str) -> str:
     if isinstance(value, float):
         return f"{Decimal(f'{value:.12g}'):f}".replace(".", decimal_mark)
-    if isinstance(value, str) and _NOT_TEXT.fullmatch(value):
-        return f"'{value}"
-    return "" if value is None else str(value)
+    return "" if value is None else str(guarded(value))
 
 
 def _value(name: str, cell: str) -> object:

@@ -1,6 +1,5 @@
 """How a sweep's file is spelled: as we write it, or as a spreadsheet saved it again."""
 
-import codecs
 import csv
 import io
 import re
@@ -8,11 +7,6 @@ from dataclasses import dataclass
 
 from .cells import HEADER
 
-_MARKED = {
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
 _LINE_END = re.compile(r"\r\n|\n|\r")
 # A title or two may stand above the header.
 _HEADER_WITHIN_LINES = 20
@@ -40,18 +34,6 @@ class Dialect:
         """How many bytes follow the last line end."""
         ends = [self.encode("\n"), self.encode("\r")]
         return len(data) - max(map(data.rfind, ends)) - len(ends[0])
-
-
-def decode(data: bytes) -> tuple[str, str]:
-    """The text and its encoding. Part of a character at the very end is left out."""
-    mark = next((mark for mark in _MARKED if data.startswith(mark)), b"")
-    encoding = _MARKED.get(mark, "utf-8")
-    decoder = codecs.getincrementaldecoder(encoding)("replace" if mark else "strict")
-    try:
-        return decoder.decode(data[len(mark) :]), encoding
-    except UnicodeDecodeError:
-        # The code page is unknown, but only names depend on it, and they identify no run.
-        return data.decode("cp1252", errors="replace"), "cp1252"
 
 
 def find_header(lines: list[str], encoding: str) -> tuple[int, Dialect] | None:

@@ -11,8 +11,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from .._util.errors import InstanceError
+from ..formats._cells.text import decoded
 from .cells import ANY_MARK, DERIVED, HEADER, MARK, VERSION, cells_of, row_of
-from .dialect import Dialect, decode, find_header
+from .dialect import Dialect, find_header
 from .row import SweepRow
 
 # A row's first cell, or as much of it as was written. After a power cut it may be zero bytes.
@@ -104,7 +105,7 @@ def read_contents(path: Path) -> Contents:
 
 def _header(path: Path, data: bytes) -> tuple[list[str], int, Dialect]:
     """The lines, the header's position among them, and the dialect."""
-    text, encoding = decode(data)
+    text, encoding = decoded(data, is_lenient=True)
     lines = io.StringIO(text, newline="").readlines()
     found = find_header(lines, encoding)
     if found is None:

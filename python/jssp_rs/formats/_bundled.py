@@ -9,7 +9,7 @@ from functools import cache
 from .. import _core
 from .._model.instance import Instance, instance_of
 from .._util.errors import InstanceError
-from ._standard import parse_text
+from ._instances.standard import parse_text
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,7 @@ from typing import Any
 from .._model.instance import Instance
 from .._util.errors import InstanceError
 from ._bundled import bundled, load, suggestion
-from ._problems import option
+from ._cells.problems import option
 from ._read import read
 
 

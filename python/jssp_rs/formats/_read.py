@@ -9,16 +9,16 @@ from typing import IO, TYPE_CHECKING, Any
 from .._model.instance import Instance, instance_of
 from .._model.shop import Shop
 from .._util.errors import InstanceError
-from ._collection import parse_collection
-from ._find_table import Table, table_in, table_in_text, table_in_workbook
-from ._grid import framed, is_frame
-from ._json import looks_like_json, parse_json
-from ._problems import extend, within
-from ._request import Request
-from ._source import content_of
-from ._standard import layout_of, parse_text
-from ._table import parse_table
-from ._text import decode
+from ._cells.grid import framed, is_frame
+from ._cells.problems import extend, within
+from ._cells.request import Request
+from ._cells.source import content_of
+from ._cells.text import text_of
+from ._instances.collection import parse_collection
+from ._instances.json import looks_like_json, parse_json
+from ._instances.standard import layout_of, parse_text
+from ._tables.find import Table, table_in, table_in_text, table_in_workbook
+from ._tables.operations import parse_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -99,7 +99,7 @@ def _parse(source: Any, request: Request) -> Shop:
     if is_workbook:
         return _from_table(table_in_workbook(data, request), request, name)
     doubts: list[str] = []
-    text = decode(data, request.encoding, doubts)
+    text = text_of(data, request.encoding, doubts)
     del data
     if request.format == "json" or (request.format is None and looks_like_json(text)):
         request.doubts += doubts

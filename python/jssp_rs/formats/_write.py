@@ -14,10 +14,10 @@ from .._model.shop import Shop
 from .._util.arguments import choice
 from .._util.atomic import replacing
 from .._util.errors import InstanceError
-from ._json import to_jsplib
-from ._matrices import to_matrices
-from ._native import to_data
-from ._write_table import write_delimited, write_workbook
+from ._instances.json import to_jsplib
+from ._instances.matrices import to_matrices
+from ._instances.native import to_data
+from ._tables.write import write_delimited, write_workbook
 
 
 class _Format(NamedTuple):

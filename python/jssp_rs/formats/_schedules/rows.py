@@ -12,19 +12,13 @@ from typing import Any, NamedTuple
 from ..._model.shop import Shop
 from ..._model.timetable import Timetable
 from ..._util.errors import InstanceError
-from .._any_grid import read_grid
-from .._source import read_text
-from .text import JSON_FORMAT, JSON_VERSION, rows_in_ticks
+from .._cells.headings import candidates
+from .._cells.source import read_text
+from .any_grid import read_grid
 from .times import cell_times, converted
+from .write import JSON_FORMAT, JSON_VERSION, rows_in_ticks
 
-# What each column may be called, in lower case and without punctuation or a unit in brackets.
-_HEADINGS = {
-    "job": ("job", "jobid", "jobname", "order", "orderid", "workorder", "auftrag"),
-    "step": ("step", "operation", "op", "sequence", "seq", "position", "schritt", "arbeitsgang"),
-    "machine": ("machine", "machineid", "resource", "workcenter", "workcentre", "maschine"),
-    "start": ("start", "starttime", "begin", "beginn", "from"),
-    "end": ("end", "endtime", "finish", "finishtime", "ende", "to"),
-}
+_ROLES = ("job", "step", "machine", "start", "end")
 _NEEDED = ("job", "machine", "start")
 _SAMPLE_BYTES = 256
 
@@ -106,11 +100,11 @@ def _of_json(source: str, text: str, shop: Shop) -> Rows:
     records = data.get("operations")
     if not isinstance(records, list):
         raise InstanceError(f'{source}: this is not a schedule: it has no list of "operations"')
-    lines = [("the header", list(_HEADINGS))]
+    lines = [("the header", list(_ROLES))]
     for index, record in enumerate(records):
         if not isinstance(record, dict):
             raise InstanceError(f"{source}, operations[{index}]: expected an object")
-        values = (record.get(key) for key in _HEADINGS)
+        values = (record.get(key) for key in _ROLES)
         lines.append((f"operations[{index}]", ["" if v is None else str(v) for v in values]))
     unit = str(data.get("time_unit") or "")
     rows = _of_table(source, lines, shop, unit).rows
@@ -164,16 +158,17 @@ def _find_header(source: str, lines: Iterable[tuple[str, Sequence[str]]]) -> dic
     """The position of each column, from the first line that names those which are needed."""
     lacking = list(_NEEDED)
     for place, cells in lines:
-        words = [re.sub(r"\(.*\)|\[.*\]|[\W_]", "", cell.lower()) for cell in cells]
-        # An earlier name in a list wins, so "job" may stand beside "order".
-        found = {key: [name for name in names if name in words] for key, names in _HEADINGS.items()}
-        chosen = {key: names[0] for key, names in found.items() if names}
-        lacking = min(lacking, [key for key in _NEEDED if key not in chosen], key=len)
+        found = {role: sorted(candidates(cells, {})[role]) for role in _ROLES}
+        lacking = min(lacking, [role for role in _NEEDED if not found[role]], key=len)
         if not lacking:
-            for name in chosen.values():
-                if words.count(name) > 1:
-                    raise InstanceError(f"{source}, {place}: two columns are headed {name!r}")
-            return {key: words.index(name) for key, name in chosen.items()}
+            chosen: dict[str, int] = {}
+            for role, ranked in found.items():
+                free = [(rank, index) for rank, index in ranked if index not in chosen.values()]
+                if len(free) > 1 and free[0][0] == free[1][0] and role != "step":
+                    raise InstanceError(f"{source}, {place}: two columns are headed {role!r}")
+                if free:
+                    chosen[role] = free[0][1]
+            return chosen
     raise InstanceError(
         f"{source}: a schedule needs columns headed job, machine and start; "
         f"there is none for {' or '.join(lacking)}"

@@ -10,8 +10,8 @@ from ..._model.units import exact_time
 from ..._util.arguments import bad_argument
 from ..._util.arrays import INT64_MAX
 from ..._util.errors import InstanceError
-from .._numbers import SECONDS, DoubtfulMarkError, Notation, read_amounts, unit_named
-from .._problems import PlacedError
+from .._cells.numbers import SECONDS, DoubtfulMarkError, Notation, read_amounts, unit_named
+from .._cells.problems import PlacedError
 
 # How far from a tick, in ticks, a rounded third or sixtieth is still taken for that tick.
 _ROUNDING = Fraction(1, 1000)

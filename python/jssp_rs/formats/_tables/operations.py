@@ -5,16 +5,16 @@ import unicodedata
 
 import numpy as np
 
-from .._model.shop import Shop
-from .._util.arrays import Ints, Mask
-from .._util.errors import InstanceError
-from ._columns import Column, gather
-from ._find_table import Table
-from ._header import header_of, unit_in
-from ._numbers import Notation, read_amounts
-from ._problems import NO_CHOICE, PlacedError, extend, option, quoted
-from ._request import Request
-from ._table_times import scaled
+from ..._model.shop import Shop
+from ..._util.arrays import Ints, Mask
+from ..._util.errors import InstanceError
+from .._cells.columns import Column, gather
+from .._cells.headings import header_of, unit_in
+from .._cells.numbers import Notation, read_amounts
+from .._cells.problems import NO_CHOICE, PlacedError, extend, option, quoted
+from .._cells.request import Request
+from .find import Table
+from .times import scaled
 
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|totale):?|.* total", re.IGNORECASE)
 _NOTHING = {"-", "\u2013", "\u2014", "n/a", "na", "nan", "null", "none", "\\n"}

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._model.shop import Shop
-from .._util.arrays import INT64_MAX, Ints
-from .._util.errors import InstanceError
+from ..._model.shop import Shop
+from ..._util.arrays import INT64_MAX, Ints
+from ..._util.errors import InstanceError
 
 
 def earliest_starts(shop: Shop) -> Ints:

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from .._model.shop import MAX_COUNT, Shop
-from .._util.arrays import Ints, whole_numbers
-from .._util.errors import InstanceError
-from . import _native
-from ._find_table import table_in
-from ._grid import Grid, Row, cell_text
-from ._matrices import from_matrices
-from ._numbers import unquoted
-from ._problems import NO_CHOICE, PlacedError, listing, quoted
-from ._request import Request
-from ._table import parse_table
+from ..._model.shop import MAX_COUNT, Shop
+from ..._util.arrays import Ints, whole_numbers
+from ..._util.errors import InstanceError
+from .._cells.grid import Grid, Row, cell_text
+from .._cells.numbers import unquoted
+from .._cells.problems import NO_CHOICE, PlacedError, listing, quoted
+from .._cells.request import Request
+from .._tables.find import table_in
+from .._tables.operations import parse_table
+from . import native
+from .matrices import from_matrices
 
 _START = re.compile(r'((?:\s*//.*\n)*)\s*(\{|\[\s*[\[\]{"])')
 _RECORD = ("job", "operation", "machine", "duration")
@@ -48,8 +48,8 @@ def parse_json(text: str, request: Request, name: str | None) -> Shop:
                 'this JSON holds no instance: expected "data" (JSPLib), "duration_matrix" '
                 '(job-shop-lib), "format" (jssp-rs) or a list of operations'
             )
-    if data.get("format") == _native.FORMAT:
-        return _native.from_data(data)
+    if data.get("format") == native.FORMAT:
+        return native.from_data(data)
     if "duration_matrix" in data:
         return from_matrices(data, name)
     return _from_jsplib(data, request, name)
@@ -68,7 +68,7 @@ def to_jsplib(shop: Shop) -> dict[str, Any]:
 
 def _is_instance(data: object) -> bool:
     return isinstance(data, dict) and (
-        data.get("format") == _native.FORMAT
+        data.get("format") == native.FORMAT
         or "duration_matrix" in data
         or isinstance(data.get("data"), list)
     )

@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from .._util.errors import InstanceError
-from ._numbers import unit_named
-from ._problems import listing, option, quoted
+from ..._util.errors import InstanceError
+from .numbers import unit_named
+from .problems import listing, option, quoted
 
 Columns = Mapping[str, str | int | None]
 
@@ -49,8 +49,11 @@ _SYNONYMS = {
         "",
         "ready, ready time, available, available from, verfugbar ab",
     ),
+    "start": ("start, start time, begin, beginn", "from", ""),
+    "end": ("end, end time, finish, finish time, ende", "to", ""),
 }
-ROLES = tuple(_SYNONYMS)
+# Those of an instance. A schedule has a start and an end.
+ROLES = tuple(_SYNONYMS)[:-2]
 _RANKS = {
     role: {
         word.replace(" ", ""): rank
@@ -93,13 +96,13 @@ class Header:
 
 def roles_in(titles: Sequence[str], columns: Columns) -> set[str]:
     """The roles that a row would fill as a header."""
-    return {role for role, found in _candidates(titles, columns).items() if found}
+    return {role for role, found in candidates(titles, columns).items() if found}
 
 
 def header_of(titles: list[str], columns: Columns) -> Header:
-    candidates = _candidates(titles, columns)
+    ranked = candidates(titles, columns)
     for role in (*REQUIRED, *(role for role, label in columns.items() if label is not None)):
-        if not candidates[role]:
+        if not ranked[role]:
             given = f" (given as {quoted(columns[role])})" if role in columns else ""
             raise InstanceError(
                 f"found no column for the {role}{given} among {listing(filter(None, titles))}; "
@@ -109,7 +112,7 @@ def header_of(titles: list[str], columns: Columns) -> Header:
     ranks: dict[str, int] = {}
     # "Order" is the job, unless a better column is: so the job chooses before the step.
     for role in ROLES:
-        free = sorted((rank, i) for rank, i in candidates[role] if i not in chosen.values())
+        free = sorted((rank, i) for rank, i in ranked[role] if i not in chosen.values())
         if len(free) > 1 and free[0][0] == free[1][0]:
             first, second = (f"{i + 1} ({quoted(titles[i])})" for _, i in free[:2])
             raise InstanceError(
@@ -137,7 +140,7 @@ def header_of(titles: list[str], columns: Columns) -> Header:
     )
 
 
-def _candidates(
+def candidates(
     titles: Sequence[str], columns: Columns
 ) -> dict[str, list[tuple[tuple[int, int], int]]]:
     """By role, each column that could fill it, after its rank."""

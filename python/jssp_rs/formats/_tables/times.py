@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.units import MAX_TICKS_PER_UNIT, TimeScale
-from .._util.arrays import INT64_MAX, Ints
-from .._util.errors import InstanceError
-from ._columns import Column
-from ._numbers import SECONDS, Amount, Notation, read_amounts
-from ._problems import PlacedError, option, quoted
+from ..._model.units import MAX_TICKS_PER_UNIT, TimeScale
+from ..._util.arrays import INT64_MAX, Ints
+from ..._util.errors import InstanceError
+from .._cells.columns import Column
+from .._cells.numbers import SECONDS, Amount, Notation, read_amounts
+from .._cells.problems import PlacedError, option, quoted
 
 
 class _Cell(NamedTuple):

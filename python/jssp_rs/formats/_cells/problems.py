@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 
-from .._util.errors import InstanceError
+from ..._util.errors import InstanceError
 
 NO_CHOICE = "a choice of machines (a flexible job shop) is not supported"
 

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from .._util.errors import InstanceError
-from ._grid import Grid, delimited, separators_of
-from ._header import REQUIRED, Columns, roles_in
-from ._problems import option
-from ._request import Request, picked
-from ._workbook import sheets_of
+from ..._util.errors import InstanceError
+from .._cells.grid import Grid, delimited, separators_of
+from .._cells.headings import REQUIRED, Columns, roles_in
+from .._cells.problems import option
+from .._cells.request import Request, picked
+from .._cells.workbook import sheets_of
 
 # Every text has spaces, so only its start is searched for a header that they separate.
 _SPACED_HEAD = 4096

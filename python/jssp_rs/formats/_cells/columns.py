@@ -7,11 +7,11 @@ from itertools import count, dropwhile, islice, repeat, zip_longest
 
 import numpy as np
 
-from .._util.arrays import Ints, Mask
-from .._util.errors import InstanceError
-from ._grid import Grid, Row, trimmed
-from ._problems import PlacedError, quoted
-from ._text import pieces_of
+from ..._util.arrays import Ints, Mask
+from ..._util.errors import InstanceError
+from .grid import Grid, Row, trimmed
+from .problems import PlacedError, quoted
+from .text import pieces_of
 
 # Some rows: their numbers, and their cells by column.
 Block = tuple[Ints, Sequence[Sequence[str]]]

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from ._problems import PlacedError
-from ._text import lines_of
+from .problems import PlacedError
+from .text import lines_of
 
 # Its line or row number, and its cells, not yet trimmed.
 Row = tuple[int, Sequence[str]]

@@ -2,10 +2,10 @@
 
 import warnings
 
-from .._model.instance import Instance, shop_of
-from .._model.schedule import BaseSchedule
-from .._model.shop import Shop
-from ._write import in_ticks
+from ..._model.instance import Instance, shop_of
+from ..._model.schedule import BaseSchedule
+from ..._model.shop import Shop
+from .._write import in_ticks
 
 
 def shop_to_export(source: Instance | BaseSchedule, library: str) -> Shop:

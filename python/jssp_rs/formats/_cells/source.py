@@ -13,10 +13,10 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
-from .._util.errors import InstanceError
-from ._problems import within
-from ._request import Request
-from ._text import decode
+from ..._util.errors import InstanceError
+from .problems import within
+from .request import Request
+from .text import text_of
 
 # A million operations take 8 MB in the standard format, and 70 MB in JSPLib's JSON.
 MAX_BYTES = 256 * 2**20
@@ -54,7 +54,7 @@ class Content(NamedTuple):
 def read_text(path: str | os.PathLike[str]) -> str:
     """The text of a file, unpacked and decoded. Errors name the file."""
     with within(os.fspath(path)):
-        return decode(content_of(path, Request()).data)
+        return text_of(content_of(path, Request()).data)
 
 
 def content_of(source: str | os.PathLike[str] | IO[Any], request: Request) -> Content:

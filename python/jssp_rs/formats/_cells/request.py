@@ -5,11 +5,11 @@ import reprlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from .._util.arguments import bad_argument, choice
-from .._util.errors import InstanceError
-from ._header import ROLES
-from ._numbers import unit_named
-from ._problems import listing, option, quoted
+from ..._util.arguments import bad_argument, choice
+from ..._util.errors import InstanceError
+from .headings import ROLES
+from .numbers import unit_named
+from .problems import listing, option, quoted
 
 FORMATS = ("standard", "taillard", "json", "table")
 

@@ -7,13 +7,13 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
 
-from .._model.instance import Instance, instance_of, shop_of
-from .._model.schedule import BaseSchedule, timetable_of
-from .._util.errors import InstanceError
-from .._util.extras import needs_package
-from ._earliest import with_earliest_starts
-from ._export import shop_to_export
-from ._problems import NO_CHOICE
+from ..._model.instance import Instance, instance_of, shop_of
+from ..._model.schedule import BaseSchedule, timetable_of
+from ..._util.errors import InstanceError
+from ..._util.extras import needs_package
+from .._cells.problems import NO_CHOICE
+from .._instances.earliest import with_earliest_starts
+from .export import shop_to_export
 
 
 def from_pyjobshop(data: Any) -> Instance:

@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from .._util.errors import InstanceError
-from ._grid import Grid, Row, cell_text
+from ..._util.errors import InstanceError
+from .grid import Grid, Row, cell_text
 
 _MAX_ROWS = 2**20
 _NO_RESULT = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')

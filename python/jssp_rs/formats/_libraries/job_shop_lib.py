@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .._model.instance import Instance, instance_of
-from .._model.schedule import BaseSchedule, timetable_of
-from .._util.errors import InstanceError
-from .._util.extras import needs_package
-from ._export import shop_to_export
-from ._matrices import from_matrices, to_matrices
+from ..._model.instance import Instance, instance_of
+from ..._model.schedule import BaseSchedule, timetable_of
+from ..._util.errors import InstanceError
+from ..._util.extras import needs_package
+from .._instances.matrices import from_matrices, to_matrices
+from .export import shop_to_export
 
 
 def from_job_shop_lib(instance: Any) -> Instance:

@@ -5,17 +5,12 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from .._util.errors import InstanceError
-from ._problems import PlacedError, option
+from ..._util.errors import InstanceError
+from .problems import PlacedError, option
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
+_UNICODE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
+_LEGACY = "cp1252"
 _SAMPLE_BYTES = 512
 _CHUNK = 2**16
 _CONTROL = re.compile("[\x01-\x08]")
@@ -30,21 +25,34 @@ _GARBLED = re.compile(
 )
 
 
-def decode(data: bytes, encoding: str | None = None, doubts: list[str] | None = None) -> str:
-    """The text, with \\n for every line end. `doubts` hears of a code page that looks wrong."""
+def decoded(
+    data: bytes, encoding: str | None = None, *, is_lenient: bool = False
+) -> tuple[str, str]:
+    """The text without a byte-order mark, and its encoding. Lenient, it takes a file cut short."""
     encoding = encoding or _marked(data)
     try:
-        text = data.decode(encoding or "utf-8")
+        if is_lenient:
+            decoder = codecs.getincrementaldecoder(encoding or "utf-8")
+            text = decoder("replace" if encoding else "strict").decode(data)
+        else:
+            text = data.decode(encoding or "utf-8")
     except UnicodeError as error:
-        if encoding:
-            before = data[: getattr(error, "start", 0)].decode(encoding, errors="ignore")
-            raise PlacedError(
-                before.count("\n") + 1,
-                f"this is not valid {encoding}; name the encoding with {option('encoding')}",
-            ) from None
-        legacy = data.decode("cp1252", errors="replace")
-        text = _patched(data) or legacy
-        if doubts is not None and (garbled := _GARBLED.search(legacy)):
+        if not encoding:
+            return _patched(data) or data.decode(_LEGACY, errors="replace"), _LEGACY
+        before = data[: getattr(error, "start", 0)].decode(encoding, errors="ignore")
+        raise PlacedError(
+            before.count("\n") + 1,
+            f"this is not valid {encoding}; name the encoding with {option('encoding')}",
+        ) from None
+    return text.removeprefix("\ufeff"), encoding or "utf-8"
+
+
+def text_of(data: bytes, encoding: str | None = None, doubts: list[str] | None = None) -> str:
+    """The text, with \\n for every line end. `doubts` hears of a code page that looks wrong."""
+    text, found = decoded(data, encoding)
+    if found == _LEGACY and not encoding and doubts is not None:
+        legacy = data.decode(_LEGACY, errors="replace")
+        if garbled := _GARBLED.search(legacy):
             line = legacy.count("\n", 0, garbled.start()) + 1
             doubts.append(
                 f"the text is not UTF-8, and line {line} looks wrong as Windows-1252; "
@@ -74,8 +82,8 @@ def _patched(data: bytes) -> str | None:
 
 
 def _marked(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
+    for encoding in _UNICODE:
+        if data.startswith("\ufeff".encode(encoding)):
             return encoding
     # UTF-16 without a mark: the high byte of every Latin character is zero.
     sample = data[:_SAMPLE_BYTES]

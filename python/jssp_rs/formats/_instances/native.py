@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._model.shop import Shop
-from .._model.units import MAX_TICKS_PER_UNIT, TimeScale
-from .._util.arguments import integer
-from .._util.errors import InstanceError
+from ..._model.shop import Shop
+from ..._model.units import MAX_TICKS_PER_UNIT, TimeScale
+from ..._util.arguments import integer
+from ..._util.errors import InstanceError
 
 FORMAT = "jssp-rs instance"
 _VERSION = 1

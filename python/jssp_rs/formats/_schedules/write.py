@@ -1,22 +1,22 @@
-"""A schedule as CSV and as JSON. Times are written from their ticks, so no digit is lost."""
+"""A schedule as CSV, xlsx and JSON. Times are written from their ticks, so no digit is lost."""
 
-import csv
-import io
 import json
 from collections.abc import Iterator
 from dataclasses import replace
+from operator import itemgetter
+from typing import BinaryIO
 
 import numpy as np
 
 from ..._model.shop import Label
 from ..._model.timetable import ScheduledOperation, Timetable
+from .._cells.writing import Sheet, as_delimited, guarded, write_sheets
 
 COLUMNS = (*ScheduledOperation._fields, "duration")
 JSON_FORMAT = "jssp-rs schedule"
 JSON_VERSION = 1
-
-# A spreadsheet runs a cell that begins with one of these as a formula.
-_FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
+WORK_LIST = "By machine"
+"""The sheet of a workbook that only shows the schedule in another order."""
 
 
 def rows_in_ticks(timetable: Timetable) -> Iterator[tuple[Label, Label, Label, int, int, int]]:
@@ -29,20 +29,25 @@ def rows_in_ticks(timetable: Timetable) -> Iterator[tuple[Label, Label, Label, i
 def as_csv(timetable: Timetable) -> bytes:
     scale = timetable.shop.scale
     time = str if scale.per_unit == 1 and not scale.clock else scale.text
-    buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    writer.writerow(COLUMNS)
-    writer.writerows(
-        (*map(_inert, row[:3]), *map(time, row[3:])) for row in rows_in_ticks(timetable)
+    # Programs read this file too, and a name that a spreadsheet changes is still matched.
+    rows = (
+        (*(guarded(label, formulas_only=True) for label in row[:3]), *map(time, row[3:]))
+        for row in rows_in_ticks(timetable)
     )
-    text = buffer.getvalue()
-    # Without the byte-order mark, Excel takes UTF-8 for a legacy code page.
-    return text.encode("utf-8" if text.isascii() else "utf-8-sig", "backslashreplace")
+    return as_delimited([COLUMNS, *rows], ",", "\r\n")
 
 
-def _inert(label: Label) -> Label:
-    is_formula = isinstance(label, str) and label.lstrip(" ").startswith(_FORMULA_MARKS)
-    return f"'{label}" if is_formula else label
+def write_workbook(timetable: Timetable, file: BinaryIO) -> None:
+    rows = list(rows_in_ticks(timetable))
+    order = np.lexsort((timetable.ends, timetable.starts, timetable.machines)).tolist()
+    machine_first = itemgetter(2, 3, 4, 5, 0, 1)
+    work = [machine_first(rows[op]) for op in order]
+    # Only the first sheet is read back, so an edit of the second would be lost without a word.
+    sheets = (
+        Sheet("Schedule", COLUMNS, rows, times=(3, 4, 5)),
+        Sheet(WORK_LIST, machine_first(COLUMNS), work, times=(1, 2, 3), is_locked=True),
+    )
+    write_sheets(file, sheets, timetable.shop.scale)
 
 
 def as_json(timetable: Timetable) -> bytes:

@@ -2,12 +2,12 @@
 
 import os
 
-from ._grid import delimited, separators_of
-from ._problems import within
-from ._request import Request, picked
-from ._source import content_of
-from ._text import decode
-from ._workbook import sheets_of
+from .._cells.grid import delimited, separators_of
+from .._cells.problems import within
+from .._cells.request import Request, picked
+from .._cells.source import content_of
+from .._cells.text import text_of
+from .._cells.workbook import sheets_of
 
 
 def read_grid(
@@ -20,7 +20,7 @@ def read_grid(
             sheets = sheets_of(content.data, [])
             index = picked(1 if sheet is None else sheet, list(sheets), "sheet", "sheet")
             return list(list(sheets.values())[index][0].filled())
-        text = decode(content.data)
+        text = text_of(content.data)
         grids = [delimited(text, separator) for separator in separators_of(text) or ","]
         best = max(grids, key=lambda grid: sum(len(cells) > 2 for _, cells in grid.head()))
         return list(best.filled())

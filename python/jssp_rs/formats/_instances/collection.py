@@ -2,9 +2,9 @@
 
 import re
 
-from .._model.shop import Shop
-from ._request import Request
-from ._standard import layout_of, parse_text
+from ..._model.shop import Shop
+from .._cells.request import Request
+from .standard import layout_of, parse_text
 
 _OR_LIBRARY = re.compile(
     r"^([^\S\n]|[#\"]){0,80}instance[^\S\n]+([^\s,;\"]+)(?:[^\S\n]|[,;\"])*$", re.I | re.M

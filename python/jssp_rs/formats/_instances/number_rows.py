@@ -5,9 +5,9 @@ import re
 import reprlib
 from collections.abc import Callable, Iterator
 
-from .._util.arrays import INT64_MAX
-from ._problems import PlacedError
-from ._text import lines_of
+from ..._util.arrays import INT64_MAX
+from .._cells.problems import PlacedError
+from .._cells.text import lines_of
 
 # Line number and content.
 Line = tuple[int, str]

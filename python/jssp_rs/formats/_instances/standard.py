@@ -12,11 +12,11 @@ from itertools import islice
 
 import numpy as np
 
-from .._model.shop import MAX_COUNT, Shop
-from .._util.arrays import Ints
-from .._util.errors import InstanceError
-from ._number_rows import Line, fields_of, filled_lines, is_numeric, whole_number, whole_numbers
-from ._problems import NO_CHOICE, PlacedError, option, quoted
+from ..._model.shop import MAX_COUNT, Shop
+from ..._util.arrays import Ints
+from ..._util.errors import InstanceError
+from .._cells.problems import NO_CHOICE, PlacedError, option, quoted
+from .number_rows import Line, fields_of, filled_lines, is_numeric, whole_number, whole_numbers
 
 _END_OF_JOB = ["-1", "-1"]
 # Taillard's header goes on with two seeds and two bounds.

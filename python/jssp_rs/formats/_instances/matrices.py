@@ -3,11 +3,11 @@
 from itertools import pairwise
 from typing import Any
 
-from .._model.shop import Shop
-from .._util.errors import InstanceError
-from ._earliest import earliest_starts, with_earliest_starts
-from ._numbers import unquoted
-from ._problems import NO_CHOICE, quoted
+from ..._model.shop import Shop
+from ..._util.errors import InstanceError
+from .._cells.numbers import unquoted
+from .._cells.problems import NO_CHOICE, quoted
+from .earliest import earliest_starts, with_earliest_starts
 
 _UNSUPPORTED = {"deadlines_matrix": "deadlines", "due_dates_matrix": "due dates"}
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from .._model.units import exact_time
-from ._problems import PlacedError, option, quoted
+from ..._model.units import exact_time
+from .problems import PlacedError, option, quoted
 
 # A day of work may have 8 hours or 24, so days are never converted.
 SECONDS = {"s": 1, "min": 60, "h": 3600}

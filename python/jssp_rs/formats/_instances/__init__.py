@@ -1,0 +1,1 @@
+"""Instances in the formats of the field, and in our own JSON."""

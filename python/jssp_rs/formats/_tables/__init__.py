@@ -1,0 +1,1 @@
+"""Instances as the tables that planners keep."""
