@@ -5,6 +5,7 @@ mod forward_backward;
 mod graph;
 mod neighbours;
 mod population;
+pub mod shop;
 mod tabu;
 
 pub use dispatch::{Rule, Waits, dispatch};
