@@ -8,6 +8,7 @@ mod kernel;
 mod layout;
 mod long_machine;
 mod propagate;
+mod queue;
 mod shave;
 
 pub use kernel::{Lane, Vectors};

@@ -2,6 +2,7 @@
 
 use super::kernel::{Kernel, MAX_OPS};
 use super::long_machine::LongFilter;
+use super::queue::Queue;
 use super::{Lane, Layout, Lift, Vectors};
 use crate::model::{Limits, Time};
 
@@ -146,42 +147,6 @@ impl<'a, W: Lane> Propagator<'a, W> {
             let (cell, value) = self.lifts[at];
             self.raise(windows, cells.start + cell as usize, value.time())
         })
-    }
-}
-
-/// The machines that wait to be filtered, first in, first out, each at most once.
-struct Queue {
-    ring: Vec<u32>,
-    waiting: Vec<bool>,
-    front: usize,
-    back: usize,
-}
-
-impl Queue {
-    fn new(machines: usize) -> Self {
-        Self { ring: vec![0; (machines + 1).next_power_of_two()], waiting: vec![false; machines], front: 0, back: 0 }
-    }
-
-    /// Has no branch, since whether a machine already waits is hard to predict.
-    #[inline]
-    fn push(&mut self, machine: usize) {
-        let at = self.back & (self.ring.len() - 1);
-        self.ring[at] = machine as u32;
-        self.back += usize::from(!std::mem::replace(&mut self.waiting[machine], true));
-    }
-
-    #[inline]
-    fn pop(&mut self) -> Option<usize> {
-        (self.front != self.back).then(|| {
-            let machine = self.ring[self.front & (self.ring.len() - 1)] as usize;
-            self.front += 1;
-            self.waiting[machine] = false;
-            machine
-        })
-    }
-
-    fn clear(&mut self) {
-        while self.pop().is_some() {}
     }
 }
 

@@ -38,7 +38,8 @@ pub struct Scratch<W> {
     head: [W; ROW],
     duration: [W; ROW],
     tail: [W; ROW],
-    /// Duration and tail together.
+    /// The tail, and duration and tail together, as the others see them: -1 if it is optional, which no rule counts.
+    sure_tail: [W; ROW],
     rest: [W; ROW],
     new_head: [W; ROW],
     new_tail: [W; ROW],
@@ -60,6 +61,7 @@ impl<W: Word> Scratch<W> {
             head: zeros,
             duration: zeros,
             tail: zeros,
+            sure_tail: zeros,
             rest: zeros,
             new_head: zeros,
             new_tail: zeros,
@@ -167,9 +169,12 @@ unsafe fn sort<V: Vector>(s: &mut Scratch<V::Word>, machine: Machine<V::Word>, o
             cell.store(s.cell.as_mut_ptr().add(at));
             head.store(s.head.as_mut_ptr().add(at));
             head.store(s.new_head.as_mut_ptr().add(at));
-            duration.store(s.duration.as_mut_ptr().add(at));
+            let minus_one = V::splat(V::Word::of(-1));
+            let sure = duration.gt(minus_one);
+            duration.max(minus_one.sub(duration)).store(s.duration.as_mut_ptr().add(at));
             tail.store(s.tail.as_mut_ptr().add(at));
-            duration.add(tail).store(s.rest.as_mut_ptr().add(at));
+            V::select(sure, tail, minus_one).store(s.sure_tail.as_mut_ptr().add(at));
+            V::select(sure, duration.add(tail), minus_one).store(s.rest.as_mut_ptr().add(at));
         }
     }
 }
@@ -205,7 +210,7 @@ unsafe fn apply_rules<V: Vector>(s: &mut Scratch<V::Word>, at: usize, open: usiz
             rivals_done = rivals_done.max_if(rival, its_head).add_if(rival, its_duration);
             least_rest = V::select(rival, least_rest.min(its_rest), least_rest);
 
-            let due = V::pair(s.tail.as_ptr().add(2 * op)).gt(below_tail);
+            let due = V::pair(s.sure_tail.as_ptr().add(2 * op)).gt(below_tail);
             let with_it = due_done.max(its_head).add(its_duration);
             // With the set's whole work added, this is its completion if the operation joined it.
             V::select(due, zero, with_it.sub(due_work)).store(joined.add(op * V::LANES));

@@ -110,6 +110,7 @@ impl<W: Lane> Kernel<W> {
     /// cells that must rise to `lifts`. Returns `false` if the machine is overloaded.
     ///
     /// Every open window must hold its operation, and the durations must sum to below [`Word::FAR`].
+    /// An optional operation has the complement of its duration, which is negative.
     #[inline]
     pub fn filter(&mut self, cells: &[W], durations: &[W], count: usize, target: W, lifts: &mut Vec<Lift<W>>) -> bool {
         assert!(count <= MAX_OPS && cells.len().min(durations.len()) >= 2 * count + OVERREAD);
@@ -127,7 +128,10 @@ mod tests {
         let mut kernels: Vec<_> = Vectors::available().map(Kernel::<W>::new).collect();
         let (mut lifted, mut refuted) = (0, 0);
         for seed in 0..4000 {
-            let (cells, durations, count, target) = random_machine::<W>(seed, MAX_OPS);
+            let (cells, mut durations, count, target) = random_machine::<W>(seed, MAX_OPS);
+            for optional in durations.chunks_mut(2).step_by(3).filter(|_| seed % 3 == 0) {
+                optional.fill(W::of(!optional[0].time()));
+            }
             let results = kernels.iter_mut().map(|kernel| {
                 let mut lifts = Vec::new();
                 kernel.filter(&cells, &durations, count, target, &mut lifts).then(|| apply(&cells, &lifts))

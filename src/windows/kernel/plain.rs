@@ -1,7 +1,8 @@
 //! The one-machine rules in plain words. This is what the vector kernels must compute.
 //!
 //! A machine runs its operations one after another, zero durations included, and each rule rests
-//! on that alone.
+//! on that alone. An optional operation, which may yet go to another machine, is in no set that a rule
+//! reasons from. What the rules say of it holds if it runs here.
 
 use super::lanes::Machine;
 use crate::model::{Time, Word};
@@ -14,6 +15,17 @@ pub struct Task {
     head: Time,
     duration: Time,
     tail: Time,
+    optional: bool,
+}
+
+impl Task {
+    fn is_due_by(&self, due: &Self) -> bool {
+        !self.optional && self.tail >= due.tail
+    }
+
+    fn competes_with(&self, own: &Self) -> bool {
+        !self.optional && self.cell != own.cell
+    }
 }
 
 /// The open operations of a machine, by head.
@@ -22,7 +34,8 @@ pub fn tasks<W: Word>(cells: &[W], durations: &[W], side: usize) -> Vec<Task> {
     let task = |cell: usize| Task {
         cell: cell as u32,
         head: cells[cell].time(),
-        duration: durations[cell].time(),
+        duration: durations[cell].time().max(!durations[cell].time()),
+        optional: durations[cell] < W::ZERO,
         tail: cells[cell ^ 1].time(),
     };
     let mut tasks: Vec<_> = open.map(task).collect();
@@ -37,19 +50,19 @@ fn completion(tasks: &[Task], chosen: impl Fn(&Task) -> bool) -> Time {
 
 /// Whether the tasks due by some deadline cannot all be done by then.
 pub fn overloaded(tasks: &[Task], target: Time) -> bool {
-    tasks.iter().any(|due| completion(tasks, |task| task.tail >= due.tail) + due.tail > target)
+    tasks.iter().any(|due| completion(tasks, |task| task.is_due_by(due)) + due.tail > target)
 }
 
 /// Detectable precedences give a head. Another task that must start before this one can end
 /// cannot follow it, so this one waits until all such tasks are done.
 pub fn detectable(tasks: &[Task], own: &Task, target: Time) -> Time {
-    completion(tasks, |task| task.cell != own.cell && own.head + own.duration + task.duration + task.tail > target)
+    completion(tasks, |task| task.competes_with(own) && own.head + own.duration + task.duration + task.tail > target)
 }
 
 /// Not-last gives a tail. If the others that must start before this task's deadline cannot all be
 /// done by its latest start, one of them follows it, with that one's duration and tail.
 fn not_last(tasks: &[Task], own: &Task, target: Time) -> Time {
-    let rival = |task: &Task| task.cell != own.cell && task.duration + task.tail > own.tail;
+    let rival = |task: &Task| task.competes_with(own) && task.duration + task.tail > own.tail;
     let cannot_be_last = completion(tasks, rival) + own.duration + own.tail > target;
     let least = tasks.iter().filter(|task| rival(task)).map(|task| task.duration + task.tail).min();
     least.filter(|_| cannot_be_last).unwrap_or(0)
@@ -57,11 +70,12 @@ fn not_last(tasks: &[Task], own: &Task, target: Time) -> Time {
 
 /// Edge finding gives a head. If this task and those due by some deadline cannot all be done by
 /// then, the last of them ends after that deadline. Only this one may, so it follows them all.
+/// An optional task that is due by then itself is left without room.
 fn edge(tasks: &[Task], own: &Task, target: Time) -> Time {
-    let earlier = tasks.iter().filter(|due| due.tail > own.tail);
+    let earlier = tasks.iter().filter(|due| !own.is_due_by(due));
     let overrun = earlier
-        .filter(|due| completion(tasks, |task| task.tail >= due.tail || task.cell == own.cell) + due.tail > target);
-    overrun.map(|due| completion(tasks, |task| task.tail >= due.tail)).max().unwrap_or(0)
+        .filter(|due| completion(tasks, |task| task.is_due_by(due) || task.cell == own.cell) + due.tail > target);
+    overrun.map(|due| completion(tasks, |task| task.is_due_by(due))).max().unwrap_or(0)
 }
 
 pub fn filter<W: Word>(machine: Machine<W>, lifts: &mut Vec<Lift<W>>) -> bool {
