@@ -2,11 +2,12 @@
 
 use super::Literal;
 use super::choices::{Choice, Choices};
+use super::domain::{Domain, Leaf, halves, size};
 use super::nogoods::Nogoods;
 use super::saved::{Branch, Sibling};
 use super::subtree::{Node, Other, Status, Step, Subtree};
-use crate::model::{Halt, Lease, Limits, Time};
-use crate::windows::{Lane, Propagator};
+use crate::model::{Halt, Lease, Limits};
+use crate::windows::Lane;
 
 /// The choices tried at the root, where one decides most. Deeper down the ratings judge better than a trial.
 const ROOT_TRIALS: usize = 8;
@@ -32,25 +33,23 @@ impl<W> Trial<W> {
 
 // Aligned so that no two threads write to one cache line.
 #[repr(align(128))]
-pub(super) struct DepthFirst<'a, W: Lane> {
-    pub propagator: Propagator<'a, W>,
-    pub choices: Choices<W>,
-    pub tree: Subtree<W>,
+pub(super) struct DepthFirst<D: Domain> {
+    pub domain: D,
+    pub choices: Choices<D::Word>,
+    pub tree: Subtree<D::Word>,
     /// The ratings that it has given since the other threads last heard.
     pub new_ratings: Vec<(u32, f32)>,
     pub failures: u64,
-    /// Start times by pair of cells, once it has met the target.
-    pub found: Option<Vec<Time>>,
+    pub found: Option<D::Schedule>,
     work: u64,
     nodes_made: usize,
     lease: Lease,
-    spans: Vec<(W, W, u32)>,
 }
 
-impl<'a, W: Lane> DepthFirst<'a, W> {
-    pub fn new(propagator: Propagator<'a, W>, choices: Choices<W>, root: Node<W>, lease: Lease) -> Self {
+impl<W: Lane, D: Domain<Word = W>> DepthFirst<D> {
+    pub fn new(domain: D, choices: Choices<W>, root: Node<W>, lease: Lease) -> Self {
         Self {
-            propagator,
+            domain,
             choices,
             tree: Subtree::new(root),
             new_ratings: Vec::new(),
@@ -59,7 +58,6 @@ impl<'a, W: Lane> DepthFirst<'a, W> {
             work: 0,
             nodes_made: 0,
             lease,
-            spans: Vec::new(),
         }
     }
 
@@ -81,7 +79,7 @@ impl<'a, W: Lane> DepthFirst<'a, W> {
     pub fn follow(&mut self, root: &Node<W>, branch: &Branch, nogoods: &Nogoods) -> Result<Option<Subtree<W>>, Halt> {
         (self.tree.node, self.tree.status) = (root.clone(), Status::Busy);
         for &(cut, sibling) in &branch.0 {
-            let [literal, opposite] = [cut, cut.opposite()].map(|cut| cut.literal(&self.propagator));
+            let [literal, opposite] = [cut, cut.opposite()].map(|cut| cut.literal(&self.domain));
             let other = match sibling {
                 Sibling::Open => {
                     self.child(opposite, nogoods)?.map_or(Other::Refuted, |node| Other::Waiting(opposite, node))
@@ -103,13 +101,8 @@ impl<'a, W: Lane> DepthFirst<'a, W> {
     }
 
     fn step(&mut self, nogoods: &Nogoods) -> Result<(), Halt> {
-        let (layout, target) = (self.propagator.layout(), W::of(self.propagator.target()));
-        self.choices.scan(layout.durations(), &self.tree.node.windows, target);
-        let Some(first) = self.choices.take_best().or_else(|| self.overlap()) else {
-            let heads = self.tree.node.windows[..layout.cell_count()].iter().step_by(2);
-            self.found = Some(heads.map(|head| head.time()).collect());
-            return Ok(());
-        };
+        self.choices.scan(self.domain.durations(), &self.tree.node.windows, W::of(self.domain.top()));
+        let Some(first) = self.choices.take_best().or_else(|| self.examine()) else { return Ok(()) };
         let mut best = self.try_choice(first, nogoods)?;
         let at_root = self.tree.path.iter().all(|step| matches!(step.other, Other::Refuted));
         for _ in 1..if at_root { ROOT_TRIALS } else { 1 } {
@@ -127,6 +120,19 @@ impl<'a, W: Lane> DepthFirst<'a, W> {
         Ok(())
     }
 
+    /// With no pivot left, the domain names a cut or settles the node.
+    fn examine(&mut self) -> Option<Choice> {
+        match self.domain.examine(&self.tree.node.windows) {
+            Leaf::Cut(cell, pivot) => return Some(Choice { cell, pivot, index: None }),
+            Leaf::Found(schedule) => self.found = Some(schedule),
+            Leaf::Refuted => {
+                self.failures += 1;
+                self.tree.backtrack();
+            }
+        }
+        None
+    }
+
     fn descend(&mut self, trial: Trial<W>) {
         let (literal, node, other) = match trial.halves {
             [(literal, Some(node)), (other, Some(waiting))] => (literal, node, Other::Waiting(other, waiting)),
@@ -138,10 +144,7 @@ impl<'a, W: Lane> DepthFirst<'a, W> {
     }
 
     fn try_choice(&mut self, choice: Choice, nogoods: &Nogoods) -> Result<Trial<W>, Halt> {
-        let after_pivot =
-            self.propagator.target() - choice.pivot - self.propagator.layout().duration(choice.cell).time();
-        let by = Literal { cell: choice.cell as u32 + 1, value: after_pivot };
-        let after = Literal { cell: choice.cell as u32, value: choice.pivot + 1 };
+        let [by, after] = halves(&self.domain, choice.cell, choice.pivot);
         let halves = [(by, self.child(by, nogoods)?), (after, self.child(after, nogoods)?)];
         let shrunk = |node: &Node<W>| 1.0 + ((node.size - self.tree.node.size) / HALVINGS).exp2();
         let results = halves.each_ref().map(|(_, node)| node.as_ref().map_or(0.0, shrunk));
@@ -165,41 +168,16 @@ impl<'a, W: Lane> DepthFirst<'a, W> {
         };
         node.windows.clone_from(&parent.windows);
         node.cursors.clone_from(&parent.cursors);
-        let before = self.propagator.work();
-        let fits = self.propagator.raise(&mut node.windows, literal.cell as usize, literal.value)
-            && nogoods.propagate(&mut self.propagator, &mut node.windows, &mut node.cursors);
-        self.work += self.propagator.work() - before + node.windows.len() as u64 / 16;
+        let before = self.domain.work();
+        let fits = self.domain.raise(&mut node.windows, literal.cell as usize, literal.value)
+            && nogoods.propagate(&mut self.domain, &mut node.windows, &mut node.cursors);
+        self.work += self.domain.work() - before + node.windows.len() as u64 / 16;
         if fits {
-            node.size = size(&self.propagator, &node.windows);
+            node.size = size(&self.domain, &node.windows);
             return Ok(Some(node));
         }
         self.failures += 1;
         self.tree.spare.push(node);
         Ok(None)
     }
-
-    /// With no pivot left: halves the wider window of two operations whose earliest starts overlap.
-    fn overlap(&mut self) -> Option<Choice> {
-        let (layout, windows) = (self.propagator.layout(), &self.tree.node.windows);
-        let slack = |cell: u32| self.propagator.slack(windows, cell as usize);
-        (0..layout.machine_count()).find_map(|machine| {
-            let cells = layout.cells_on(machine).step_by(2);
-            self.spans.clear();
-            self.spans.extend(cells.map(|cell| (windows[cell], windows[cell] + layout.duration(cell), cell as u32)));
-            self.spans.sort_unstable();
-            let pair = self.spans.windows(2).find(|pair| pair[1].0 < pair[0].1)?;
-            let cell = std::cmp::max_by_key(pair[0].2, pair[1].2, |&cell| slack(cell));
-            let pivot = windows[cell as usize].time() + (slack(cell) - 1) / 2;
-            Some(Choice { cell: cell as usize, pivot, index: None })
-        })
-    }
-}
-
-/// The sum of the binary logarithms of the windows' widths, which the bits of a float give nearly.
-pub(super) fn size<W: Lane>(propagator: &Propagator<W>, windows: &[W]) -> f32 {
-    let end = W::of(propagator.target()) + W::ONE;
-    let pairs = windows.as_chunks::<2>().0.iter().zip(propagator.layout().durations().as_chunks::<2>().0);
-    let logs =
-        pairs.map(|(cells, duration)| ((end - cells[0] - cells[1] - duration[0]).float().to_bits() >> 16) - (127 << 7));
-    logs.fold(0, u32::wrapping_add) as f32 / 128.0
 }

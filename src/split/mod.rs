@@ -2,16 +2,21 @@
 //!
 //! It decides whether a target can be met by cutting start windows in two, always where the halves
 //! have lately been refuted fastest. It restarts often, and remembers what it has refuted.
+//! What the windows mean is up to a [`Domain`].
 
 mod choices;
+mod classic;
 mod depth_first;
+mod domain;
 mod nogoods;
 mod saved;
 mod search;
 mod subtree;
 
+pub use classic::Splitter;
+pub use domain::Domain;
 pub use saved::Saved;
-pub use search::{Answer, Splitter};
+pub use search::{Answer, TreeSearch};
 
 use crate::model::Time;
 

@@ -5,8 +5,9 @@
 //! that meets one also meets the higher, with its heads as they are, or moved later, with its tails.
 
 use super::Literal;
+use super::domain::Domain;
 use crate::model::Time;
-use crate::windows::{Lane, Propagator};
+use crate::windows::Lane;
 
 #[derive(Clone, Copy)]
 enum Entry {
@@ -48,13 +49,13 @@ impl Nogoods {
     /// Propagates windows and nogoods to their common fixpoint. Returns `false` on a contradiction.
     pub fn propagate<W: Lane>(
         &self,
-        propagator: &mut Propagator<W>,
+        domain: &mut impl Domain<Word = W>,
         windows: &mut [W],
         cursors: &mut Vec<u32>,
     ) -> bool {
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            if !propagator.propagate(windows) {
+            if !domain.propagate(windows) {
                 return false;
             }
             let mut kept = 0;
@@ -65,10 +66,10 @@ impl Nogoods {
                     match self.entries[cursor as usize] {
                         Entry::End => break false,
                         Entry::If(step) if lacks(windows, step) > 0 => {
-                            break lacks(windows, step) <= propagator.slack(windows, step.cell as usize);
+                            break lacks(windows, step) <= domain.slack(windows, step.cell as usize);
                         }
                         Entry::Then(step) if lacks(windows, step) > 0 => {
-                            if !propagator.raise(windows, step.cell as usize, step.value) {
+                            if !domain.raise(windows, step.cell as usize, step.value) {
                                 return false;
                             }
                             changed = true;

@@ -1,39 +1,35 @@
 //! The search in the form that can be put aside or sent away.
 //!
-//! It speaks of operations and moments, and not of cells: a tail counts back from the target, so the
+//! It speaks of variables and values, and not of cells: a tail counts back from the target, so the
 //! two halves of a cut would no longer meet once the target fell.
 
 use serde::{Deserialize, Serialize};
 
 use super::Literal;
-use crate::model::{Instance, MAX_HORIZON, Time};
-use crate::windows::{Lane, Propagator, Side};
+use super::domain::{Domain, halves};
+use crate::model::{Instance, MAX_HORIZON, Time, Word};
 
 /// A subtree is taken to hold this part of the work of one a step higher.
 const DECAY: f64 = 0.8;
 
-/// An operation starts `after` the pivot, or else by it.
+/// A variable lies `after` the pivot, or else no later.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Cut {
-    op: u32,
+    variable: u32,
     pivot: Time,
     after: bool,
 }
 
 impl Cut {
-    pub fn of<W: Lane>(Literal { cell, value }: Literal, propagator: &Propagator<W>) -> Self {
-        let (layout, cell) = (propagator.layout(), cell as usize);
-        let after = cell == layout.cell(layout.op(cell), Side::Head);
-        let pivot = if after { value - 1 } else { propagator.target() - value - layout.duration(cell).time() };
-        Self { op: layout.op(cell) as u32, pivot, after }
+    pub fn of(Literal { cell, value }: Literal, domain: &impl Domain) -> Self {
+        let cell = cell as usize;
+        let after = cell.is_multiple_of(2);
+        let pivot = if after { value - 1 } else { domain.top() - value - domain.durations()[cell].time() };
+        Self { variable: domain.name(cell) as u32, pivot, after }
     }
 
-    pub fn literal<W: Lane>(self, propagator: &Propagator<W>) -> Literal {
-        let layout = propagator.layout();
-        let cell = layout.cell(self.op as usize, if self.after { Side::Head } else { Side::Tail });
-        let value =
-            if self.after { self.pivot + 1 } else { propagator.target() - self.pivot - layout.duration(cell).time() };
-        Literal { cell: cell as u32, value }
+    pub fn literal(self, domain: &impl Domain) -> Literal {
+        halves(domain, domain.cell(self.variable as usize), self.pivot)[usize::from(self.after)]
     }
 
     pub fn opposite(self) -> Self {
@@ -72,7 +68,7 @@ impl Branch {
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Rating {
-    pub op: u32,
+    pub variable: u32,
     pub pivot: Time,
     pub value: f32,
     pub uses: u8,
@@ -129,21 +125,29 @@ impl Saved {
         self.branches.extend_from_slice(&other.branches);
         let part = other.cost as f32 / self.cost.max(1) as f32;
         for (own, other) in self.ratings.iter_mut().zip(&other.ratings) {
-            if (own.op, own.pivot) == (other.op, other.pivot) {
+            if (own.variable, own.pivot) == (other.variable, other.pivot) {
                 (own.value, own.uses) = (own.value + part * (other.value - own.value), own.uses.max(other.uses));
             }
         }
     }
 
     pub fn fits(&self, instance: &Instance) -> bool {
+        self.fits_variables(instance.op_count())
+    }
+
+    /// Whether a search of `count` variables can take it up without a fault.
+    pub(super) fn fits_variables(&self, count: usize) -> bool {
         let known =
-            |op: u32, pivot: Time| (op as usize) < instance.op_count() && pivot.unsigned_abs() <= MAX_HORIZON as u64;
+            |variable: u32, pivot: Time| (variable as usize) < count && pivot.unsigned_abs() <= MAX_HORIZON as u64;
         let steps = self.branches.iter().flat_map(|branch| &branch.0).map(|step| step.0);
         let in_order = |branch: &Branch| {
             branch.0.iter().skip_while(|step| step.1 != Sibling::Open).all(|step| step.1 != Sibling::Elsewhere)
         };
-        steps.chain(self.nogoods.iter().flatten().map(|step| step.0)).all(|cut| known(cut.op, cut.pivot))
-            && self.ratings.iter().all(|rating| known(rating.op, rating.pivot) && (0.0..8.0).contains(&rating.value))
+        steps.chain(self.nogoods.iter().flatten().map(|step| step.0)).all(|cut| known(cut.variable, cut.pivot))
+            && self
+                .ratings
+                .iter()
+                .all(|rating| known(rating.variable, rating.pivot) && (0.0..8.0).contains(&rating.value))
             && self.branches.iter().all(in_order)
     }
 }

@@ -8,12 +8,13 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::choices::Choices;
-use super::depth_first::{DepthFirst, size};
+use super::depth_first::DepthFirst;
+use super::domain::{Domain, size};
 use super::nogoods::Nogoods;
 use super::saved::{Branch, Cut, Restarts, Saved, Sibling};
 use super::subtree::{Node, Other, Status, Step, Subtree};
-use crate::model::{Halt, Instance, Lease, Limits, Schedule, Time};
-use crate::windows::{Lane, Layout, Propagator, Side, Vectors};
+use crate::model::{Halt, Lease, Limits, Schedule, Time};
+use crate::windows::Lane;
 
 /// The shortest and the longest round, in work: some tens of microseconds, and about a millisecond.
 const ROUND_WORK: (u64, u64) = (2_000, 100_000);
@@ -22,26 +23,23 @@ const ROUND_WORK: (u64, u64) = (2_000, 100_000);
 const FIRST_PATIENCE: f64 = 100.0;
 const PATIENCE_GROWTH: f64 = 1.3;
 
-/// A thread's ratings and buffers, for each operation.
-const BYTES_PER_OP: usize = 800;
+/// A thread's ratings and buffers, for each variable.
+const BYTES_PER_VARIABLE: usize = 800;
 
-pub enum Answer {
+pub enum Answer<S = Schedule> {
     /// No schedule meets the target: none at all, or in a share, none within its branches.
     Refuted,
-    Found(Schedule),
+    Found(S),
 }
 
-pub struct Splitter<'a, W: Lane> {
-    instance: &'a Instance,
-    layout: &'a Layout<W>,
-    vectors: Vectors,
+pub struct TreeSearch<'a, D: Domain> {
     limits: &'a Limits,
-    threads: Vec<DepthFirst<'a, W>>,
+    threads: Vec<DepthFirst<D>>,
     /// Open subtrees that wait for a thread.
-    parked: Vec<Subtree<W>>,
+    parked: Vec<Subtree<D::Word>>,
     nogoods: Nogoods,
     /// `None` once the target is refuted.
-    root: Option<Node<W>>,
+    root: Option<Node<D::Word>>,
     /// The failures allowed between two restarts, and their total at which the next is due.
     patience: f64,
     restart_at: Option<u64>,
@@ -52,27 +50,16 @@ pub struct Splitter<'a, W: Lane> {
     _lease: Lease,
 }
 
-impl<'a, W: Lane> Splitter<'a, W> {
-    /// `windows` are settled for `target`, the highest that will be asked. It runs on the rayon pool that calls it.
-    pub fn new(
-        instance: &'a Instance,
-        layout: &'a Layout<W>,
-        (windows, target): (&[W], Time),
-        vectors: Vectors,
-        limits: &'a Arc<Limits>,
-    ) -> Result<Self, Halt> {
-        let count = rayon::current_num_threads();
-        let lease = limits.lease(count * BYTES_PER_OP * instance.op_count())?;
-        let choices = Choices::new(layout, windows, target);
+impl<'a, W: Lane, D: Domain<Word = W>> TreeSearch<'a, D> {
+    /// `windows` are settled for the domain's target, the highest that will be asked. It runs on the rayon pool that calls it.
+    pub fn over(domain: &D, windows: &[W], limits: &'a Arc<Limits>) -> Result<Self, Halt> {
+        let (count, target) = (rayon::current_num_threads(), domain.target());
+        let lease = limits.lease(count * BYTES_PER_VARIABLE * (domain.durations().len() / 2))?;
+        let choices = Choices::new(domain, windows);
         let root = Node { windows: windows.to_vec(), cursors: Vec::new(), size: 0.0 };
-        let thread = |_| {
-            let propagator = Propagator::new(layout, target, vectors, limits);
-            DepthFirst::new(propagator, choices.clone(), root.clone(), limits.empty_lease())
-        };
+        let thread =
+            |_| DepthFirst::new(domain.for_target(target), choices.clone(), root.clone(), limits.empty_lease());
         let mut splitter = Self {
-            instance,
-            layout,
-            vectors,
             limits,
             threads: (0..count).map(thread).collect(),
             parked: Vec::new(),
@@ -90,7 +77,7 @@ impl<'a, W: Lane> Splitter<'a, W> {
     }
 
     pub fn target(&self) -> Time {
-        self.threads[0].propagator.target()
+        self.threads[0].domain.target()
     }
 
     /// The work of all threads so far.
@@ -131,20 +118,20 @@ impl<'a, W: Lane> Splitter<'a, W> {
 
     fn set_target(&mut self, target: Time) {
         for thread in &mut self.threads {
-            thread.propagator = Propagator::new(self.layout, target, self.vectors, self.limits);
+            thread.domain = thread.domain.for_target(target);
             thread.found = None;
         }
     }
 
     pub fn save(&self) -> Saved {
-        let cut = |(literal, implied)| (Cut::of(literal, &self.threads[0].propagator), implied);
+        let cut = |(literal, implied)| (Cut::of(literal, &self.threads[0].domain), implied);
         let restarts = |at: u64| Restarts { patience: self.patience, left: at.saturating_sub(self.failures()) };
         Saved {
             target: self.target(),
             cost: self.cost(),
             branches: self.branches(),
             nogoods: self.nogoods.paths().map(|path| path.map(cut).collect()).collect(),
-            ratings: self.threads[0].choices.save(self.layout),
+            ratings: self.threads[0].choices.save(&self.threads[0].domain),
             restarts: self.restart_at.map(restarts),
         }
     }
@@ -153,10 +140,10 @@ impl<'a, W: Lane> Splitter<'a, W> {
     pub fn restore(&mut self, windows: &[W], saved: &Saved, target: Time) -> Result<(), Halt> {
         assert!(target <= saved.target, "branches do not serve a higher target");
         self.start_target(windows, target);
-        let choices = Choices::restore(self.layout, &saved.ratings);
+        let choices = Choices::restore(&self.threads[0].domain, &saved.ratings);
         self.threads.iter_mut().for_each(|thread| thread.choices.clone_from(&choices));
         if let Some(root) = &mut self.root {
-            let literal = |&(cut, implied): &(Cut, bool)| (cut.literal(&self.threads[0].propagator), implied);
+            let literal = |&(cut, implied): &(Cut, bool)| (cut.literal(&self.threads[0].domain), implied);
             root.cursors.extend(saved.nogoods.iter().filter_map(|path| self.nogoods.add(path.iter().map(literal))));
         }
         self.take_up(&saved.branches)?;
@@ -178,7 +165,7 @@ impl<'a, W: Lane> Splitter<'a, W> {
                 Other::Elsewhere => Sibling::Elsewhere,
                 Other::Refuted => Sibling::Refuted,
             };
-            (Cut::of(step.literal, &self.threads[0].propagator), sibling)
+            (Cut::of(step.literal, &self.threads[0].domain), sibling)
         };
         self.trees().map(|tree| Branch(tree.path.iter().map(step).collect())).collect()
     }
@@ -202,15 +189,15 @@ impl<'a, W: Lane> Splitter<'a, W> {
     }
 
     /// Searches for about `work` more. After an answer it needs another target.
-    pub fn search(&mut self, work: u64) -> Result<Option<Answer>, Halt> {
+    pub fn search(&mut self, work: u64) -> Result<Option<Answer<D::Schedule>>, Halt> {
         let end = self.work().saturating_add(work);
         while self.trees().next().is_some() {
             if self.work() >= end {
                 return Ok(None);
             }
             self.round()?;
-            if let Some(starts) = self.threads.iter().find_map(|thread| thread.found.as_ref()) {
-                return Ok(Some(Answer::Found(self.schedule(starts))));
+            if let Some(schedule) = self.threads.iter_mut().find_map(|thread| thread.found.take()) {
+                return Ok(Some(Answer::Found(schedule)));
             }
             self.gather_finished();
             if self.restart_at.is_some_and(|at| self.failures() >= at) {
@@ -239,11 +226,11 @@ impl<'a, W: Lane> Splitter<'a, W> {
 
     fn settle_root(&mut self) {
         self.round_work = ROUND_WORK.0;
-        let propagator = &mut self.threads[0].propagator;
+        let domain = &mut self.threads[0].domain;
         self.root = self.root.take().and_then(|mut root| {
-            let fits = propagator.settle(&mut root.windows)
-                && self.nogoods.propagate(propagator, &mut root.windows, &mut root.cursors);
-            fits.then(|| Node { size: size(propagator, &root.windows), ..root })
+            let fits = domain.settle(&mut root.windows)
+                && self.nogoods.propagate(domain, &mut root.windows, &mut root.cursors);
+            fits.then(|| Node { size: size(domain, &root.windows), ..root })
         });
     }
 
@@ -297,41 +284,6 @@ impl<'a, W: Lane> Splitter<'a, W> {
             }
             let trees = self.threads.iter_mut().map(|thread| &mut thread.tree).chain(&mut self.parked);
             trees.for_each(|tree| tree.learn(&finished));
-        }
-    }
-
-    fn schedule(&self, starts: &[Time]) -> Schedule {
-        let starts = (0..self.instance.op_count()).map(|op| starts[self.layout.cell(op, Side::Head) / 2]).collect();
-        Schedule::left_shifted(self.instance, starts)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::model::testing::small_cases;
-    use crate::model::verify;
-
-    #[test]
-    fn it_walks_down_to_the_optimum_and_refutes_what_lies_below() {
-        let limits = Limits::none();
-        let pools = [1, 3].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
-        for ((instance, optimum), pool) in small_cases(1500).zip(pools.iter().cycle()) {
-            pool.install(|| {
-                let (layout, mut best) = (Layout::<i16>::new(&instance), instance.horizon() + 1);
-                let top = (layout.initial(), instance.horizon());
-                let mut splitter = Splitter::new(&instance, &layout, top, Vectors::widest(), &limits).unwrap();
-                while let Some(Answer::Found(schedule)) = splitter.search(u64::MAX).unwrap() {
-                    assert_eq!(verify(&instance, &schedule.starts), Ok(schedule.makespan));
-                    assert!(schedule.makespan < best);
-                    best = schedule.makespan;
-                    if best == instance.simple_bound() {
-                        break;
-                    }
-                    splitter.lower_target(best - 1).unwrap();
-                }
-                assert_eq!(best, optimum, "{instance:?}");
-            });
         }
     }
 }
