@@ -21,17 +21,19 @@ class ProgressData(TypedDict):
     stage: int  # stages built in the current pass, out of one for each operation
     width: int  # states kept in that stage
     makespan: int | None  # None until there is a schedule
-    lower_bound: int
+    lower_bound: int  # on the makespan, whatever the objective is
+    objective: int | None
+    objective_bound: int
     elapsed: float
 
 @type_check_only
 class PassData(TypedDict):
-    target: int  # the pass looks for a makespan of at most this
+    target: int  # the pass looks for an objective of at most this
     beam: int | None
     mirrored: bool
     finished: bool  # False when a limit or a stop ended it, or its plan gave up on it
     cut: bool  # the beam or `expansions` dropped a state, so the pass proves nothing
-    makespan: int | None  # of the schedule it found
+    makespan: int | None  # the objective of the schedule it found
     seconds: float
     pieces: int  # that it took up: 1 unless a stage did not fit, when the counts are their sums
     # One entry for each stage built, from stage 1. Keys: generated, delayed, bounded, dominated,
@@ -43,15 +45,20 @@ class PassData(TypedDict):
 @type_check_only
 class OutcomeData(TypedDict):
     starts: _Ints
+    machines: _Ints
     makespan: int
-    lower_bound: int
-    stop_reason: str
+    lower_bound: int  # on the makespan, whatever the objective is
+    objective: int
+    objective_bound: int
+    stop_reason: str  # "optimal" speaks of the objective
     runtime: float
     peak_memory: int  # bytes, as counted against the memory limit
     passes: list[PassData]
-    # (seconds, makespan or None, lower bound, source) at each improvement of either.
+    # (seconds, makespan or None, lower bound, source) at each improvement of the objective,
+    # the makespan or a bound. Under another objective the makespans may rise.
     # The source is "initial", "dispatch", "tabu", "bound", "shaving", "stages" or "splitting".
     history: list[tuple[float, int | None, int, str]]
+    objective_history: list[tuple[int | None, int]]  # the objective and its bound, entry for entry
     activity_seconds: dict[str, float]  # by activity, as in ProgressData
 
 @type_check_only
@@ -72,6 +79,33 @@ class Model:
     def __new__(
         cls, offsets: _Ints, machines: _Ints, durations: _Ints, releases: _Ints, ready: _Ints
     ) -> Model: ...
+    @staticmethod
+    def shop(
+        *,
+        offsets: _Ints,
+        mode_offsets: _Ints,  # operation o owns the modes mode_offsets[o]:mode_offsets[o + 1]
+        machines: _Ints,  # by mode
+        durations: _Ints,
+        releases: _Ints,  # by job
+        due: list[int | None],
+        weights: _Ints,
+        lags: _Ints,  # by operation
+        families: _Ints,
+        ready: _Ints,  # by machine
+        initial_families: list[int | None],
+        changeovers: list[list[list[int]]],  # [from][to], or [] for none
+        downtime: list[list[tuple[int, int]]],
+        objective: str,
+    ) -> Model:
+        """A shop. It has the next three methods, and only a classic instance has those after."""
+    def dispatch_shop(self, rule: str, seed: int) -> tuple[_Ints, _Ints]:
+        """Start times and machines by a rule of `dispatch`, or by EDD, SLACK or ATC."""
+    def order_of(self, starts: _Ints, machines: _Ints) -> _Ints:
+        """All operations by start. Those of no duration at one moment come in an order that suits
+        the changeovers, if a bounded search finds one. The starts need not be feasible.
+        """
+    def place(self, sequence: _Ints, machines: _Ints) -> tuple[_Ints, _Ints]:
+        """Starts and ends, by position, of operations appended in this order on these machines."""
     def dispatch(self, rule: str, seed: int) -> _Ints:
         """Start times by one of SPT, LPT, MWR, LWR, MOR, LOR and RND."""
     def starts_of(self, sequence: _Ints) -> _Ints:
@@ -100,6 +134,7 @@ class Options:
         without: list[str],
         vectors: str | None,  # one of vector_levels(), or None for the widest
         work_limit: float | None = None,  # in about seconds of one thread
+        initial_machines: _Ints | None = None,  # needed with `initial` where there is a choice
     ) -> Options: ...
 
 @final
@@ -107,7 +142,7 @@ class OpenWork:
     """The open pieces of a search, and where its plan stands. It never changes.
 
     It holds only together with a schedule at least as good as the one of its snapshot, and only
-    for the same instance, method, beam, expansions, direction and parts.
+    for the same instance, objective, method, beam, expansions, direction and parts.
     """
 
     def __new__(cls, model: Model, data: bytes) -> OpenWork:
@@ -137,8 +172,11 @@ class OpenWork:
 @type_check_only
 class SnapshotData(TypedDict):
     starts: _Ints
+    machines: _Ints
     makespan: int
     lower_bound: int
+    objective: int
+    objective_bound: int
     open_work: OpenWork | None  # None for "tabu", and before the search for a proof has begun
 
 @final
@@ -146,11 +184,12 @@ class Run:
     """A solve on background threads. It starts at once, and stops when dropped.
 
     Args:
-        lower_bound: Proven already. It needs the option `initial`, as `open_work` does.
+        lower_bound: Proven for the makespan. It needs the option `initial`, as `open_work` does.
+        objective_bound: Likewise, for the objective.
         open_work: Where to go on from. If it is whole and has no piece left, the run draws the
             conclusion, and goes on to the next step of its plan.
         resumable: Keep the open work up to date for `snapshot`. Implied by the other keywords but
-            `lower_bound`.
+            the bounds.
         turn: End with "work_limit" after about this many seconds, but only once the set-up is
             done and the open work has advanced. So a chain of turns always gets to the end.
         share: The open work is one share. The run works on its pieces alone, concludes nothing from
@@ -163,6 +202,7 @@ class Run:
         options: Options,
         *,
         lower_bound: int = 0,
+        objective_bound: int = 0,
         open_work: OpenWork | None = None,
         resumable: bool = False,
         turn: float | None = None,
@@ -196,14 +236,18 @@ class Stage:
         """For "ordered", xi as states by jobs (-1 for a finished job).
 
         For "dp", states by 2 * operations: each operation's head and tail (-1 once scheduled).
+        For a shop, states by jobs + machines + 1: when each job and each machine is free (-1 once
+        it has nothing left), and the cost of the finished jobs.
         """
     def sequence(self, state: int) -> _Ints: ...
+    def machines(self, state: int) -> _Ints:
+        """By position in the sequence."""
 
 @final
 class Stepper:
-    """One forward pass, a stage at a time, for makespans of at most `target`.
+    """One forward pass, a stage at a time, for objectives of at most `target`.
 
-    With no target it takes the makespan of the method's first schedule, so that the pass reaches
+    With no target it takes the objective of the method's first schedule, so that the pass reaches
     complete schedules. The time limit does not apply. The pass stops when this is dropped.
     """
 

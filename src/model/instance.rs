@@ -200,16 +200,7 @@ impl Instance {
 
     /// Checks that a sequence takes the operations of each job in order, from its first.
     pub fn check_sequence(&self, sequence: &[usize]) -> Result<(), String> {
-        let mut next = self.offsets.clone();
-        for (position, &op) in sequence.iter().enumerate() {
-            let job =
-                *self.jobs.get(op).ok_or_else(|| format!("position {position}: there is no operation {op}"))? as usize;
-            if op != next[job] {
-                return Err(format!("position {position}: step {} is not the next of job {job}", self.step(op)));
-            }
-            next[job] += 1;
-        }
-        Ok(())
+        check_sequence(sequence, self.job_count(), |op| (op < self.op_count()).then(|| (self.job(op), self.step(op))))
     }
 
     /// Each operation's earliest start if its job had the shop to itself.
@@ -237,6 +228,23 @@ impl Instance {
         });
         by_job.chain(by_machine).max().unwrap_or(0)
     }
+}
+
+/// `place` gives the job and the step of each operation that exists.
+pub(super) fn check_sequence(
+    sequence: &[usize],
+    jobs: usize,
+    place: impl Fn(usize) -> Option<(usize, usize)>,
+) -> Result<(), String> {
+    let mut next = vec![0; jobs];
+    for (position, &op) in sequence.iter().enumerate() {
+        let (job, step) = place(op).ok_or_else(|| format!("position {position}: there is no operation {op}"))?;
+        if step != next[job] {
+            return Err(format!("position {position}: step {step} is not the next of job {job}"));
+        }
+        next[job] += 1;
+    }
+    Ok(())
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 mod instance;
 mod limits;
+mod problem;
 mod schedule;
 mod shop;
 #[cfg(test)]
@@ -11,12 +12,13 @@ mod word;
 
 pub use instance::{Instance, MAX_HORIZON};
 pub use limits::{Buffer, Halt, Lease, LimitCheck, Limits};
+pub use problem::Problem;
 pub use schedule::{Frontier, Schedule};
 #[cfg(test)]
 pub(crate) use shop::testing as shop_testing;
 pub use shop::{
-    Calendar, JobData, MachineData, Objective, Shop, ShopData, ShopFrontier, ShopSchedule, StepData, order_of,
-    verify_shop,
+    Calendar, JobData, MachineData, Objective, Reduction, Shop, ShopData, ShopFrontier, ShopSchedule, StepData,
+    order_of, verify_shop,
 };
 pub use verify::verify;
 pub(crate) use word::with_word;

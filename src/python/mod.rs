@@ -5,6 +5,7 @@ mod model;
 mod open_work;
 mod options;
 mod run;
+mod shop;
 mod stepper;
 
 use pyo3::prelude::*;

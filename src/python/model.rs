@@ -8,19 +8,31 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::convert::{Ints, IntsIn, dict, indices, ints, times};
+use super::shop::ShopArrays;
 use crate::dp;
 use crate::local::{self, Waits};
-use crate::model::{Frontier, Instance, Limits, Time};
+use crate::model::{Frontier, Instance, Limits, Problem, Shop, ShopFrontier, Time, order_of};
 
 #[pyclass(frozen, module = "jssp_rs._core")]
 pub struct Model {
-    pub instance: Arc<Instance>,
+    pub problem: Problem,
+    /// As it was given, even if the problem is a classic one.
+    shop: Option<Arc<Shop>>,
 }
 
 impl Model {
+    fn instance(&self) -> PyResult<&Instance> {
+        let fault = || PyValueError::new_err("this is for classic instances only");
+        self.shop.is_none().then(|| &**self.problem.instance()).ok_or_else(fault)
+    }
+
+    fn own_shop(&self) -> PyResult<&Shop> {
+        self.shop.as_deref().ok_or_else(|| PyValueError::new_err("this is for shops only"))
+    }
+
     fn sequence(&self, array: &IntsIn) -> PyResult<Vec<usize>> {
         let sequence = indices(array)?;
-        self.instance.check_sequence(&sequence).map_err(PyValueError::new_err)?;
+        self.instance()?.check_sequence(&sequence).map_err(PyValueError::new_err)?;
         Ok(sequence)
     }
 }
@@ -31,22 +43,56 @@ impl Model {
     fn new(offsets: IntsIn, machines: IntsIn, durations: IntsIn, releases: IntsIn, ready: IntsIn) -> PyResult<Self> {
         let instance =
             Instance::new(indices(&offsets)?, indices(&machines)?, times(&durations), times(&releases), times(&ready));
-        Ok(Self { instance: Arc::new(instance.map_err(PyValueError::new_err)?) })
+        Ok(Self { problem: instance.map_err(PyValueError::new_err)?.into(), shop: None })
+    }
+
+    #[staticmethod]
+    #[pyo3(signature = (**arrays))]
+    fn shop(py: Python, arrays: Option<&Bound<PyDict>>) -> PyResult<Self> {
+        let arrays: ShopArrays = arrays.map_or_else(|| PyDict::new(py), Clone::clone).extract()?;
+        let shop = Arc::new(Shop::new(&arrays.into_data()?).map_err(PyValueError::new_err)?);
+        Ok(Self { problem: Problem::of(Arc::clone(&shop)), shop: Some(shop) })
+    }
+
+    fn order_of<'py>(&self, py: Python<'py>, starts: IntsIn, machines: IntsIn) -> PyResult<Ints<'py>> {
+        let (shop, starts) = (self.own_shop()?, times(&starts));
+        let modes = shop.modes_for(&Vec::from_iter(0..shop.op_count()), Some(&indices(&machines)?));
+        let modes = modes.map_err(PyValueError::new_err)?;
+        if starts.len() != modes.len() {
+            return Err(PyValueError::new_err(format!("{} start times for {} operations", starts.len(), modes.len())));
+        }
+        Ok(ints(py, py.detach(|| order_of(shop, &starts, &modes))))
+    }
+
+    fn place<'py>(&self, py: Python<'py>, sequence: IntsIn, machines: IntsIn) -> PyResult<(Ints<'py>, Ints<'py>)> {
+        let (shop, sequence) = (self.own_shop()?, indices(&sequence)?);
+        shop.check_sequence(&sequence).map_err(PyValueError::new_err)?;
+        let modes = shop.modes_for(&sequence, Some(&indices(&machines)?)).map_err(PyValueError::new_err)?;
+        let mut frontier = ShopFrontier::new(shop);
+        let (starts, ends) = modes.into_iter().map(|mode| frontier.append(mode)).unzip();
+        Ok((PyArray1::from_vec(py, starts), PyArray1::from_vec(py, ends)))
+    }
+
+    fn dispatch_shop<'py>(&self, py: Python<'py>, rule: &str, seed: u64) -> PyResult<(Ints<'py>, Ints<'py>)> {
+        let (shop, rule) = (self.own_shop()?, rule.parse().map_err(PyValueError::new_err::<String>)?);
+        let schedule = py.detach(|| local::shop::dispatch(shop, rule, seed, &Limits::none()));
+        Ok((PyArray1::from_vec(py, schedule.starts), ints(py, schedule.modes.iter().map(|&mode| shop.machine(mode)))))
     }
 
     fn dispatch<'py>(&self, py: Python<'py>, rule: &str, seed: u64) -> PyResult<Ints<'py>> {
         let rule = rule.parse().map_err(PyValueError::new_err::<String>)?;
-        let schedule = py.detach(|| local::dispatch(&self.instance, rule, Waits::Briefly, seed, &Limits::none()));
+        let instance = self.instance()?;
+        let schedule = py.detach(|| local::dispatch(instance, rule, Waits::Briefly, seed, &Limits::none()));
         Ok(PyArray1::from_vec(py, schedule.starts))
     }
 
     fn starts_of<'py>(&self, py: Python<'py>, sequence: IntsIn) -> PyResult<Ints<'py>> {
-        let mut frontier = Frontier::new(&self.instance);
+        let mut frontier = Frontier::new(self.instance()?);
         Ok(PyArray1::from_iter(py, self.sequence(&sequence)?.into_iter().map(|op| frontier.append(op))))
     }
 
     fn examine<'py>(&self, py: Python<'py>, sequence: IntsIn) -> PyResult<Bound<'py, PyDict>> {
-        let study = dp::examine(&self.instance, &self.sequence(&sequence)?).map_err(PyValueError::new_err)?;
+        let study = dp::examine(self.instance()?, &self.sequence(&sequence)?).map_err(PyValueError::new_err)?;
         let by_job =
             |times: Vec<Option<Time>>| PyArray1::from_iter(py, times.into_iter().map(|time| time.unwrap_or(-1)));
         Ok(dict!(py, {
@@ -62,6 +108,7 @@ impl Model {
     }
 
     fn dominates(&self, first: IntsIn, second: IntsIn) -> PyResult<bool> {
-        dp::dominates(&self.instance, &self.sequence(&first)?, &self.sequence(&second)?).map_err(PyValueError::new_err)
+        dp::dominates(self.instance()?, &self.sequence(&first)?, &self.sequence(&second)?)
+            .map_err(PyValueError::new_err)
     }
 }

@@ -25,8 +25,8 @@ impl OpenWork {
 impl OpenWork {
     #[new]
     fn new(py: Python, model: &Model, data: &[u8]) -> PyResult<Self> {
-        let open_work = py.detach(|| solver::OpenWork::from_bytes(&model.instance, data));
-        Ok(Self::of(&model.instance, open_work.map_err(PyValueError::new_err)?))
+        let open_work = py.detach(|| solver::OpenWork::from_bytes(&model.problem, data));
+        Ok(Self::of(model.problem.instance(), open_work.map_err(PyValueError::new_err)?))
     }
 
     fn to_bytes(&self, py: Python) -> Vec<u8> {

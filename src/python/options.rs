@@ -3,7 +3,7 @@
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use super::convert::{IntsIn, duration, times};
+use super::convert::{IntsIn, duration, indices, times};
 use crate::solver::{self, Method};
 use crate::windows::{Side, Vectors};
 
@@ -19,7 +19,7 @@ impl Options {
     #[new]
     #[pyo3(signature = (
         *, method, beam, expansions, time_limit, memory_limit, threads, seed, initial, direction, without, vectors,
-        work_limit=None
+        work_limit=None, initial_machines=None
     ))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
@@ -35,6 +35,7 @@ impl Options {
         without: Vec<String>,
         vectors: Option<&str>,
         work_limit: Option<f64>,
+        initial_machines: Option<IntsIn>,
     ) -> PyResult<Self> {
         let mut options = solver::Options {
             method: match method {
@@ -52,6 +53,7 @@ impl Options {
             threads,
             seed,
             initial: initial.as_ref().map(times),
+            initial_machines: initial_machines.as_ref().map(indices).transpose()?,
             side: match direction {
                 "auto" => None,
                 "forward" => Some(Side::Head),

@@ -22,23 +22,26 @@ pub struct Run(solver::Run, Arc<Instance>);
 #[pymethods]
 impl Run {
     #[new]
-    #[pyo3(signature = (model, options, *, lower_bound=0, open_work=None, resumable=false, turn=None, share=false))]
+    #[pyo3(signature = (
+        model, options, *, lower_bound=0, objective_bound=0, open_work=None, resumable=false, turn=None, share=false
+    ))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         py: Python,
         model: &Model,
         options: &Options,
         lower_bound: Time,
+        objective_bound: Time,
         open_work: Option<&OpenWork>,
         resumable: bool,
         turn: Option<f64>,
         share: bool,
     ) -> PyResult<Self> {
         let open_work = open_work.map(|open_work| Arc::clone(&open_work.inner));
-        let resume = Resume { lower_bound, open_work, resumable, turn: turn.map(duration), share };
+        let resume = Resume { lower_bound, objective_bound, open_work, resumable, turn: turn.map(duration), share };
         let options = solver::Options { resume, ..options.0.clone() };
-        let run = py.detach(|| solver::Run::start(model.instance.clone(), options));
-        Ok(Self(run.map_err(PyValueError::new_err)?, model.instance.clone()))
+        let run = py.detach(|| solver::Run::start(model.problem.clone(), options));
+        Ok(Self(run.map_err(PyValueError::new_err)?, model.problem.instance().clone()))
     }
 
     fn snapshot<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
@@ -46,7 +49,10 @@ impl Run {
         Ok(Some(dict!(py, {
             starts: PyArray1::from_slice(py, &snapshot.schedule.starts),
             makespan: snapshot.schedule.makespan,
+            machines: ints(py, snapshot.machines),
             lower_bound: snapshot.lower_bound,
+            objective: snapshot.objective,
+            objective_bound: snapshot.objective_bound,
             open_work: snapshot.open_work.map(|open_work| OpenWork::of(&self.1, open_work)),
         })))
     }
@@ -65,8 +71,10 @@ impl Run {
             activity: progress.activity.name(),
             stage: progress.stage,
             width: progress.width,
-            makespan: progress.makespan,
-            lower_bound: progress.lower_bound,
+            makespan: progress.standing.makespan,
+            lower_bound: progress.standing.lower_bound,
+            objective: progress.standing.objective,
+            objective_bound: progress.standing.objective_bound,
             elapsed: progress.elapsed,
         }))
     }
@@ -74,17 +82,24 @@ impl Run {
     fn outcome<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let outcome = self.0.wait(Duration::ZERO).unwrap_or_else(|| Err("the run has not ended".into()));
         let outcome = outcome.map_err(PyRuntimeError::new_err)?;
-        let history =
-            outcome.history.iter().map(|entry| (entry.seconds, entry.makespan, entry.lower_bound, entry.source));
+        let history = outcome
+            .history
+            .iter()
+            .map(|entry| (entry.seconds, entry.standing.makespan, entry.standing.lower_bound, entry.source));
+        let objectives = outcome.history.iter().map(|entry| (entry.standing.objective, entry.standing.objective_bound));
         Ok(dict!(py, {
             starts: PyArray1::from_slice(py, &outcome.schedule.starts),
             makespan: outcome.schedule.makespan,
+            machines: ints(py, outcome.machines.iter().copied()),
             lower_bound: outcome.lower_bound,
+            objective: outcome.objective,
+            objective_bound: outcome.objective_bound,
             stop_reason: outcome.stop_reason.name(),
             runtime: outcome.runtime,
             peak_memory: outcome.peak_memory,
             passes: outcome.passes.iter().map(|pass| pass_data(py, pass)).collect::<PyResult<Vec<_>>>()?,
             history: history.collect::<Vec<_>>(),
+            objective_history: objectives.collect::<Vec<_>>(),
             activity_seconds: Activity::ALL.map(Activity::name).into_iter().zip(outcome.activity_seconds).into_py_dict(py)?,
         }))
     }

@@ -10,13 +10,13 @@ use pyo3::types::{IntoPyDict, PyDict};
 use super::convert::{COUNTS, Ints, duration, ints};
 use super::model::Model;
 use super::options::Options;
-use crate::model::{MAX_HORIZON, Time};
+use crate::model::{MAX_HORIZON, Problem, Time};
 use crate::solver::{self, StageReport, StepError};
 
 #[pyclass(frozen, module = "jssp_rs._core")]
 pub struct Stepper {
     stepper: solver::Stepper,
-    jobs: usize,
+    problem: Problem,
     ready: Mutex<Option<Result<Option<StageReport>, StepError>>>,
 }
 
@@ -27,9 +27,9 @@ impl Stepper {
         if target.is_some_and(|target| !(0..=MAX_HORIZON).contains(&target)) {
             return Err(PyValueError::new_err(format!("the target must be from 0 to {MAX_HORIZON}")));
         }
-        let stepper = solver::Stepper::start(model.instance.clone(), options.0.clone(), target);
+        let stepper = solver::Stepper::start(model.problem.clone(), options.0.clone(), target);
         let stepper = stepper.map_err(PyValueError::new_err)?;
-        Ok(Self { stepper, jobs: model.instance.job_count(), ready: Mutex::default() })
+        Ok(Self { stepper, problem: model.problem.clone(), ready: Mutex::default() })
     }
 
     fn wait(&self, py: Python, seconds: f64) -> bool {
@@ -42,7 +42,7 @@ impl Stepper {
 
     fn take(&self) -> PyResult<Option<Stage>> {
         match self.ready.lock().unwrap_or_else(PoisonError::into_inner).take() {
-            Some(Ok(report)) => Ok(report.map(|report| Stage { report, jobs: self.jobs })),
+            Some(Ok(report)) => Ok(report.map(|report| Stage { report, problem: self.problem.clone() })),
             Some(Err(StepError::Memory)) => Err(PyMemoryError::new_err(
                 "the next stage does not fit within memory_limit; raise it, set a beam, or keep fewer stages",
             )),
@@ -59,7 +59,17 @@ impl Stepper {
 #[pyclass(frozen, module = "jssp_rs._core")]
 pub struct Stage {
     report: StageReport,
-    jobs: usize,
+    problem: Problem,
+}
+
+impl Stage {
+    /// Operations, or a shop's modes.
+    fn moves(&self, state: usize) -> PyResult<Vec<usize>> {
+        if state >= self.report.states.width() {
+            return Err(PyIndexError::new_err(format!("there is no state {state}")));
+        }
+        Ok(self.report.states.sequence(state))
+    }
 }
 
 #[pymethods]
@@ -84,8 +94,9 @@ impl Stage {
 
     fn steps<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray2<i64>>> {
         let states = &self.report.states;
-        let steps = (0..states.width()).flat_map(|state| (0..self.jobs).map(move |job| states.step(state, job)));
-        ints(py, steps).reshape([states.width(), self.jobs])
+        let jobs = self.problem.shop().map_or(self.problem.instance().job_count(), |shop| shop.job_count());
+        let steps = (0..states.width()).flat_map(|state| (0..jobs).map(move |job| states.step(state, job)));
+        ints(py, steps).reshape([states.width(), jobs])
     }
 
     fn bounds<'py>(&self, py: Python<'py>) -> Ints<'py> {
@@ -101,9 +112,13 @@ impl Stage {
     }
 
     fn sequence<'py>(&self, py: Python<'py>, state: usize) -> PyResult<Ints<'py>> {
-        if state >= self.report.states.width() {
-            return Err(PyIndexError::new_err(format!("there is no state {state}")));
-        }
-        Ok(ints(py, self.report.states.sequence(state)))
+        let op = |step: usize| self.problem.shop().map_or(step, |shop| shop.op(step));
+        Ok(ints(py, self.moves(state)?.into_iter().map(op)))
+    }
+
+    fn machines<'py>(&self, py: Python<'py>, state: usize) -> PyResult<Ints<'py>> {
+        let machine =
+            |step| self.problem.shop().map_or_else(|| self.problem.instance().machine(step), |shop| shop.machine(step));
+        Ok(ints(py, self.moves(state)?.into_iter().map(machine)))
     }
 }

@@ -12,12 +12,15 @@ use super::report::Activity;
 use super::turn::Turn;
 use super::work::{self, Work};
 use crate::dp::{Pass, PassOptions, Scaled, Space};
-use crate::model::{Halt, Instance, Limits, Schedule, Time, verify};
+use crate::model::{Halt, Instance, Limits, Problem, Schedule, Shop, ShopSchedule, Time, verify};
+use crate::windows::Side;
 
 /// The shortest and the longest slice of work, for each thread.
 const SLICE: (Work, Work) = (work::MILLISECOND / 10, 25 * work::MILLISECOND);
 
 pub(super) struct Context {
+    pub problem: Problem,
+    /// That of the problem.
     pub instance: Arc<Instance>,
     pub options: Options,
     pub limits: Arc<Limits>,
@@ -29,30 +32,74 @@ pub(super) struct Context {
 
 impl Context {
     /// Refuses what the method cannot take. The time limit counts from here.
-    pub fn new(instance: Arc<Instance>, mut options: Options) -> Result<Arc<Self>, String> {
+    pub fn new(problem: Problem, mut options: Options) -> Result<Arc<Self>, String> {
         let started = Instant::now();
         if options.threads == 0 || options.beam == Some(0) || options.expansions == Some(0) {
             return Err("threads, beam and expansions must be at least 1".into());
         }
         if options.method == Method::Ordered {
-            Scaled::new(&instance)?;
+            if let Some(shop) = problem.shop() {
+                let parts = shop.parts().join(", ");
+                return Err(format!(
+                    "\"ordered\" is the published method for the classic problem, and cannot take {parts}"
+                ));
+            }
+            Scaled::new(problem.instance())?;
         }
-        let incumbent = Incumbent::new(started);
+        if options.side == Some(Side::Tail) && matches!(problem, Problem::Shop(..)) {
+            return Err("the stage loop builds this shop's schedules forward only, and not mirrored".into());
+        }
+        let incumbent = Incumbent::new(problem.clone(), started);
         if let Some(starts) = options.initial.take() {
-            verify(&instance, &starts).map_err(|cause| format!("the initial schedule: {cause}"))?;
-            incumbent.offer(&instance, Schedule::left_shifted(&instance, starts), "initial");
+            let machines = options.initial_machines.take();
+            offer_initial(&incumbent, &problem, starts, machines)
+                .map_err(|cause| format!("the initial schedule: {cause}"))?;
         }
-        take_over(&incumbent, &instance, &options)?;
-        let turn = Turn::new(started, &options.resume);
+        take_over(&incumbent, &problem, &options)?;
         let deadline = options.time_limit.and_then(|limit| started.checked_add(limit));
         let limits = Limits::new(deadline, options.memory_limit);
+        Ok(Arc::new(Self::assemble(problem, options, limits, incumbent, started)))
+    }
+
+    /// A run on another shop within this one, under the same limits. It goes on from the modes and order
+    /// of `sequence`, on one thread, for about `work`. The caller books what it [has done](Self::work).
+    pub fn nested(&self, shop: Shop, sequence: &[usize], work: Work) -> Self {
+        let (started, shop) = (Instant::now(), Arc::new(shop));
+        let (problem, schedule) =
+            (Problem::of(Arc::clone(&shop)), ShopSchedule::from_sequence(&shop, sequence.iter().copied()));
+        let incumbent = Incumbent::new(problem.clone(), started);
+        match &problem {
+            Problem::Classic(_) => {
+                incumbent.offer(Schedule { starts: schedule.starts, makespan: schedule.makespan }, "")
+            }
+            _ => incumbent.offer_shop(schedule, ""),
+        }
+        let left = self.work_limit.map_or(Work::MAX, |limit| limit.saturating_sub(self.work()));
+        let Options { memory_limit, seed, vectors, .. } = self.options;
+        let work_limit = Some(work.min(left) as f64 / work::SECOND as f64);
+        let options = Options { work_limit, memory_limit, seed, vectors, ..Options::default() };
+        Self::assemble(problem, options, Arc::clone(&self.limits), incumbent, started)
+    }
+
+    fn assemble(
+        problem: Problem,
+        options: Options,
+        limits: Arc<Limits>,
+        incumbent: Incumbent,
+        started: Instant,
+    ) -> Self {
         let mut work_limit = options.work_limit.map(|limit| (limit * work::SECOND as f64) as Work);
         if options.method == Method::Tabu && options.time_limit.is_none() {
             // Local search alone may never meet its bound.
-            let count = instance.op_count() as Work;
+            let count = problem.instance().op_count() as Work;
             work_limit.get_or_insert(count.saturating_pow(3).saturating_mul(200).min(4 * work::SECOND));
         }
-        Ok(Arc::new(Self { instance, options, limits, incumbent, turn, work: 0.into(), work_limit }))
+        let (instance, turn) = (Arc::clone(problem.instance()), Turn::new(started, &options.resume));
+        Self { problem, instance, options, limits, incumbent, turn, work: 0.into(), work_limit }
+    }
+
+    pub fn shop(&self) -> &Shop {
+        self.problem.shop().expect("only a shop's plans and engines ask for it")
     }
 
     pub fn work(&self) -> Work {
@@ -126,7 +173,11 @@ impl Context {
     }
 
     pub fn offer(&self, schedule: Schedule, source: Activity) {
-        self.incumbent.offer(&self.instance, schedule, source.name());
+        self.incumbent.offer(schedule, source.name());
+    }
+
+    pub fn offer_shop(&self, schedule: ShopSchedule, source: Activity) {
+        self.incumbent.offer_shop(schedule, source.name());
     }
 
     pub fn new_pass<'a, S: Space>(&'a self, space: &'a S, beam: Option<usize>) -> Result<Pass<'a, S>, Halt> {
@@ -134,27 +185,57 @@ impl Context {
     }
 }
 
+fn offer_initial(
+    incumbent: &Incumbent,
+    problem: &Problem,
+    starts: Vec<Time>,
+    machines: Option<Vec<usize>>,
+) -> Result<(), String> {
+    let Some(shop) = problem.shop() else {
+        let instance = problem.instance();
+        verify(instance, &starts)?;
+        if machines.is_some_and(|machines| !machines.into_iter().eq((0..starts.len()).map(|op| instance.machine(op)))) {
+            return Err("its machines are not those of the routes".into());
+        }
+        incumbent.offer(Schedule::left_shifted(instance, starts), "initial");
+        return Ok(());
+    };
+    if starts.len() != shop.op_count() {
+        return Err(format!("{} start times for {} operations", starts.len(), shop.op_count()));
+    }
+    let modes = shop.modes_for(&Vec::from_iter(0..shop.op_count()), machines.as_deref())?;
+    incumbent.offer_shop(ShopSchedule::left_shifted(shop, &starts, &modes)?, "initial");
+    Ok(())
+}
+
 /// Puts what earlier runs have found into the incumbent.
-fn take_over(incumbent: &Incumbent, instance: &Instance, options: &Options) -> Result<(), String> {
-    let Resume { lower_bound, open_work, share, .. } = &options.resume;
-    if *lower_bound > incumbent.upper_bound()
-        || (incumbent.upper_bound() == Time::MAX && (*lower_bound > 0 || open_work.is_some()))
-    {
-        return Err("a run goes on from a schedule, and from a bound no higher than its makespan".into());
+fn take_over(incumbent: &Incumbent, problem: &Problem, options: &Options) -> Result<(), String> {
+    let Resume { lower_bound, objective_bound, open_work, share, .. } = &options.resume;
+    let best = incumbent.progress().standing;
+    let bounds_fit = *lower_bound <= best.makespan.unwrap_or(0) && *objective_bound <= best.objective.unwrap_or(0);
+    if !bounds_fit || (best.makespan.is_none() && open_work.is_some()) {
+        return Err("a run goes on from a schedule, and from a bound no higher than its makespan or objective".into());
     }
-    let Some(open_work) = open_work else {
-        incumbent.raise_bound(*lower_bound, Activity::Bound);
-        return if *share { Err("a share needs open work".into()) } else { Ok(()) };
-    };
-    let method = match &open_work.search {
-        Search::Splitting { .. } => Method::Auto,
-        Search::Stages(OpenPass { place: Place::Ordered { .. }, .. }) => Method::Ordered,
-        Search::Stages(_) => Method::Dp,
-    };
-    if method != options.method {
-        return Err("the open pieces are those of another method".into());
+    let (mut lower_bound, mut bound) = ((*lower_bound).max(0), problem.to_value((*objective_bound).max(0)));
+    if let Some(shop) = problem.shop() {
+        lower_bound = lower_bound.max(shop.simple_makespan_bound());
+        bound = bound.max(problem.to_value(shop.simple_bound()));
     }
-    incumbent.raise_bound(instance.simple_bound().max(*lower_bound), Activity::Bound);
-    incumbent.publish(Arc::clone(open_work), None);
+    if let Some(open_work) = open_work {
+        let method = match &open_work.search {
+            Search::Splitting { .. } => Method::Auto,
+            Search::Stages(OpenPass { place: Place::Ordered { .. }, .. }) => Method::Ordered,
+            Search::Stages(_) => Method::Dp,
+        };
+        if method != options.method {
+            return Err("the open pieces are those of another method".into());
+        }
+        bound = bound.max(problem.instance().simple_bound());
+        incumbent.publish(Arc::clone(open_work), None);
+    } else if *share {
+        return Err("a share needs open work".into());
+    }
+    incumbent.raise_makespan_bound(lower_bound, Activity::Bound);
+    incumbent.raise_bound(bound, Activity::Bound);
     Ok(())
 }

@@ -1,26 +1,34 @@
 //! What a run has found so far. The engines write to it, and the caller reads it at any time.
+//!
+//! Engines see the objective as they minimise it: the classic ones as the makespan of their
+//! instance, even where that stands for a shop. The caller sees the values of the problem itself.
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use super::open_work::{OpenWork, Piece, Search};
-use super::report::{Activity, Improvement, Outcome, PassRecord, Progress, Snapshot, StopReason};
+use super::report::{Activity, Improvement, Outcome, PassRecord, Progress, Snapshot, Standing, StopReason};
 use crate::dp::StageLinks;
-use crate::model::{Instance, Schedule, Time, verify};
+use crate::model::{Objective, Problem, Schedule, ShopSchedule, Time, verify, verify_shop};
 
 /// The states that a pass is at work on, with their beam. They become a piece only if a snapshot is taken.
 pub(super) type CurrentStates = (StageLinks, Option<usize>);
 
 pub(super) struct Incumbent {
+    problem: Problem,
     started: Instant,
     state: Mutex<State>,
 }
 
 struct State {
+    /// A shop that the classic engines solve has both.
     best: Option<Schedule>,
+    best_of_shop: Option<ShopSchedule>,
     reserve: Option<Schedule>,
     lower_bound: Time,
+    /// It counts only under another objective.
+    makespan_bound: Time,
     history: Vec<Improvement>,
     passes: Vec<PassRecord>,
     open_work: Option<(Arc<OpenWork>, Option<CurrentStates>)>,
@@ -30,15 +38,9 @@ struct State {
 }
 
 impl State {
-    fn makespan(&self) -> Option<Time> {
-        self.best.as_ref().map(|best| best.makespan)
-    }
-
-    /// A bound above a schedule is a fault that must never pass for a proof.
-    fn note(&mut self, seconds: f64, source: &'static str) {
-        let (makespan, lower_bound) = (self.makespan(), self.lower_bound);
-        assert!(makespan.is_none_or(|makespan| lower_bound <= makespan), "the lower bound passed a makespan");
-        self.history.push(Improvement { seconds, makespan, lower_bound, source });
+    fn upper_bound(&self) -> Time {
+        let of_shop = || self.best_of_shop.as_ref().map_or(Time::MAX, |best| best.objective);
+        self.best.as_ref().map_or_else(of_shop, Schedule::objective)
     }
 
     fn book_activity(&mut self, now: f64) {
@@ -47,11 +49,13 @@ impl State {
 }
 
 impl Incumbent {
-    pub fn new(started: Instant) -> Self {
+    pub fn new(problem: Problem, started: Instant) -> Self {
         let state = State {
             best: None,
+            best_of_shop: None,
             reserve: None,
             lower_bound: 0,
+            makespan_bound: 0,
             history: Vec::new(),
             passes: Vec::new(),
             open_work: None,
@@ -59,7 +63,7 @@ impl Incumbent {
             activity_since: 0.0,
             activity_seconds: Default::default(),
         };
-        Self { started, state: Mutex::new(state) }
+        Self { problem, started, state: Mutex::new(state) }
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
@@ -72,12 +76,12 @@ impl Incumbent {
 
     /// The objective of the best schedule, or the largest time while there is none.
     pub fn upper_bound(&self) -> Time {
-        self.lock().best.as_ref().map_or(Time::MAX, Schedule::objective)
+        self.lock().upper_bound()
     }
 
     /// When the best schedule ends, which the windows of any better one lie within.
     pub fn horizon(&self) -> Time {
-        self.lock().makespan().unwrap_or(Time::MAX)
+        self.lock().best.as_ref().map_or(Time::MAX, |best| best.makespan)
     }
 
     /// The objectives that a better schedule may still have.
@@ -89,6 +93,11 @@ impl Incumbent {
         self.lock().best.clone()
     }
 
+    pub fn best_of_shop(&self) -> Option<ShopSchedule> {
+        self.lock().best_of_shop.clone()
+    }
+
+    /// On the objective.
     pub fn lower_bound(&self) -> Time {
         self.lock().lower_bound
     }
@@ -103,30 +112,95 @@ impl Incumbent {
         state.activity = activity;
     }
 
-    /// Checks and keeps a schedule that is better than the best so far.
-    pub fn offer(&self, instance: &Instance, schedule: Schedule, source: &'static str) {
+    fn standing(&self, state: &State) -> Standing {
+        let of_shop = state.best_of_shop.as_ref().map(|best| (best.makespan, best.objective));
+        let (makespan, objective) = of_shop.or(state.best.as_ref().map(|best| (best.makespan, best.makespan))).unzip();
+        let objective_bound = self.problem.to_objective(state.lower_bound);
+        let is_makespan = self.problem.objective() == Objective::Makespan;
+        let lower_bound = if is_makespan { objective_bound } else { state.makespan_bound };
+        Standing { makespan, lower_bound, objective, objective_bound }
+    }
+
+    /// A bound above a schedule is a fault that must never pass for a proof.
+    fn note(&self, state: &mut State, source: &'static str) {
+        let standing = self.standing(state);
+        let pairs = [(standing.lower_bound, standing.makespan), (standing.objective_bound, standing.objective)];
+        assert!(pairs.iter().all(|&(bound, best)| best.is_none_or(|best| bound <= best)), "a bound passed a schedule");
+        if state.history.last().is_none_or(|last| last.standing != standing) {
+            state.history.push(Improvement { seconds: self.elapsed(), standing, source });
+        }
+    }
+
+    /// Checks and keeps a schedule of the classic engines that is better than the best so far.
+    pub fn offer(&self, schedule: Schedule, source: &'static str) {
         if schedule.objective() < self.upper_bound() {
-            check(instance, &schedule);
+            self.check(&schedule);
+            let of_shop = match &self.problem {
+                Problem::Reduced(reduction) => Some(reduction.to_shop(&schedule)),
+                _ => None,
+            };
+            of_shop.iter().for_each(|of_shop| self.check_of_shop(of_shop));
             let mut state = self.lock();
-            if state.best.as_ref().is_none_or(|best| schedule.objective() < best.objective()) {
+            if schedule.objective() < state.upper_bound() {
                 state.best = Some(schedule);
-                state.note(self.elapsed(), source);
+                state.best_of_shop = state.best_of_shop.take().into_iter().chain(of_shop).min_by_key(merit);
+                self.note(&mut state, source);
             }
         }
     }
 
+    /// Checks and keeps a shop's schedule that has a better objective, or the same and a better makespan.
+    pub fn offer_shop(&self, schedule: ShopSchedule, source: &'static str) {
+        let is_better = |state: &State| state.best_of_shop.as_ref().is_none_or(|best| merit(&schedule) < merit(best));
+        if is_better(&self.lock()) {
+            self.check_of_shop(&schedule);
+            let twin = match &self.problem {
+                Problem::Reduced(reduction) => Some(reduction.to_instance(&schedule)),
+                _ => None,
+            };
+            let mut state = self.lock();
+            if is_better(&state) {
+                (state.best, state.best_of_shop) = (twin, Some(schedule));
+                self.note(&mut state, source);
+            }
+        }
+    }
+
+    fn check(&self, schedule: &Schedule) {
+        assert!(!matches!(self.problem, Problem::Shop(..)), "a classic engine ran on a shop");
+        let verdict = verify(self.problem.instance(), &schedule.starts);
+        assert_eq!(verdict, Ok(schedule.makespan), "an engine made a wrong schedule");
+    }
+
+    fn check_of_shop(&self, schedule: &ShopSchedule) {
+        let verdict = self.problem.shop().map(|shop| verify_shop(shop, schedule));
+        assert_eq!(verdict, Some(Ok(())), "an engine made a wrong schedule");
+    }
+
     /// Keeps a dispatched schedule that counts only if the run ends without any other.
-    pub fn keep_in_reserve(&self, instance: &Instance, schedule: Schedule) {
-        check(instance, &schedule);
+    pub fn keep_in_reserve(&self, schedule: Schedule) {
+        self.check(&schedule);
         self.lock().reserve = Some(schedule);
     }
 
-    /// Records a proof that no schedule ends before `bound`.
+    /// Records a proof that no schedule has an objective below `bound`.
     pub fn raise_bound(&self, bound: Time, source: Activity) {
         let mut state = self.lock();
         if bound > state.lower_bound {
             state.lower_bound = bound;
-            state.note(self.elapsed(), source.name());
+            self.note(&mut state, source.name());
+        }
+    }
+
+    /// Records a proof that no schedule ends before `bound`, whatever the objective is.
+    pub fn raise_makespan_bound(&self, bound: Time, source: Activity) {
+        if self.problem.objective() == Objective::Makespan {
+            return self.raise_bound(self.problem.to_value(bound), source);
+        }
+        let mut state = self.lock();
+        if bound > state.makespan_bound {
+            state.makespan_bound = bound;
+            self.note(&mut state, source.name());
         }
     }
 
@@ -146,8 +220,7 @@ impl Incumbent {
 
     pub fn snapshot(&self) -> Option<Snapshot> {
         let state = self.lock();
-        let schedule = state.best.as_ref().or(state.reserve.as_ref())?.clone();
-        let (lower_bound, published) = (state.lower_bound, state.open_work.clone());
+        let (snapshot, published) = (self.best_and_bounds(&state)?, state.open_work.clone());
         drop(state);
         let open_work = published.map(|(open_work, current)| {
             let mut open_work = Arc::unwrap_or_clone(open_work);
@@ -156,44 +229,67 @@ impl Incumbent {
             }
             open_work
         });
-        Some(Snapshot { schedule, lower_bound, open_work })
+        Some(Snapshot { open_work, ..snapshot })
     }
 
     pub fn progress(&self) -> Progress {
         let state = self.lock();
         let (stage, width) = state.passes.last().map_or((0, 0), |pass| pass.latest);
-        Progress {
-            activity: state.activity,
-            stage,
-            width,
-            makespan: state.makespan(),
-            lower_bound: state.lower_bound,
-            elapsed: self.elapsed(),
-        }
+        // A reduced shop has stages for its waits too.
+        let stage = match &self.problem {
+            Problem::Reduced(reduction) => stage * reduction.shop.op_count() / reduction.instance.op_count().max(1),
+            _ => stage,
+        };
+        Progress { activity: state.activity, stage, width, standing: self.standing(&state), elapsed: self.elapsed() }
     }
 
     /// The result as it stands, once there is a schedule. `reason` applies unless it is optimal.
     pub fn outcome(&self, reason: StopReason, peak_memory: usize) -> Option<Outcome> {
-        let (mut state, runtime) = (self.lock(), self.elapsed());
-        if state.best.is_none() {
+        let mut state = self.lock();
+        if state.upper_bound() == Time::MAX {
             state.best = Some(state.reserve.take()?);
-            state.note(runtime, Activity::Dispatch.name());
+            self.note(&mut state, Activity::Dispatch.name());
         }
+        let runtime = self.elapsed();
         state.book_activity(runtime);
-        let schedule = state.best.clone()?;
+        let Snapshot { schedule, machines, lower_bound, objective, objective_bound, .. } =
+            self.best_and_bounds(&state)?;
+        let in_objectives = |pass: &PassRecord| PassRecord {
+            target: self.problem.to_objective(pass.target),
+            makespan: pass.makespan.map(|value| self.problem.to_objective(value)),
+            ..pass.clone()
+        };
         Some(Outcome {
-            stop_reason: if schedule.objective() == state.lower_bound { StopReason::Optimal } else { reason },
+            stop_reason: if objective == objective_bound { StopReason::Optimal } else { reason },
             schedule,
-            lower_bound: state.lower_bound,
+            machines,
+            lower_bound,
+            objective,
+            objective_bound,
             runtime,
             peak_memory,
-            passes: state.passes.clone(),
+            passes: state.passes.iter().map(in_objectives).collect(),
             history: state.history.clone(),
             activity_seconds: state.activity_seconds,
         })
     }
+
+    /// A snapshot without the open work.
+    fn best_and_bounds(&self, state: &State) -> Option<Snapshot> {
+        let (schedule, machines, objective) = if let Some(shop) = self.problem.shop() {
+            let best = state.best_of_shop.as_ref()?;
+            let machines = best.modes.iter().map(|&mode| shop.machine(mode)).collect();
+            (Schedule { starts: best.starts.clone(), makespan: best.makespan }, machines, best.objective)
+        } else {
+            let (best, instance) = (state.best.as_ref().or(state.reserve.as_ref())?, self.problem.instance());
+            (best.clone(), (0..instance.op_count()).map(|op| instance.machine(op)).collect(), best.makespan)
+        };
+        let Standing { lower_bound, objective_bound, .. } = self.standing(state);
+        Some(Snapshot { schedule, machines, lower_bound, objective, objective_bound, open_work: None })
+    }
 }
 
-fn check(instance: &Instance, schedule: &Schedule) {
-    assert_eq!(verify(instance, &schedule.starts), Ok(schedule.makespan), "an engine made a wrong schedule");
+/// The less, the better.
+fn merit(schedule: &ShopSchedule) -> (Time, Time) {
+    (schedule.objective, schedule.makespan)
 }

@@ -18,6 +18,6 @@ mod work;
 
 pub use open_work::OpenWork;
 pub use options::{Method, Options, Parts, Resume};
-pub use report::{Activity, Improvement, Outcome, PassRecord, Progress, Snapshot, StopReason};
+pub use report::{Activity, Improvement, Outcome, PassRecord, Progress, Snapshot, Standing, StopReason};
 pub use run::{Run, solve};
 pub use stepper::{StageReport, StepError, Stepper};

@@ -31,8 +31,9 @@ pub struct Parts {
 /// How a run goes on from an earlier one, and what it leaves for a later one.
 #[derive(Clone, Debug, Default)]
 pub struct Resume {
-    /// Proven already. It needs an initial schedule, as open work does.
+    /// Proven already, for the makespan and for the objective. They need an initial schedule, as open work does.
     pub lower_bound: Time,
+    pub objective_bound: Time,
     pub open_work: Option<Arc<OpenWork>>,
     /// Keeps the open work up to date. Open work or a turn implies it.
     pub resumable: bool,
@@ -55,6 +56,8 @@ pub struct Options {
     pub seed: u64,
     /// Feasible start times that the result is never worse than.
     pub initial: Option<Vec<Time>>,
+    /// The machines of that schedule, where there is a choice.
+    pub initial_machines: Option<Vec<usize>>,
     /// The end of time that [`Method::Dp`] builds from. By default it samples both.
     pub side: Option<Side>,
     pub parts: Parts,
@@ -74,6 +77,7 @@ impl Default for Options {
             threads: 1,
             seed: 0,
             initial: None,
+            initial_machines: None,
             side: None,
             parts: Parts { dominance: true, shaving: true, tabu: true, delay: true, stranded: true, bound: true },
             vectors: Vectors::widest(),

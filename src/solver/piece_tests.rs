@@ -26,12 +26,19 @@ impl Chain {
     }
 
     fn turn(&mut self, open_work: Option<OpenWork>, share: bool) -> (StopReason, Option<OpenWork>) {
-        let open_work =
-            open_work.map(|open_work| Arc::new(OpenWork::from_bytes(&self.instance, &open_work.to_bytes()).unwrap()));
+        let open_work = open_work.map(|open_work| {
+            Arc::new(OpenWork::from_bytes(&self.instance.clone().into(), &open_work.to_bytes()).unwrap())
+        });
         let options = Options {
             initial: self.best.as_ref().map(|best| best.starts.clone()),
             threads: self.rng.usize(1..=2),
-            resume: Resume { lower_bound: self.bound, open_work, resumable: true, turn: Some(Duration::ZERO), share },
+            resume: Resume {
+                lower_bound: self.bound,
+                open_work,
+                turn: Some(Duration::ZERO),
+                share,
+                ..Resume::default()
+            },
             ..self.options.clone()
         };
         let run = Run::start(Arc::clone(&self.instance), options).unwrap();
@@ -158,12 +165,12 @@ fn damaged_open_work_is_refused_or_run_without_a_fault() {
         let instance = random_instance(&mut Rng::with_seed(seed), 10, 9);
         let mut chain = Chain::new(&instance, Options { method, ..Options::default() }, 0);
         let Some(bytes) = chain.turn(None, false).1.map(|open_work| open_work.to_bytes()) else { continue };
-        assert!(OpenWork::from_bytes(&instance, &bytes[..bytes.len() - 1]).is_err());
+        assert!(OpenWork::from_bytes(&instance.clone().into(), &bytes[..bytes.len() - 1]).is_err());
         for _ in 0..30 {
             let mut bytes = bytes.clone();
             let at = rng.usize(..bytes.len()).min(rng.usize(..bytes.len()));
             bytes[at] = rng.u8(..);
-            let read = OpenWork::from_bytes(&instance, &bytes);
+            let read = OpenWork::from_bytes(&instance.clone().into(), &bytes);
             counts[usize::from(read.is_ok())] += 1;
             if let Ok(open_work) = read {
                 open_work.halve(&instance);

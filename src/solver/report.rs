@@ -49,15 +49,25 @@ impl StopReason {
     }
 }
 
-/// The makespan and the bound just after one of them improved.
+/// What the best schedule achieves, once there is one, and what no schedule can beat.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Standing {
+    pub makespan: Option<Time>,
+    /// On the makespan, whatever the objective is.
+    pub lower_bound: Time,
+    pub objective: Option<Time>,
+    pub objective_bound: Time,
+}
+
+/// The standing just after it improved.
 #[derive(Clone, Copy, Debug)]
 pub struct Improvement {
     pub seconds: f64,
-    pub makespan: Option<Time>,
-    pub lower_bound: Time,
+    pub standing: Standing,
     pub source: &'static str,
 }
 
+/// Its target and its makespan are values of the objective.
 #[derive(Clone, Debug, Default)]
 pub struct PassRecord {
     pub target: Time,
@@ -85,7 +95,10 @@ impl PassRecord {
 #[derive(Clone, Debug)]
 pub struct Snapshot {
     pub schedule: Schedule,
+    pub machines: Vec<usize>,
     pub lower_bound: Time,
+    pub objective: Time,
+    pub objective_bound: Time,
     pub open_work: Option<OpenWork>,
 }
 
@@ -94,15 +107,19 @@ pub struct Progress {
     pub activity: Activity,
     pub stage: usize,
     pub width: usize,
-    pub makespan: Option<Time>,
-    pub lower_bound: Time,
+    pub standing: Standing,
     pub elapsed: f64,
 }
 
 #[derive(Clone, Debug)]
 pub struct Outcome {
     pub schedule: Schedule,
+    /// By operation.
+    pub machines: Vec<usize>,
+    /// On the makespan, whatever the objective is.
     pub lower_bound: Time,
+    pub objective: Time,
+    pub objective_bound: Time,
     pub stop_reason: StopReason,
     pub runtime: f64,
     pub peak_memory: usize,

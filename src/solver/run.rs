@@ -7,7 +7,7 @@ use super::context::Context;
 use super::options::Options;
 use super::plans;
 use super::report::{Outcome, Progress, Snapshot, StopReason};
-use crate::model::Instance;
+use crate::model::Problem;
 
 /// How long the engines get to hand in their last results once the run is due to end. After that
 /// the caller has its answer from the incumbent, while they finish freeing their memory.
@@ -27,8 +27,8 @@ struct Ending {
 }
 
 impl Run {
-    pub fn start(instance: Arc<Instance>, options: Options) -> Result<Self, String> {
-        let (context, ending) = (Context::new(instance, options)?, Arc::<Ending>::default());
+    pub fn start(problem: impl Into<Problem>, options: Options) -> Result<Self, String> {
+        let (context, ending) = (Context::new(problem.into(), options)?, Arc::<Ending>::default());
         let shared = Arc::clone(&ending);
         let work = |context: &Context| {
             let reason = plans::solve(context).map_or_else(StopReason::Halted, |()| StopReason::BeamFinished);
@@ -85,8 +85,8 @@ impl Drop for Run {
 }
 
 /// Starts a run and waits for it.
-pub fn solve(instance: &Instance, options: Options) -> Result<Arc<Outcome>, String> {
-    let run = Run::start(Arc::new(instance.clone()), options)?;
+pub fn solve(problem: &(impl Clone + Into<Problem>), options: Options) -> Result<Arc<Outcome>, String> {
+    let run = Run::start(problem.clone(), options)?;
     loop {
         if let Some(outcome) = run.wait(Duration::MAX) {
             return outcome;

@@ -9,7 +9,7 @@ use super::engines::{Root, first_schedule, largest, short_tabu};
 use super::options::{Method, Options};
 use super::plans::ordered;
 use crate::dp::{Space, StageStats, StageView};
-use crate::model::{Halt, Instance, Time, with_word};
+use crate::model::{Halt, Problem, Time, with_word};
 use crate::windows::Side;
 
 /// The work that shaving may spend: enough to finish at 15×15, and a few seconds on anything larger.
@@ -52,8 +52,13 @@ struct Caller {
 
 impl Stepper {
     /// Without a target, the pass takes the makespan of the method's first schedule.
-    pub fn start(instance: Arc<Instance>, options: Options, target: Option<Time>) -> Result<Self, String> {
-        let context = Context::new(instance, Options { time_limit: None, work_limit: None, ..options })?;
+    pub fn start(problem: Problem, options: Options, target: Option<Time>) -> Result<Self, String> {
+        // The states are shown to the caller, so they must be the shop's own.
+        let problem = match problem {
+            Problem::Reduced(reduction) => Problem::unreduced(Arc::clone(&reduction.shop)),
+            other => other,
+        };
+        let context = Context::new(problem, Options { time_limit: None, work_limit: None, ..options })?;
         let ((ask, requests), (reply, replies)) = (channel(), channel());
         let caller = Caller { requests, replies: reply.clone() };
         context.spawn(

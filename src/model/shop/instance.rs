@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::{Calendar, JobData, MachineData, Objective, ShopData, StepData};
-use crate::model::Time;
+use crate::model::instance::check_sequence;
+use crate::model::{Instance, Time};
 
 /// A *mode* is one way to run an operation: a machine and a duration. Operations are numbered
 /// through the jobs, and modes through the operations.
@@ -261,6 +262,26 @@ impl Shop {
         self.modes(op).find(|&mode| self.machine(mode) == machine)
     }
 
+    /// Checks that a sequence takes the operations of each job in order, from its first.
+    pub fn check_sequence(&self, sequence: &[usize]) -> Result<(), String> {
+        check_sequence(sequence, self.job_count(), |op| (op < self.op_count()).then(|| (self.job(op), self.step(op))))
+    }
+
+    /// The mode of each operation, given its machine. Without a choice, the machines may be left out.
+    pub fn modes_for(&self, ops: &[usize], machines: Option<&[usize]>) -> Result<Vec<usize>, String> {
+        let Some(machines) = machines else {
+            return if self.has_choice() { Err("there is a choice, but no machines".into()) } else { Ok(ops.to_vec()) };
+        };
+        if machines.len() != ops.len() {
+            return Err(format!("{} machines for {} operations", machines.len(), ops.len()));
+        }
+        let mode = |(&op, &machine): (&usize, &usize)| {
+            let fault = || format!("job {}, step {} cannot run on machine {machine}", self.job(op), self.step(op));
+            self.mode_on(op, machine).ok_or_else(fault)
+        };
+        ops.iter().zip(machines).map(mode).collect()
+    }
+
     #[inline]
     pub fn least_duration(&self, op: usize) -> Time {
         self.ops[op].least_duration
@@ -344,6 +365,29 @@ impl Shop {
 
     pub fn has_lags(&self) -> bool {
         self.ops.iter().any(|op| op.lag > 0)
+    }
+
+    /// What sets it apart from a classic instance, in words.
+    pub fn parts(&self) -> Vec<String> {
+        let parts = [
+            (self.has_choice(), "a choice of machines".into()),
+            (self.has_changeovers(), "changeovers".into()),
+            (self.has_lags(), "lags".into()),
+            (self.has_downtime(), "downtime".into()),
+            (self.objective != Objective::Makespan, format!("the objective {:?}", self.objective.name())),
+        ];
+        parts.into_iter().filter_map(|(present, name)| present.then_some(name)).collect()
+    }
+
+    /// An instance with one operation of no duration for each mode, in the same job and on the same
+    /// machine. It tells the stage loop which job a move advances.
+    pub fn modes_as_instance(&self) -> Instance {
+        let first_mode = |op: usize| self.ops.get(op).map_or(self.mode_count(), |op| op.modes.start as usize);
+        let offsets = self.jobs.iter().map(|job| job.route.start).chain([self.op_count()]).map(first_mode).collect();
+        let machines = (0..self.mode_count()).map(|mode| self.machine(mode)).collect();
+        let [durations, releases, ready] =
+            [self.mode_count(), self.job_count(), self.machine_count()].map(|count| vec![0; count]);
+        Instance::new(offsets, machines, durations, releases, ready).expect("the shop has passed a stricter check")
     }
 }
 

@@ -9,6 +9,7 @@ mod data;
 mod instance;
 mod objective;
 mod order;
+mod reduction;
 mod schedule;
 #[cfg(test)]
 pub(crate) mod testing;
@@ -19,5 +20,6 @@ pub use data::{JobData, MachineData, ShopData, StepData};
 pub use instance::Shop;
 pub use objective::Objective;
 pub use order::order_of;
+pub use reduction::Reduction;
 pub use schedule::{ShopFrontier, ShopSchedule};
 pub use verify::verify_shop;

@@ -1,6 +1,6 @@
 //! Schedules of a shop, and how a sequence of modes becomes one.
 
-use super::Shop;
+use super::{Shop, order_of};
 use crate::model::Time;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,6 +34,25 @@ impl ShopSchedule {
             objective = shop.objective().combine(objective, shop.job_cost(job, end));
         }
         Self { sequence, modes, starts, ends, makespan, objective }
+    }
+
+    /// A schedule that is given by its starts and modes, without its needless waits. It fails
+    /// unless each operation can start when it is said to.
+    pub fn left_shifted(shop: &Shop, starts: &[Time], modes: &[usize]) -> Result<Self, String> {
+        let sequence: Vec<_> = order_of(shop, starts, modes).into_iter().map(|op| modes[op]).collect();
+        let mut frontier = ShopFrontier::new(shop);
+        for (op, mode) in sequence.iter().map(|&mode| (shop.op(mode), mode)) {
+            let (job, start) = (shop.job(op), starts[op]);
+            let is_in_order = shop.previous_in_job(op).is_none_or(|before| {
+                starts[before] < start || (starts[before] == start && shop.duration(modes[before]) == 0)
+            });
+            let is_in_range = (0..=Time::MAX - 2 * shop.horizon() - 1).contains(&start);
+            frontier.job_free[job] = frontier.job_free[job].max(start);
+            if !(is_in_order && is_in_range) || frontier.append(mode).0 != start {
+                return Err(format!("job {job}, step {} cannot start at {start}", shop.step(op)));
+            }
+        }
+        Ok(Self::from_sequence(shop, sequence))
     }
 
     /// Another sequence of the same schedule, in which no start is before the last.

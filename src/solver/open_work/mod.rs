@@ -16,7 +16,7 @@ pub(super) use self::pass::{OpenPass, PassPlan, PassSummary, Piece, Place};
 pub(super) use self::trend::CostTrend;
 pub(super) use self::widening::WideningState;
 use super::work::Work;
-use crate::model::{Instance, MAX_HORIZON, Time};
+use crate::model::{Instance, MAX_HORIZON, Problem, Time};
 use crate::split::Saved;
 
 const VERSION: u8 = 1;
@@ -42,21 +42,25 @@ impl OpenWork {
         postcard::to_extend(self, vec![VERSION]).expect("a vector takes any amount")
     }
 
-    pub fn from_bytes(instance: &Instance, bytes: &[u8]) -> Result<Self, String> {
+    pub fn from_bytes(problem: &Problem, bytes: &[u8]) -> Result<Self, String> {
         let body = match bytes {
             [VERSION, body @ ..] => body,
             [version, ..] => return Err(format!("the open pieces are of version {version}, and this reads {VERSION}")),
             [] => bytes,
         };
         match postcard::take_from_bytes::<Self>(body) {
-            Ok((open_work, [])) if open_work.fits(instance) => Ok(open_work),
+            Ok((open_work, [])) if open_work.fits(problem) => Ok(open_work),
             Ok((_, [])) => Err("the open pieces are not of this instance".into()),
             _ => Err("the open pieces are damaged".into()),
         }
     }
 
     /// Whether a run can take it up without a fault. That it tells the truth cannot be checked.
-    fn fits(&self, instance: &Instance) -> bool {
+    fn fits(&self, problem: &Problem) -> bool {
+        if matches!(problem, Problem::Shop(..)) {
+            return false;
+        }
+        let instance = &**problem.instance();
         let is_time = |time: &Time| (-1..=MAX_HORIZON).contains(time);
         let pass = match &self.search {
             Search::Splitting { tree, trend, fraction } => {

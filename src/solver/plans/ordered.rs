@@ -45,7 +45,7 @@ pub(in crate::solver) fn first_beams(context: &Context) -> Result<(), Halt> {
     let instance = &*context.instance;
     context.incumbent.raise_bound(instance.simple_bound(), Activity::Bound);
     // A run can end before any pass is complete, and a narrow beam can end in states that lead nowhere.
-    context.incumbent.keep_in_reserve(instance, dispatch(instance, Rule::MostWork, Waits::Never, 0, &context.limits));
+    context.incumbent.keep_in_reserve(dispatch(instance, Rule::MostWork, Waits::Never, 0, &context.limits));
     take_steps(context, 0..FIRST_BEAMS.len())
 }
 
