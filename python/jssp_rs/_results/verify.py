@@ -25,7 +25,11 @@ AnySchedule: TypeAlias = "BaseSchedule | str | os.PathLike[str] | pd.DataFrame |
 
 
 def verify(
-    instance: Instance, schedule: AnySchedule, *, now: float | str | None = None
+    instance: Instance,
+    schedule: AnySchedule,
+    *,
+    machines: ArrayLike | None = None,
+    now: float | str | None = None,
 ) -> list[Violation]:
     """Every way in which a schedule breaks the rules of an instance: none, if it is feasible.
 
@@ -33,6 +37,8 @@ def verify(
         instance: The jobs and their rules.
         schedule: A `Schedule`; a CSV, xlsx or JSON file or a pandas table, with the columns job,
             machine and start, and perhaps step and end; or start times by operation.
+        machines: With start times by operation, the machine of each. It is needed if any has a
+            choice.
         now: For a re-planned schedule: release and ready times do not bind what started before
             this time. A `Schedule` and our JSON bring their own.
 
@@ -41,11 +47,13 @@ def verify(
         OSError: If its file cannot be opened.
     """
     shop = shop_of(instance)
-    return list(violations_in(shop, rows_to_verify(shop, schedule, now)))
+    return list(violations_in(shop, rows_to_verify(shop, schedule, now, machines)))
 
 
-def rows_to_verify(shop: Shop, schedule: AnySchedule, now: float | str | None) -> MatchedRows:
-    matched = matched_rows(shop, schedule)
+def rows_to_verify(
+    shop: Shop, schedule: AnySchedule, now: float | str | None, machines: ArrayLike | None = None
+) -> MatchedRows:
+    matched = matched_rows(shop, schedule, machines)
     if now is not None:
         matched.now = moment(now, shop)
     return matched

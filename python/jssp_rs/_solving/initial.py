@@ -16,18 +16,19 @@ from .._util.errors import InstanceError
 def initial_timetable(instance: Instance, initial: Any) -> Timetable:
     """A checked timetable, from a schedule in any form that `verify` takes."""
     shop = shop_of(instance)
+    machines = None
     if isinstance(initial, Schedule) and not (initial.instance.job_names and shop.job_names):
         if initial.instance == instance and not timetable_of(initial).now:
             return replace(timetable_of(initial), shop=shop)
-        initial = initial.starts
+        initial, machines = initial.starts, initial.machines if shop.choices else None
     is_whole = isinstance(initial, np.ndarray) and initial.dtype.kind == "i"
     if is_whole and instance.ticks_per_unit == 1:
-        return timetable_of(Schedule(instance, initial))
-    matched = rows_to_verify(shop, initial, now=0)
+        return timetable_of(Schedule(instance, initial, machines))
+    matched = rows_to_verify(shop, initial, 0, machines)
     try:
         timetable_in(shop, matched)
     except InstanceError as error:
         advice = "to re-plan after a change, give the time as now= or --now"
         raise InstanceError(f"{error}; {advice}") from None
-    # Durations are whole ticks, so starts that are rounded down to ticks stay feasible.
+    # All other times are whole ticks, so starts that are rounded down to ticks stay feasible.
     return matched.timetable(shop)

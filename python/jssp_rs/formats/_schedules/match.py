@@ -1,13 +1,14 @@
 """Which row of a schedule stands for which operation of an instance.
 
 Rows are matched by job and machine, so neither their order nor the way in which steps are
-numbered matters. Steps only tell a job's visits to one machine apart.
+numbered matters. Steps only tell a job's visits to one machine apart, and place the rows
+of a job that has a choice of machines.
 """
 
 import os
 import re
 import unicodedata
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -15,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._model.schedule import BaseSchedule, timetable_of
+from ..._model.schedule import BaseSchedule, chosen_machines, timetable_of
 from ..._model.shop import Label, Shop
 from ..._model.timetable import Timetable
 from ..._model.units import exact_time
@@ -24,6 +25,9 @@ from ..._util.errors import InstanceError
 from ..._util.printable import printable
 from .rows import Row, Rows, rows_of_file, rows_of_frame, rows_of_schedule
 from .times import converted
+
+# A row, and the number of its machine.
+_Placed = tuple[Row, int]
 
 
 @dataclass
@@ -40,6 +44,8 @@ class MatchedRows:
     """Rows beyond a job's visits to their machine."""
     doubtful: list[Row] = field(default_factory=list)
     """Rows among which it is only a guess which are the surplus."""
+    chosen: dict[int, int] = field(default_factory=dict)
+    """By operation, its machine, where that may be another than the shop's `machines` has."""
 
     def timetable(self, shop: Shop, now: int = 0) -> Timetable:
         """The starts are rounded down to ticks, and are 0 where there is no row."""
@@ -49,11 +55,19 @@ class MatchedRows:
             if abs(ticks) > INT64_MAX:
                 raise InstanceError(f"{self.source}, {row.place}: the start is too large")
             starts[op] = ticks
-        return Timetable(shop, starts, now)
+        machines = shop.machines.copy()
+        machines[list(self.chosen)] = list(self.chosen.values())
+        return Timetable(shop, starts, now, machines if self.chosen else None)
 
 
-def matched_rows(shop: Shop, source: Any) -> MatchedRows:
-    """The rows of a `Schedule`, a file, a pandas table, or start times by operation."""
+def matched_rows(shop: Shop, source: Any, machines: Any = None) -> MatchedRows:
+    """The rows of a `Schedule`, a file, a pandas table, or start times by operation.
+
+    Only with the last, `machines` gives the machine of each operation.
+    """
+    has_rows = isinstance(source, BaseSchedule | str | os.PathLike) or hasattr(source, "itertuples")
+    if has_rows and machines is not None:
+        raise ValueError("machines goes with bare start times only; this schedule names its own")
     if isinstance(source, BaseSchedule):
         return _match(shop, rows_of_schedule(timetable_of(source), shop))
     if isinstance(source, str | os.PathLike):
@@ -64,6 +78,8 @@ def matched_rows(shop: Shop, source: Any) -> MatchedRows:
     if len(starts) != shop.num_operations:
         raise InstanceError(f"{len(starts)} start times for {shop.num_operations} operations")
     matched = MatchedRows("the schedule", Fraction(0))
+    if (chosen := chosen_machines(shop, machines)) is not None:
+        matched.chosen = dict(enumerate(chosen.tolist()))
     for op, start in enumerate(starts):
         try:
             time = converted(exact_time(start), None, shop)
@@ -81,9 +97,15 @@ def _match(shop: Shop, given: Rows) -> MatchedRows:
 
     matched = MatchedRows(given.source, given.now)
     groups: dict[tuple[int, int], list[Row]] = defaultdict(list)
+    with_choice: dict[int, list[_Placed]] = {int(shop.jobs[op]): [] for op in shop.choices}
     for row in given.rows:
-        pair = job_of(row.job), machine_of(row.machine)
-        (groups[pair] if pair in visits else matched.unknown).append(row)
+        job, machine = pair = job_of(row.job), machine_of(row.machine)
+        if job in with_choice:
+            with_choice[job].append((row, machine))
+        else:
+            (groups[pair] if pair in visits else matched.unknown).append(row)
+    for job, placed in with_choice.items():
+        _match_choices(matched, shop, range(*shop.offsets[job : job + 2]), placed)
 
     steps = [str(step) for step in shop.step_labels]
     # Positions shift when a finished step is deleted; the user's own step numbers do not.
@@ -121,6 +143,54 @@ def _match_visits(
     rows.sort(key=lambda row: (_step_order(row) if numbered else (), row.start, row.end or 0))
     matched.rows.update(zip(steps, rows, strict=False))
     matched.surplus += rows[len(steps) :]
+
+
+def _match_choices(matched: MatchedRows, shop: Shop, ops: range, placed: list[_Placed]) -> None:
+    """Place the rows of a job with a choice: by their steps, unless their order explains more."""
+    if all(_loose(row.step).isdecimal() for row, _ in placed):
+        placed.sort(key=lambda one: (_step_order(one[0]), one[0].start))
+    else:
+        placed.sort(key=lambda one: (one[0].start, one[0].end or 0))
+    by_step, by_order = _by_step(shop, ops, placed), _by_order(shop, ops, placed)
+    # Positions shift when a finished step is deleted; the user's own step numbers do not.
+    trusted = shop.step_names is not None and 2 * len(by_step) > min(len(placed), len(ops))
+    found = by_step if trusted or len(by_step) >= len(by_order) else by_order
+    suitable = {machine for op in ops for machine in shop.modes(op)}
+    taken = {_loose(placed[index][0].step) for index in by_step}
+    for index, (row, machine) in enumerate(placed):
+        if index in found:
+            matched.rows[found[index]], matched.chosen[found[index]] = row, machine
+        elif machine in suitable and (found is by_order or _loose(row.step) in taken):
+            matched.surplus.append(row)
+        else:
+            matched.unknown.append(row)
+    rivals = [row for row, machine in placed if machine in suitable]
+    if len(rivals) > len(ops) and not trusted:
+        matched.doubtful += rivals
+
+
+def _by_step(shop: Shop, ops: range, placed: list[_Placed]) -> dict[int, int]:
+    """By a row's position, the operation that it names, if that can run on its machine."""
+    waiting, found = {_loose(str(shop.step_labels[op])): op for op in ops}, {}
+    for index, (row, machine) in enumerate(placed):
+        if (step := _loose(row.step)) in waiting and machine in shop.modes(waiting[step]):
+            found[index] = waiting.pop(step)
+    return found
+
+
+def _by_order(shop: Shop, ops: range, placed: list[_Placed]) -> dict[int, int]:
+    """By a row's position, the first operation that is left and can run on its machine."""
+    waiting: dict[int, deque[int]] = defaultdict(deque)
+    for op in ops:
+        for machine in shop.modes(op):
+            waiting[machine].append(op)
+    indices: dict[int, int] = {}
+    for index, (_, machine) in enumerate(placed):
+        while waiting[machine] and waiting[machine][0] in indices:
+            waiting[machine].popleft()
+        if waiting[machine]:
+            indices[waiting[machine].popleft()] = index
+    return {index: op for op, index in indices.items()}
 
 
 def _step_order(row: Row) -> tuple[int, str]:
