@@ -182,7 +182,8 @@ def test_a_false_report_changes_nothing(best, change, message):
     bench = Bench("ft10", 1)
     bench.hand_out()
     before, report = bench.planner.progress(0), bench.report(bench.out[0])
-    report.outcome.update({"lower_bound": 0, "makespan": FT10} | change(best))
+    told = {"lower_bound": 0, "makespan": FT10} | change(best)
+    report.outcome.update(told, objective=told["makespan"], objective_bound=told["lower_bound"])
     with pytest.raises(ClusterError, match=message):
         bench.planner.receive(bench.out[0].number, report, 1.0)
     assert bench.planner.progress(0) == before

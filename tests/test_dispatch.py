@@ -1,4 +1,4 @@
-"""The seven dispatching rules."""
+"""The dispatching rules."""
 
 import pytest
 
@@ -9,7 +9,7 @@ from support.checker import checked_makespan
 
 
 def test_the_rules():
-    assert jssp_rs.RULES == ("SPT", "LPT", "MWR", "LWR", "MOR", "LOR", "RND")
+    assert jssp_rs.RULES == ("SPT", "LPT", "MWR", "LWR", "MOR", "LOR", "RND", "EDD", "SLACK", "ATC")
 
 
 @pytest.mark.parametrize("rule", jssp_rs.RULES)

@@ -197,7 +197,7 @@ def test_a_damaged_row_is_reported_left_in_place_and_run_again(file, rows, cell)
         (lambda data: b"PK\x03\x04\0\xff\x81" * 99, "not a sweep's CSV file"),
         (lambda data: b"run_id,format\n1,a4", "column instance is missing"),
         (lambda data: data.replace(b",error,", b",seed,"), "column seed appears twice"),
-        (lambda data: data.replace(b"sweep 1", b"sweep 2"), "line 2: this is version 2"),
+        (lambda data: data.replace(b"sweep 1", b"sweep 3"), "line 2: this is version 3"),
         (lambda data: data + b'"a note\n', "line 4: a quotation mark is never closed"),
     ],
 )

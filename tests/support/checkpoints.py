@@ -15,6 +15,8 @@ class Saved:
     runs: int
     starts: list
     open_work: dict
+    objective_bound: int | None = None
+    machines: list | None = None
 
     @classmethod
     def read(cls, path):
@@ -25,19 +27,23 @@ class Saved:
         def numbers(layout):
             return struct.unpack(layout, file.read(struct.calcsize(layout)))
 
-        assert numbers("<19sIQ") == (MARK, 1, len(data))
+        mark, version, size = numbers("<19sIQ")
+        assert (mark, version, size) in [(MARK, 1, len(data)), (MARK, 2, len(data))]
         fingerprint, lower_bound, runs, operations, count = numbers("<32sqQQQ")
         starts, open_work = list(numbers(f"<{operations}q")), {}
+        shop = (*numbers("<q"), list(numbers(f"<{operations}q"))) if version == 2 else ()
         for _ in range(count):
             recipe, data = map(file.read, numbers("<QQ"))
             open_work[recipe.decode("ascii")] = data
         assert not file.read()
-        return cls(fingerprint, lower_bound, runs, starts, open_work)
+        return cls(fingerprint, lower_bound, runs, starts, open_work, *shop)
 
     def body(self):
         counts = self.runs, len(self.starts), len(self.open_work)
         body = struct.pack("<32sqQQQ", self.fingerprint, self.lower_bound, *counts)
         body += struct.pack(f"<{len(self.starts)}q", *self.starts)
+        if self.machines is not None:
+            body += struct.pack(f"<q{len(self.machines)}q", self.objective_bound, *self.machines)
         for recipe, data in self.open_work.items():
             body += struct.pack("<QQ", len(recipe), len(data)) + recipe.encode() + data
         return body

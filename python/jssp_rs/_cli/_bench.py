@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable
 
+from .._model.objectives import OBJECTIVES
 from .._solving.options import METHODS
 from .._sweep.job import SweepJob
 from . import _status
@@ -12,6 +13,7 @@ from ._reading import add_reading_flags, reading_options
 
 # Each setting, with the type of one value, its default, and its two texts for --help.
 _SETTINGS: dict[str, tuple[Callable[[str], object], object, str, str]] = {
+    "objective": (str, None, "NAME", f"{', '.join(OBJECTIVES)} (default: the instance's)"),
     "method": (str, "auto", "NAME", f"{', '.join(METHODS)} (default: auto)"),
     "beam": (int, None, "N", "states kept in a stage (default: none, which is exact)"),
     "expansions": (int, None, "N", "ordered: the most ways to extend a sequence"),

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from .._model.objectives import TITLES
 from .._model.schedule import timetable_of
 from .._model.timetable import ScheduledOperation, Timetable
 from .._results.result import Result
@@ -21,6 +22,9 @@ def as_json(result: Result, *, stats: bool) -> str:
         "instance": result.schedule.instance.name,
         "makespan": result.makespan,
         "lower_bound": result.lower_bound,
+        "objective_name": result.objective_name,
+        "objective": result.objective,
+        "objective_bound": result.objective_bound,
         "optimal": result.optimal,
         "stop_reason": result.stop_reason,
         "runtime": result.runtime,
@@ -32,7 +36,7 @@ def as_json(result: Result, *, stats: bool) -> str:
 
 
 def as_text(result: Result, files: list[str], *, schedule: bool, stats: bool) -> str:
-    sections = _stats_text(result.stats) if stats else []
+    sections = _stats_text(result.stats, result.objective_name) if stats else []
     if schedule:
         sections.append(_schedule_text(timetable_of(result.schedule)))
     saved = f"\n{'saved':<13}{printable(', '.join(files))}" if files else ""
@@ -55,7 +59,10 @@ def _stats_json(stats: Stats) -> dict[str, Any]:
     return {
         "stages": {name: column.tolist() for name, column in columns_of(stats).items()},
         "passes": [{name: getattr(one, name) for name in _PASS_FIELDS} for one in stats.passes],
-        "history": [improvement._asdict() for improvement in stats.history],
+        "history": [
+            one._asdict() | {"objective": one.objective, "objective_bound": one.objective_bound}
+            for one in stats.history
+        ],
         "activity_seconds": stats.activity_seconds,
         "peak_memory": stats.peak_memory,
         "memory_limit": stats.memory_limit,
@@ -63,12 +70,17 @@ def _stats_json(stats: Stats) -> dict[str, Any]:
     }
 
 
-def _stats_text(stats: Stats) -> list[str]:
+def _stats_text(stats: Stats, objective: str) -> list[str]:
     history = table(
-        ("seconds", "makespan", "lower bound", "source"),
+        ("seconds", TITLES[objective], "lower bound", "source"),
         (
-            (f"{seconds:7.3f}", "-" if makespan is None else makespan, bound, source)
-            for seconds, makespan, bound, source in stats.history
+            (
+                f"{one.seconds:7.3f}",
+                "-" if one.objective is None else one.objective,
+                one.objective_bound,
+                one.source,
+            )
+            for one in stats.history
         ),
     )
     totals = (

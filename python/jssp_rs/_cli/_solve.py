@@ -7,7 +7,8 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from .._model.instance import Instance
+from .._model.instance import Instance, instance_of, shop_of
+from .._model.objectives import OBJECTIVES
 from .._results.result import Result
 from .._solving.dispatch import RULES, dispatch
 from .._solving.options import DIRECTIONS, METHODS
@@ -23,6 +24,10 @@ from ._report import as_json, as_text
 
 # The solver's options, under their Python names, with what argparse needs to read each.
 _SEARCH: dict[str, dict[str, Any]] = {
+    "objective": {
+        "choices": OBJECTIVES,
+        "help": "what to minimise (default: makespan, unless the file states another)",
+    },
     "method": {"choices": list(METHODS), "help": "what runs (default: auto)"},
     "beam": {"type": int, "metavar": "N", "help": "keep N states a stage (default: all, exact)"},
     "time_limit": {"type": float, "metavar": "SECONDS", "help": "then stop with the best so far"},
@@ -70,7 +75,7 @@ def add_parser(subparsers: Subparsers) -> argparse.ArgumentParser:
     parser = subparsers.add_parser(
         "solve",
         help="schedule an instance",
-        description="Find a schedule of least makespan. "
+        description="Find the best schedule under an objective. "
         "Ctrl-C or SIGTERM stops with the best so far.",
     )
     parser.add_argument(
@@ -98,7 +103,8 @@ def add_parser(subparsers: Subparsers) -> argparse.ArgumentParser:
 def run(options: argparse.Namespace) -> int:
     given = {name: value for name in _OPTIONS if (value := getattr(options, name)) is not None}
     if options.rule:
-        unused = [flag(name) for name in given if name != "seed"] + ["--stats"] * options.stats
+        unused = [flag(name) for name in given if name not in ("seed", "objective")]
+        unused += ["--stats"] * options.stats
         if unused:
             raise ValueError(f"--rule runs no search, so {unused[0]} does not apply")
     if "now" in given and "initial" not in given:
@@ -107,6 +113,7 @@ def run(options: argparse.Namespace) -> int:
     check_outputs(options, instance)
 
     if options.rule:
+        instance = instance_of(shop_of(instance).with_objective(options.objective))
         result = _dispatched(instance, options.rule, given.get("seed", 0))
         return _deliver(options, result, _status.SUCCESS)
 

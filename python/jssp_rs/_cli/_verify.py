@@ -5,6 +5,7 @@ import json
 from dataclasses import asdict
 
 from .._model.instance import shop_of
+from .._model.objectives import OBJECTIVES
 from .._results.verify import rows_to_verify, timetable_in, violations_in
 from .._util.printable import printable
 from . import _status
@@ -29,13 +30,16 @@ def add_parser(subparsers: Subparsers) -> argparse.ArgumentParser:
         metavar="TIME",
         help="of re-planning: release and ready times do not bind what started before it",
     )
+    parser.add_argument(
+        "--objective", choices=OBJECTIVES, help="whose value to print (default: the instance's)"
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_reading_flags(parser)
     return parser
 
 
 def run(options: argparse.Namespace) -> int:
-    shop = shop_of(read_instance(options))
+    shop = shop_of(read_instance(options)).with_objective(options.objective)
     with naming_flags(["now"]):
         matched = rows_to_verify(shop, options.schedule, options.now)
     found = list(violations_in(shop, matched))
@@ -46,6 +50,8 @@ def run(options: argparse.Namespace) -> int:
             "format_version": _JSON_VERSION,
             "feasible": not found,
             "makespan": timetable and timetable.shop.scale.value(timetable.makespan),
+            "objective_name": shop.objective,
+            "objective": timetable and timetable.shop.objective_scale.value(timetable.objective),
             "violations": [asdict(violation) for violation in found],
         }
         print(json.dumps(report))
@@ -56,5 +62,6 @@ def run(options: argparse.Namespace) -> int:
     else:
         shown = timetable.shop.scale.with_unit
         since = f", as re-planned from {shown(timetable.now)}" if timetable.now else ""
-        print(printable(f"feasible{since}: makespan {shown(timetable.makespan)}"))
+        other = f"{timetable.objective_in_words()}, " * (shop.objective != "makespan")
+        print(printable(f"feasible{since}: {other}makespan {shown(timetable.makespan)}"))
     return _status.VIOLATION if found else _status.SUCCESS

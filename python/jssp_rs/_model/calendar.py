@@ -23,15 +23,31 @@ def next_working(downtime: Downtime, machines: Ints, moments: Ints) -> Ints:
 def after_working(downtime: Downtime, machines: Ints, moments: Ints, work: Ints) -> Ints:
     """The first moment at which so much has been worked since each moment."""
     done = moments + work
-    resumed = next_working(downtime, machines, moments)
     for machine, at in by_machine(machines, downtime):
-        begins, ends = downtime[machine].T
-        lost = np.concatenate([[0], np.cumsum(ends - begins)])
-        # On the machine's own clock, which stands still during downtime.
-        reading = resumed[at] - lost[np.searchsorted(ends, resumed[at], side="right")] + work[at]
+        begins, lost = downtime[machine][:, 0], _lost(downtime[machine])
+        reading = _worked(downtime[machine], moments[at]) + work[at]
         finish = reading + lost[np.searchsorted(begins - lost[:-1], reading, side="left")]
         done[at] = np.where(work[at] > 0, finish, moments[at])
     return done
+
+
+def worked(downtime: Downtime, machines: Ints, moments: Ints) -> Ints:
+    """The working time up to each moment: a machine's own clock, which stops in its downtime."""
+    readings = moments.copy()
+    for machine, at in by_machine(machines, downtime):
+        readings[at] = _worked(downtime[machine], moments[at])
+    return readings
+
+
+def _worked(spans: Ints, moments: Ints) -> Ints:
+    begun = np.searchsorted(spans[:, 0], moments, side="right")
+    resumed = np.where(begun > 0, np.maximum(moments, spans[begun - 1, 1]), moments)
+    return resumed - _lost(spans)[begun]
+
+
+def _lost(spans: Ints) -> Ints:
+    """The time in the first 0, 1, 2, ... of a machine's downtimes."""
+    return np.concatenate([[0], np.cumsum(spans[:, 1] - spans[:, 0])])
 
 
 def by_machine(machines: Ints, wanted: Collection[int]) -> Iterator[tuple[int, Ints]]:

@@ -1,6 +1,6 @@
 """Which operation follows which on each machine of a schedule, and the changeovers between them."""
 
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -86,9 +86,7 @@ def order_of(timetable: Placed) -> Ints:
             ops
         )
         if is_tied and all(m in shop.modes(op) for op, m in enumerate(machines.tolist())):
-            core: Any = _as_it_was(timetable).full_core()
-            order: Ints = core.order_of(starts, machines)
-            return order
+            return _as_it_was(timetable).core.order_of(starts, machines)
     return np.lexsort((timetable.ends, starts))
 
 

@@ -72,7 +72,8 @@ def job_costs(shop: Jobs, objective: str, job_ends: Sequence[int]) -> list[int]:
             case "max_tardiness":
                 return tardiness
             case "flow_time":
-                return weight * (end - release)
+                # In a re-planned schedule, a job may have ended before its new release time.
+                return weight * max(0, end - release)
         return end
 
     due = shop.due or [None] * shop.num_jobs

@@ -104,6 +104,14 @@ class Shop(Routing):
         changing = "choices", "lags", "changeovers", "downtime", "objective"
         return tuple(part for part in self.parts if part in changing)
 
+    def require_classic(self, subject: str) -> None:
+        """For the published method, which knows no other problem."""
+        if self.unclassic_parts:
+            raise ValueError(
+                f"{subject} is the published method for the classic problem, and cannot handle "
+                + parts.in_words(self.unclassic_parts)
+            )
+
     @cached_property
     def weight_scale(self) -> int:
         """What makes every weight a whole number."""
@@ -128,8 +136,7 @@ class Shop(Routing):
         """The same with every part, even those that do not bear on the objective."""
         offsets, machines, durations = self.all_modes
         zeros, numbers = np.zeros_like(self.machines), range(self.num_machines)
-        model: Any = _core.Model
-        core: _core.Model = model.shop(
+        return _core.Model.shop(
             offsets=self.offsets,
             mode_offsets=offsets,
             machines=machines,
@@ -138,7 +145,7 @@ class Shop(Routing):
             due=list(self.due or [None] * self.num_jobs),
             weights=np.array(self.whole_weights, dtype=np.int64),
             lags=zeros if self.lags is None else self.lags,
-            families=self.families if self.changeovers else zeros,
+            families=self.families if self.families is not None and self.changeovers else zeros,
             ready=self.ready,
             initial_families=[
                 self.start_families.get(m) if m in self.changeovers else None for m in numbers
@@ -149,7 +156,6 @@ class Shop(Routing):
             downtime=[[(int(a), int(b)) for a, b in self.downtime.get(m, ())] for m in numbers],
             objective=self.objective,
         )
-        return core
 
     def identity(self) -> bytes:
         """All that bears on the best schedule. Checkpoints and sweeps store its digest."""

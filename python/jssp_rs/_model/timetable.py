@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import _core
 from .._util.arrays import Ints, read_only
 from .calendar import after_working
 from .changeovers import changeovers_in
-from .objectives import SUMS, job_costs
+from .objectives import SUMS, TITLES, job_costs
 from .shop import Label, Shop
 from .units import Time
 
@@ -38,12 +39,8 @@ class Timetable:
     """By operation, its machine. It is needed where the shop has a choice."""
 
     @classmethod
-    def from_core(cls, shop: Shop, data: Ints) -> "Timetable":
-        """From the form in which a schedule crosses the bindings and travels to workers."""
-        return cls(shop, data)
-
-    def to_core(self) -> Ints:
-        return self.starts
+    def from_core(cls, shop: Shop, data: "_core.OutcomeData | _core.SnapshotData") -> "Timetable":
+        return cls(shop, data["starts"], chosen=data["machines"] if shop.choices else None)
 
     @property
     def machines(self) -> Ints:
@@ -96,6 +93,19 @@ class Timetable:
             return self.makespan
         costs = job_costs(self.shop, objective, self.job_ends.tolist())
         return sum(costs) if objective in SUMS else max(costs)
+
+    @property
+    def rank(self) -> tuple[int, int]:
+        """Less for a better schedule: the makespan settles a tie."""
+        return self.objective, self.makespan
+
+    def objective_in_words(self) -> str:
+        """Such as "weighted tardiness 12 h"."""
+        shop = self.shop
+        weighted = "weighted " * (shop.weights is not None and shop.objective in SUMS)
+        return (
+            f"{weighted}{TITLES[shop.objective]} {shop.objective_scale.with_unit(self.objective)}"
+        )
 
     def changeovers(self) -> list[tuple[int, int, int]]:
         """Those that take time: the operation that follows, the start and the end.

@@ -2,6 +2,7 @@
 
 import reprlib
 from dataclasses import dataclass
+from typing import Any
 
 from .._gantt.chart import Caption, Chart
 from .._gantt.svg import svg_gantt
@@ -13,6 +14,7 @@ from .._util.printable import printable
 from .schedule import Schedule
 from .stats import Stats
 
+_MAX_NAMED_JOBS = 3
 _ENDINGS = {
     "optimal": "finished",
     "beam_finished": "the beam search finished",
@@ -37,6 +39,7 @@ class Result:
     """Counts by stage, times, and the history of makespan and bound."""
     _lower_bound: int
     """In ticks."""
+    _objective_bound: int
 
     @property
     def makespan(self) -> Time:
@@ -48,15 +51,31 @@ class Result:
         return timetable_of(self.schedule).shop.scale.value(self._lower_bound)
 
     @property
+    def objective_name(self) -> str:
+        """What was minimised: one of `OBJECTIVES`."""
+        return self.schedule.instance.objective
+
+    @property
+    def objective(self) -> Time:
+        """The schedule's value under the objective."""
+        timetable = timetable_of(self.schedule)
+        return timetable.shop.objective_scale.value(timetable.objective)
+
+    @property
+    def objective_bound(self) -> Time:
+        """Proven: no schedule has a smaller value under the objective."""
+        return timetable_of(self.schedule).shop.objective_scale.value(self._objective_bound)
+
+    @property
     def optimal(self) -> bool:
-        """Whether the makespan meets the lower bound."""
-        return timetable_of(self.schedule).objective == self._lower_bound
+        """Whether the objective meets its bound."""
+        return timetable_of(self.schedule).objective == self._objective_bound
 
     @property
     def gap(self) -> float:
-        """(makespan − lower_bound) / makespan: the most that a better schedule could save."""
+        """(objective − objective_bound) / objective: the most that a better schedule could save."""
         objective = timetable_of(self.schedule).objective
-        return 0.0 if self.optimal else (objective - self._lower_bound) / objective
+        return 0.0 if self.optimal else (objective - self._objective_bound) / objective
 
     def summary(self) -> str:
         """A few lines for a person to read."""
@@ -69,22 +88,42 @@ class Result:
             f"jobs {shop.num_jobs:,}, machines {shop.num_machines:,}, "
             f"operations {shop.num_operations:,}"
         )
-        shown = shop.scale.with_unit
-        # Never rounded to a zero that would read as a proof.
-        unproven = f"not proven optimal; the best is at most {max(self.gap, 1e-4):.2%} shorter"
-        verdict = "proven optimal" if self.optimal else unproven
         return {
             "instance": f"{shop.name} ({size})" if shop.name else size,
             **_replanning(timetable),
-            "makespan": f"{shown(timetable.makespan)} ({verdict})",
-            "lower bound": shown(self._lower_bound),
+            **self._values(),
+            **_late_jobs(timetable),
             "bottleneck": timetable.bottleneck(),
             "time": f"{self.runtime:.3f} s ({_ENDINGS[self.stop_reason]})",
         }
 
+    def _values(self) -> dict[str, str]:
+        timetable = timetable_of(self.schedule)
+        shop = timetable.shop
+        makespan, bound = map(shop.scale.with_unit, (timetable.makespan, self._lower_bound))
+        less = "shorter" if shop.objective == "makespan" else "lower"
+        # Never rounded to a zero that would read as a proof.
+        unproven = f"not proven optimal; the best is at most {max(self.gap, 1e-4):.2%} {less}"
+        verdict = "proven optimal" if self.optimal else unproven
+        if shop.objective == "makespan":
+            return {"makespan": f"{makespan} ({verdict})", "lower bound": bound}
+        return {
+            "objective": f"{timetable.objective_in_words()} ({verdict})",
+            "lower bound": shop.objective_scale.with_unit(self._objective_bound),
+            "makespan": f"{makespan} (no schedule ends before {bound})",
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Release 0.1.0 knew only the makespan."""
+        vars(self).update({"_objective_bound": state["_lower_bound"]} | state)
+
     def __repr__(self) -> str:
+        objective = (
+            f"{self.objective_name}={self.objective}, objective_bound={self.objective_bound}, "
+        )
         return (
-            f"Result(makespan={self.makespan}, lower_bound={self.lower_bound}, "
+            f"Result({objective * (self.objective_name != 'makespan')}"
+            f"makespan={self.makespan}, lower_bound={self.lower_bound}, "
             f"optimal={self.optimal}, stop_reason={self.stop_reason!r}, runtime={self.runtime:.3f})"
         )
 
@@ -102,6 +141,21 @@ def chart_of(subject: Schedule | Result) -> Chart:
     del facts["instance"], facts["time"]
     verdict = "optimal" if subject.optimal else f"lower bound {facts['lower bound']}"
     return Chart(timetable_of(subject.schedule), Caption(verdict, facts))
+
+
+def _late_jobs(timetable: Timetable) -> dict[str, str]:
+    shop = timetable.shop
+    if shop.due is None:
+        return {}
+    tardiness = timetable.tardiness.tolist()
+    late = sorted(filter(tardiness.__getitem__, range(shop.num_jobs)), key=lambda j: -tardiness[j])
+    named = [
+        f"job {shop.job_labels[job]} by {shop.scale.with_unit(tardiness[job])}"
+        for job in late[:_MAX_NAMED_JOBS]
+    ]
+    if len(late) > len(named):
+        named.append(f"and {len(late) - len(named):,} more")
+    return {"late": f"{len(late):,} of {shop.num_jobs:,} ({', '.join(named)})" if late else "none"}
 
 
 def _replanning(timetable: Timetable) -> dict[str, str]:

@@ -1,12 +1,14 @@
 """The record of a run: counts and times by stage, and the history of makespan and bound."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .. import _core
-from .._model.units import Time, TimeScale
+from .._model.shop import Shop
+from .._model.units import Time
 from .._util.arrays import Floats, Ints
 from .._util.extras import needs_extra
 
@@ -18,15 +20,31 @@ COUNTS = ("generated", "delayed", "bounded", "dominated", "cut", "kept", "classe
 PHASES = ("expand", "group", "bound", "dominate", "cut")
 
 
-class Improvement(NamedTuple):
-    """The makespan and the bound, at a moment when one of them improved."""
-
+class _Improvement(NamedTuple):
     seconds: float
     makespan: Time | None
     """None until there is a schedule."""
     lower_bound: Time
     source: str
     """What improved it: initial, dispatch, tabu, bound, shaving, stages or splitting."""
+
+
+class Improvement(_Improvement):
+    """The best schedule's values and the bounds, at a moment when one of them improved.
+
+    As a tuple it is (seconds, makespan, lower_bound, source), whatever the objective.
+    """
+
+    @property
+    def objective(self) -> Time | None:
+        """None until there is a schedule."""
+        value: Time | None = vars(self).get("objective", self.makespan)
+        return value
+
+    @property
+    def objective_bound(self) -> Time:
+        bound: Time = vars(self).get("objective_bound", self.lower_bound)
+        return bound
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -66,7 +84,7 @@ class Pass(_ByStage):
     """One sweep of the stage loop, from the empty schedule towards complete ones."""
 
     target: int
-    """The pass looked for a makespan of at most this many ticks."""
+    """The pass looked for a value of the objective of at most this, in ticks."""
     beam: int | None
     mirrored: bool
     """Whether it ran on the instance with its routes reversed."""
@@ -75,7 +93,7 @@ class Pass(_ByStage):
     exact: bool
     """It finished and cut no state, so it missed no makespan within its target."""
     makespan: int | None
-    """Of the schedule that it found, in ticks."""
+    """The objective's value for the schedule that it found, in ticks."""
     seconds: float
     pieces: int = 1
     """The pieces that it took up: 1 unless a stage did not fit in memory.
@@ -134,8 +152,9 @@ def description_of(one: Pass) -> str:
 
 
 def stats_of(
-    outcome: "_core.OutcomeData", scale: TimeScale, *, memory_limit: int, threads: int
+    outcome: "_core.OutcomeData", shop: Shop, *, offset: int, memory_limit: int, threads: int
 ) -> Stats:
+    """`offset` is the part of the objective that the core does not count."""
     passes = [_pass_of(data) for data in outcome["passes"]]
     no_counts, no_seconds = np.zeros(0, dtype=np.int64), np.zeros(0)
     columns: dict[str, Any] = {
@@ -152,15 +171,23 @@ def stats_of(
             [len(one.stage) for one in passes]
         ),
         passes=passes,
-        history=[
-            Improvement(seconds, makespan and scale.value(makespan), scale.value(bound), source)
-            for seconds, makespan, bound, source in outcome["history"]
-        ],
+        history=list(_history(outcome, shop, offset)),
         activity_seconds=outcome["activity_seconds"],
         peak_memory=outcome["peak_memory"],
         memory_limit=memory_limit,
         threads=threads,
     )
+
+
+def _history(outcome: "_core.OutcomeData", shop: Shop, offset: int) -> Iterator[Improvement]:
+    time, value = shop.scale.value, shop.objective_scale.value
+    entries = zip(outcome["history"], outcome["objective_history"], strict=True)
+    for (seconds, makespan, lower_bound, source), (objective, bound) in entries:
+        entry = Improvement(seconds, makespan and time(makespan), time(lower_bound), source)
+        if shop.objective != "makespan":
+            best = None if objective is None else value(objective + offset)
+            vars(entry).update(objective=best, objective_bound=value(bound + offset))
+        yield entry
 
 
 def _pass_of(data: "_core.PassData") -> Pass:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from .._model.objectives import TITLES
 from .._model.units import Time
 
 if TYPE_CHECKING:
@@ -31,6 +32,21 @@ class Progress:
     lower_bound: Time
     elapsed: float
     """Seconds since the run began."""
+    objective_name: str = "makespan"
+    objective: Time | None = None
+    """Of the best schedule so far, or None before the first."""
+    objective_bound: Time = 0
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Release 0.1.0 knew only the makespan."""
+        vars(self).update(objective=state["makespan"], objective_bound=state["lower_bound"])
+        vars(self).update(state)
+
+
+def standing(report: Progress) -> str:
+    """The best value and the bound, for a bar."""
+    best = "-" if report.objective is None else round(report.objective, 3)
+    return f"{TITLES[report.objective_name]} {best}, bound {round(report.objective_bound, 3)}"
 
 
 Listener = Callable[[Progress], object]
@@ -64,10 +80,9 @@ def listening(progress: bool | Listener | None, num_stages: int) -> Iterator[Lis
     with progress_bar(total=num_stages, bar_format="{desc} |{bar}| {elapsed}") as bar:
 
         def show(report: Progress) -> None:
-            makespan = "-" if report.makespan is None else round(report.makespan, 3)
             bar.n = report.stage
             bar.set_description_str(
-                f"makespan {makespan}, bound {round(report.lower_bound, 3)}, "
+                f"{standing(report)}, "
                 f"stage {report.stage}/{num_stages}, width {report.width:,}"
                 + ("" if report.activity == "stages" else f" ({report.activity})")
             )

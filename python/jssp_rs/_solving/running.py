@@ -15,6 +15,7 @@ class Start:
     options: Options
     initial: Timetable | None
     lower_bound: int = 0
+    objective_bound: int = 0
     open_work: "_core.OpenWork | None" = None
     resumable: bool = False
     """Whether snapshots will be asked for."""
@@ -31,6 +32,7 @@ class LocalRun:
             shop.core,
             start.options.for_core(self.memory_limit, self.threads, start.initial),
             lower_bound=start.lower_bound,
+            objective_bound=start.objective_bound,
             open_work=start.open_work,
             resumable=start.resumable,
         )

@@ -39,6 +39,7 @@ class Sequence:
         self, instance: Instance, operations: Iterable[int | tuple[int, int] | str] | Ints = ()
     ) -> None:
         self._instance, self._shop = instance, shop_of(instance)
+        self._shop.require_classic("Sequence")
         self._numbers = _numbers(instance, listed(operations, "operations", "operations"))
 
     @cached_property

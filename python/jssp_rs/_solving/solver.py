@@ -14,12 +14,10 @@ from .._model.timetable import Timetable
 from .._results.result import Result
 from .._results.schedule import schedule_of
 from .._results.stats import stats_of
-from .._results.verify import AnySchedule
+from .._results.verify import AnySchedule, rows_to_verify
 from .._util.arguments import bad_argument, integer
 from .._util.errors import ClusterError
 from .._util.signals import postponing
-from ..formats._schedules.match import matched_rows
-from ..formats._schedules.times import moment
 from .checkpoint.checkpointer import Checkpoint, Checkpointer
 from .initial import initial_timetable
 from .options import Options
@@ -39,10 +37,12 @@ _WAITS_PER_REPORT = 2
 
 
 class Solver:
-    """Finds a schedule of least makespan, and a proof or a lower bound.
+    """Finds the best schedule under an objective, and a proof or a lower bound.
 
     Args:
         instance: What to solve.
+        objective: What to minimise: one of `OBJECTIVES`. By default that of the instance, which
+            is the makespan unless it states another.
         beam: The most states that a stage keeps. Without it the search is exact.
         method: "dp" is the stage loop on time windows, "ordered" the published dynamic program,
             and "tabu" local search alone. "auto" is "dp" when `beam`, `direction` or `without`
@@ -79,6 +79,7 @@ class Solver:
         self,
         instance: Instance,
         *,
+        objective: str | None = None,
         beam: int | None = None,
         method: str = "auto",
         time_limit: float | None = None,
@@ -96,7 +97,10 @@ class Solver:
         checkpoint_every: float | None = None,
         cluster: "Cluster | None" = None,
     ) -> None:
-        self._instance, self._shop = instance, shop_of(instance)
+        self._shop = shop_of(instance).with_objective(objective)
+        if self._shop is not shop_of(instance):
+            instance = instance_of(self._shop)
+        self._instance = instance
         self._options = Options(
             method=method,
             beam=beam,
@@ -109,14 +113,16 @@ class Solver:
             direction=direction,
             without=without,
         )
+        if method == "ordered":
+            self._shop.require_classic("method 'ordered'")
         self._replanning: Replanning | None = None
         if now is None:
             self._initial = None if initial is None else initial_timetable(instance, initial)
         elif initial is None:
             raise bad_argument("now", "needs the current schedule, as initial")
         else:
-            time, matched = moment(now, self._shop), matched_rows(self._shop, initial)
-            self._replanning, self._initial = replan(self._shop, matched, time)
+            matched = rows_to_verify(self._shop, initial, now)
+            self._replanning, self._initial = replan(self._shop, matched)
             # The engines solve only the work that is left.
             self._shop = self._initial.shop
             if self._replanning.current.shop is not shop_of(instance):
@@ -161,7 +167,9 @@ class Solver:
             checkpointer = None
             if self._checkpoint is not None:
                 stack.enter_context(postponing(signal.SIGTERM, self.stop))
-                checkpointer = Checkpointer(self._checkpoint, self._shop, self._options)
+                checkpointer = Checkpointer(
+                    self._checkpoint, self._shop, self._options, self._offset
+                )
             run, listener = self._launch(checkpointer, stack)
             try:
                 with self._stoppable(run):
@@ -188,8 +196,8 @@ class Solver:
         Time and work limits, the checkpoint and the cluster do not apply.
 
         Args:
-            target: Keep only states that may reach a makespan of at most this. By default it is
-                the makespan of the method's first schedule.
+            target: Keep only states that may reach an objective of at most this, in ticks. By
+                default it is that of the method's first schedule.
 
         Raises:
             MemoryError: When a stage does not fit within the memory limit.
@@ -215,6 +223,11 @@ class Solver:
                 if stage is None:
                     return
                 yield Stage(self._instance, stage, ordered=self._options.method == "ordered")
+
+    @property
+    def _offset(self) -> int:
+        """The part of the objective that the engines do not see."""
+        return 0 if self._replanning is None else self._replanning.offset
 
     def _announce(self, message: str) -> None:
         """Hear what a run resumes from. The command overrides this to print it."""
@@ -276,7 +289,8 @@ class Solver:
         return result
 
     def _report(self, run: Run) -> Progress:
-        data, value = run.progress(), shop_of(self._instance).scale.value
+        data, shop = run.progress(), shop_of(self._instance)
+        value, cost, best = shop.scale.value, shop.objective_scale.value, data["objective"]
         return Progress(
             activity=data["activity"],
             stage=data["stage"],
@@ -285,20 +299,28 @@ class Solver:
             makespan=data["makespan"] and value(data["makespan"]),
             lower_bound=value(data["lower_bound"]),
             elapsed=data["elapsed"],
+            objective_name=shop.objective,
+            objective=None if best is None else cost(best + self._offset),
+            objective_bound=cost(data["objective_bound"] + self._offset),
         )
 
     def _result_of(self, run: Run) -> Result:
         outcome = run.outcome()
-        timetable = Timetable.from_core(self._shop, outcome["starts"])
+        timetable = Timetable.from_core(self._shop, outcome)
         if self._replanning is not None:
             timetable = self._replanning.whole(timetable)
         return Result(
             schedule=schedule_of(self._instance, timetable),
             _lower_bound=outcome["lower_bound"],
+            _objective_bound=outcome["objective_bound"] + self._offset,
             stop_reason=outcome["stop_reason"],
             runtime=outcome["runtime"],
             stats=stats_of(
-                outcome, timetable.shop.scale, memory_limit=run.memory_limit, threads=run.threads
+                outcome,
+                timetable.shop,
+                offset=self._offset,
+                memory_limit=run.memory_limit,
+                threads=run.threads,
             ),
         )
 
@@ -311,28 +333,39 @@ class Solver:
             "_checkpoint": self._checkpoint and SimpleNamespace(**vars(self._checkpoint)),
             "_solved": instance_of(self._shop) if self._replanning else self._instance,
             "_initial": self._initial and self._initial.starts,
+            "_initial_machines": self._initial and self._initial.chosen,
             "_shop": None,
         }
         if self._replanning is not None:
             current, left = self._replanning.current, self._replanning.is_left
             state["_replanning"] = SimpleNamespace(
-                _starts=current.starts, _now=current.now, _is_left=left
+                _starts=current.starts,
+                _now=current.now,
+                _is_left=left,
+                _chosen=current.chosen,
+                _offset=self._offset,
             )
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({key: state[key] for key in state.keys() - {"_solved", "_announce"}})
+        others = {"_solved", "_announce", "_initial_machines"}
+        vars(self).update({key: state[key] for key in state.keys() - others})
         self._shop, self._options = shop_of(state["_solved"]), Options(**vars(state["_options"]))
         self._checkpoint = state["_checkpoint"] and Checkpoint(**vars(state["_checkpoint"]))
         if state["_initial"] is not None:
-            self._initial = Timetable(self._shop, state["_initial"])
+            self._initial = Timetable(
+                self._shop, state["_initial"], 0, state.get("_initial_machines")
+            )
         if state["_replanning"] is not None:
             saved = vars(state["_replanning"])
-            current = Timetable(shop_of(self._instance), saved["_starts"], saved["_now"])
-            self._replanning = Replanning(current, saved["_is_left"])
+            current = Timetable(
+                shop_of(self._instance), saved["_starts"], saved["_now"], saved.get("_chosen")
+            )
+            self._replanning = Replanning(current, saved["_is_left"], saved.get("_offset", 0))
 
     def __repr__(self) -> str:
         options = vars(self._options) | {
+            "objective": self._shop.objective,
             "checkpoint": self._checkpoint and self._checkpoint.path,
             "checkpoint_every": self._checkpoint and self._checkpoint.every,
             "cluster": self._cluster,
@@ -340,6 +373,6 @@ class Solver:
         given = [
             f"{name}={value!r}"
             for name, value in options.items()
-            if value not in (None, "auto", []) and (name, value) != ("seed", 0)
+            if value not in (None, "auto", "makespan", []) and (name, value) != ("seed", 0)
         ]
         return f"Solver({', '.join([repr(self._instance), *given])})"

@@ -2,8 +2,11 @@
 
 from functools import cached_property
 
+import numpy as np
+
 from .. import _core
-from .._model.instance import Instance
+from .._model.instance import Instance, shop_of
+from .._model.timetable import ScheduledOperation, Timetable
 from .._util.arguments import integer
 from .._util.arrays import INT64_MAX, Ints, read_only
 from .sequence import Sequence
@@ -17,6 +20,7 @@ class Stage:
 
     def __init__(self, instance: Instance, stage: _core.Stage, *, ordered: bool) -> None:
         self._instance, self._stage, self._ordered = instance, stage, ordered
+        self._shop = shop_of(instance)
 
     @property
     def index(self) -> int:
@@ -25,7 +29,7 @@ class Stage:
 
     @property
     def target(self) -> int:
-        """The pass looks for a makespan of at most this."""
+        """The pass looks for an objective of at most this, in ticks."""
         return self._stage.target
 
     @property
@@ -40,7 +44,7 @@ class Stage:
 
     @cached_property
     def bounds(self) -> Ints:
-        """By state, a lower bound on the makespan of its completions that meet the target."""
+        """By state, a lower bound on the objective of its completions that meet the target."""
         return read_only(self._stage.bounds())
 
     @property
@@ -60,12 +64,42 @@ class Stage:
         """For "dp", states by operations: the time that must follow, or -1 once scheduled."""
         return self._windows()[:, 1::2]
 
+    @property
+    def job_free(self) -> Ints:
+        """For a real shop, states by jobs: when each may go on, or -1 once it has nothing left."""
+        return self._frontiers()[:, : self._shop.num_jobs]
+
+    @property
+    def machine_free(self) -> Ints:
+        """For a real shop, states by machines: when each is free, or -1 if it has nothing left."""
+        return self._frontiers()[:, self._shop.num_jobs : -1]
+
+    @property
+    def costs(self) -> Ints:
+        """For a real shop, by state: the cost of its finished jobs."""
+        return self._frontiers()[:, -1]
+
     def sequence(self, state: int) -> Sequence:
-        """A state's operations in the order of scheduling, with its partial schedule."""
+        """A state's operations in the order of scheduling, for a classic instance."""
+        return Sequence(self._instance, self._stage.sequence(self._checked(state)))
+
+    def operations(self, state: int) -> list[ScheduledOperation]:
+        """A state's partial schedule, in the order of scheduling and in the user's units."""
+        shop = self._shop
+        if not shop.unclassic_parts:
+            return self.sequence(state).operations()
+        state = self._checked(state)
+        ops = self._stage.sequence(state)
+        starts, machines = np.zeros_like(shop.machines), shop.machines.copy()
+        machines[ops] = self._stage.machines(state)
+        starts[ops], _ = shop.core.place(ops, machines[ops])
+        return Timetable(shop, starts, chosen=machines).operations(ops)
+
+    def _checked(self, state: int) -> int:
         state = integer("state", state, -INT64_MAX, INT64_MAX)
         if not -len(self) <= state < len(self):
             raise IndexError(f"there is no state {state}: stage {self.index} has {len(self)}")
-        return Sequence(self._instance, self._stage.sequence(state % len(self)))
+        return state % len(self)
 
     @cached_property
     def _vectors(self) -> Ints:
@@ -74,6 +108,13 @@ class Stage:
     def _windows(self) -> Ints:
         if self._ordered:
             raise AttributeError("only method 'dp' has heads and tails; see earliest_ends")
+        if self._shop.unclassic_parts:
+            raise AttributeError("only a classic instance has heads and tails; see job_free")
+        return self._vectors
+
+    def _frontiers(self) -> Ints:
+        if not self._shop.unclassic_parts:
+            raise AttributeError("a classic instance has no job_free, machine_free or costs")
         return self._vectors
 
     def __len__(self) -> int:

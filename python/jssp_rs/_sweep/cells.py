@@ -5,45 +5,48 @@ from decimal import Decimal
 from typing import Any
 
 from ..formats._cells.writing import guarded
-from .row import COLUMNS, FAILED, SweepRow
+from .row import ALL_COLUMNS, COLUMNS, FAILED, OBJECTIVE_COLUMNS, SweepRow
 
-VERSION = 1
+VERSION = 2
 # The last cell of each row: it names the format, and a row that was cut short lacks it.
-MARK = f"jssp-rs sweep {VERSION}"
+# Only a row of another objective than the makespan needs version 2.
+MARK, OBJECTIVE_MARK = MARKS = "jssp-rs sweep 1", "jssp-rs sweep 2"
 ANY_MARK = re.compile(r"jssp-rs sweep ([0-9]{1,9})")
 HEADER = (*COLUMNS, "format")
+OBJECTIVE_HEADER = (*ALL_COLUMNS, "format")
 # The one column that is worked out from the others, and never read.
 DERIVED = "gap_to_best"
 
 # A spreadsheet rounds a long number to a form such as 1.23457E+11, which will not do for these.
-_EXACT = ("makespan", "lower_bound", "best_known")
+_EXACT = ("makespan", "lower_bound", "best_known", "objective", "objective_bound")
 # Whole numbers, except for an instance with decimal times.
-TIMES = ("makespan", "lower_bound")
+TIMES = ("makespan", "lower_bound", "objective", "objective_bound")
 
 _GROUPED = re.compile(r"\d{1,3}([,.' \xa0\u202f]\d{3})+")
 _NUMBER = re.compile(r"\d{1,30}([.,]\d{1,30})?(E[+-]?\d{1,3})?", re.IGNORECASE)
 
 
 def cells_of(row: SweepRow, decimal_mark: str) -> dict[str, str]:
-    cells = {name: _cell(getattr(row, name), decimal_mark) for name in COLUMNS}
+    cells = {name: _cell(getattr(row, name), decimal_mark) for name in ALL_COLUMNS}
     for name in TIMES:
         if isinstance(time := getattr(row, name), float):
             # In full, and never with three decimals, which would read as thousands.
             text = re.sub(r"\.\d{3}$", r"\g<0>0", f"{Decimal(repr(time)):f}")
             cells[name] = text.replace(".", decimal_mark)
-    return cells | {"format": MARK}
+    return cells | {"format": MARK if row.objective_name == "makespan" else OBJECTIVE_MARK}
 
 
 def row_of(cells: dict[str, str]) -> SweepRow:
     """Raises ValueError, naming the column, if the cells are not a whole row."""
-    if cells.get("format") != MARK:
+    if cells.get("format") not in MARKS:
         raise ValueError(f"it does not have {MARK!r} in the column format")
+    more = [*OBJECTIVE_COLUMNS] if cells["format"] == OBJECTIVE_MARK else []
     values: dict[str, Any] = {
-        name: _value(name, cells.get(name, "")) for name in COLUMNS if name != DERIVED
+        name: _value(name, cells.get(name, "")) for name in (*COLUMNS, *more) if name != DERIVED
     }
-    needed = ["run_id", "instance", "method", "stop_reason"]
+    needed = ["run_id", "instance", "method", "stop_reason", *more[:1]]
     if values["stop_reason"] != FAILED:
-        needed += ["makespan", "lower_bound", "runtime"]
+        needed += ["makespan", "lower_bound", "runtime", *more]
     for name in needed:
         if values[name] is None:
             raise ValueError(f"{name} is empty")
@@ -59,16 +62,16 @@ def _cell(value: object, decimal_mark: str) -> str:
 def _value(name: str, cell: str) -> object:
     if not cell:
         return None
-    if COLUMNS[name] is str:
+    if ALL_COLUMNS[name] is str:
         return cell.removeprefix("'")
-    if COLUMNS[name] is int and _GROUPED.fullmatch(cell):
+    if ALL_COLUMNS[name] is int and _GROUPED.fullmatch(cell):
         if not re.fullmatch(r"\d+[.,]000", cell):
             return int(re.sub(r"\D", "", cell))
         raise ValueError(f"{name} is {cell!r}, which could be two different numbers")
     if not _NUMBER.fullmatch(cell):
         raise ValueError(f"{name} is {cell!r}, which is not a number")
     number = Decimal(cell.replace(",", "."))
-    if COLUMNS[name] is float:
+    if ALL_COLUMNS[name] is float:
         return float(number)
     if name in _EXACT and "E" in cell.upper():
         raise ValueError(f"{name} was rounded to {cell}")

@@ -12,7 +12,17 @@ from pathlib import Path
 
 from .._util.errors import InstanceError
 from ..formats._cells.text import decoded
-from .cells import ANY_MARK, DERIVED, HEADER, MARK, VERSION, cells_of, row_of
+from .cells import (
+    ANY_MARK,
+    DERIVED,
+    HEADER,
+    MARK,
+    MARKS,
+    OBJECTIVE_HEADER,
+    VERSION,
+    cells_of,
+    row_of,
+)
 from .dialect import Dialect, find_header
 from .row import SweepRow
 
@@ -43,10 +53,11 @@ class Contents:
 class SweepFile:
     """Opening one creates it or checks it, so that any fault shows before the first run."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, objectives: bool) -> None:
+        """`objectives` says whether any run has another objective than the makespan."""
         if not path.exists() and path.suffix.lower() != ".csv":
             raise ValueError(f"{path}: a sweep is saved as CSV, so its name must end in .csv")
-        self._path = path
+        self._path, self._header = path, OBJECTIVE_HEADER if objectives else HEADER
         self.contents = self._prepare()
 
     def append(self, row: SweepRow) -> None:
@@ -59,11 +70,20 @@ class SweepFile:
 
     def _prepare(self) -> Contents:
         if not self._path.exists() or (self._path.is_file() and not self._path.stat().st_size):
-            contents = Contents(Dialect())
+            contents = Contents(Dialect(columns=self._header))
             # Without the mark, Excel would read names in the system's code page.
-            self._write(codecs.BOM_UTF8 + contents.dialect.line({name: name for name in HEADER}))
+            self._write(
+                codecs.BOM_UTF8 + contents.dialect.line({name: name for name in self._header})
+            )
         else:
             contents = read_contents(self._path)
+            if lacking := [
+                n for n in self._header if n not in (*contents.dialect.columns, DERIVED)
+            ]:
+                raise InstanceError(
+                    f"{self._path}: this sweep has no columns for another objective than the "
+                    f"makespan; name a new file, or add the columns {', '.join(lacking)}"
+                )
             self._write(contents.dialect.encode(contents.closing), drop=contents.torn_bytes)
         return contents
 
@@ -137,7 +157,7 @@ def _parse(path: Path, data: bytes) -> Contents:
 
     for first, cells in records:
         # Any other line is the user's own, such as a note or a row of means.
-        if cells.get("run_id", "").startswith("run-") or cells.get("format") == MARK:
+        if cells.get("run_id", "").startswith("run-") or cells.get("format") in MARKS:
             try:
                 row = row_of(cells)
             except ValueError as error:

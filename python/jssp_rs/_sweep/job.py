@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from .._solving.progress import Progress, progress_bar
+from .._solving.progress import Progress, progress_bar, standing
 from .file import SweepFile
 from .row import SweepRow
 from .runs import Run, combinations
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 def benchmark(
     instances: Source | Iterable[Source],
     *,
+    objective: str | Iterable[str | None] | None = None,
     method: str | Iterable[str] = "auto",
     beam: int | Iterable[int | None] | None = None,
     expansions: int | Iterable[int | None] | None = None,
@@ -58,6 +59,7 @@ def benchmark(
         instances,
         file,
         cluster=cluster,
+        objective=objective,
         method=method,
         beam=beam,
         expansions=expansions,
@@ -94,7 +96,8 @@ class SweepJob:
         runs = (Run(one, setting) for one in found for setting in settings)
         self.runs = {run.id: run for run in runs}
         self._rows: dict[str, SweepRow] = {}
-        self._file = None if path is None else SweepFile(path)
+        objectives = any(run.objective != "makespan" for run in self.runs.values())
+        self._file = None if path is None else SweepFile(path, objectives=objectives)
         if self._file is not None:
             self._file.contents.warn()
             saved = self._file.contents.rows
@@ -155,7 +158,6 @@ def _in_notebook() -> bool:
 
 
 def _show(bar: "tqdm[NoReturn]", run: Run, report: Progress) -> None:
-    makespan = "-" if report.makespan is None else report.makespan
-    bar.set_postfix_str(f"makespan {makespan}, bound {report.lower_bound}: {run}", refresh=False)
+    bar.set_postfix_str(f"{standing(report)}: {run}", refresh=False)
     # Unlike a refresh, this draws at most ten times a second.
     bar.update(0)

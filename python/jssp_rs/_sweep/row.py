@@ -1,6 +1,7 @@
 """One run of a sweep, as its table records it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 FAILED = "failed"
 
@@ -27,6 +28,13 @@ COLUMNS: dict[str, type] = {
     "error": str,
     "solver": str,
 }
+# A file has these too if any of its runs has another objective than the makespan.
+OBJECTIVE_COLUMNS: dict[str, type] = {
+    "objective_name": str,
+    "objective": int,
+    "objective_bound": int,
+}
+ALL_COLUMNS = COLUMNS | OBJECTIVE_COLUMNS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +69,17 @@ class SweepRow:
     """Why the run failed."""
     solver: str | None = None
     """The release that ran, such as "jssp-rs 0.1.0"."""
+    objective_name: str = "makespan"
+    objective: int | float | None = None
+    objective_bound: int | float | None = None
+
+    def __post_init__(self) -> None:
+        if self.objective_name == "makespan":
+            vars(self).update(objective=self.makespan, objective_bound=self.lower_bound)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
 
     @property
     def failed(self) -> bool:

@@ -8,8 +8,9 @@ from itertools import product
 from typing import Any
 
 from .._core import __version__
+from .._model.objectives import OBJECTIVES
 from .._solving.options import Options
-from .._util.arguments import bad_argument
+from .._util.arguments import bad_argument, choice
 from .row import FAILED, SweepRow
 from .sources import Subject, best_makespan
 
@@ -27,8 +28,21 @@ class Run:
     @property
     def id(self) -> str:
         # It begins with a letter and holds all the settings, so no spreadsheet can round it.
-        identity = json.dumps([self.subject.digest, self.settings], sort_keys=True)
+        settings = dict(self.settings)
+        if self.subject.instance and self.objective == self.subject.instance.objective:
+            settings.pop("objective", None)
+        identity = json.dumps([self.subject.digest, settings], sort_keys=True)
         return f"run-{hashlib.sha256(identity.encode()).hexdigest()[:16]}"
+
+    @property
+    def objective(self) -> str:
+        instance = self.subject.instance
+        return str(self.settings.get("objective", instance.objective if instance else "makespan"))
+
+    def _columns(self) -> dict[str, Any]:
+        """The settings, as a row names them."""
+        others = {name: value for name, value in self.settings.items() if name != "objective"}
+        return others | {"objective_name": self.objective}
 
     def row(self, **outcome: Any) -> SweepRow:
         instance = self.subject.instance
@@ -39,7 +53,7 @@ class Run:
             machines=instance.num_machines if instance else None,
             best_known=best_makespan(instance) if instance else None,
             solver=f"jssp-rs {__version__}",
-            **self.settings | outcome,
+            **self._columns() | outcome,
         )
 
     def failure(self, error: str | None) -> SweepRow:
@@ -47,13 +61,13 @@ class Run:
 
     def restored(self, saved: SweepRow) -> SweepRow:
         """A saved row with its name and settings exact, however a spreadsheet rewrote them."""
-        return replace(saved, instance=self.subject.label, **self.settings)
+        return replace(saved, instance=self.subject.label, **self._columns())
 
     def __str__(self) -> str:
         return " ".join([self.subject.label, *(f"{k}={v}" for k, v in self.settings.items())])
 
 
-def combinations(**choices: Any) -> list[dict[str, Any]]:
+def combinations(objective: object = None, **choices: Any) -> list[dict[str, Any]]:
     """Every distinct setting, from one value or several for each name in `SETTINGS`."""
     values = {name: _several(name, choices[name]) for name in SETTINGS}
     distinct = {}
@@ -67,7 +81,11 @@ def combinations(**choices: Any) -> list[dict[str, Any]]:
         checked = vars(Options(**given, direction="auto", without=()))
         setting = {name: checked[name] for name in SETTINGS if checked[name] is not None}
         distinct[tuple(setting.items())] = setting
-    return list(distinct.values())
+    objectives = [
+        {} if name is None else {"objective": choice("objective", name, OBJECTIVES)}
+        for name in _several("objective", objective)
+    ]
+    return [goal | setting for goal in objectives for setting in distinct.values()]
 
 
 def _several(name: str, value: object) -> list[Any]:

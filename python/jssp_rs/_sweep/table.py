@@ -11,7 +11,7 @@ from .._util.printable import printable
 from .._util.table import table
 from .cells import TIMES
 from .file import read_contents
-from .row import COLUMNS, SweepRow
+from .row import ALL_COLUMNS, COLUMNS, SweepRow
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,7 +42,7 @@ class Sweep(Sequence[SweepRow]):
             import pandas as pd
         types = {int: "Int64", float: "float64", str: "string"}
         series = {}
-        for name, kind in COLUMNS.items():
+        for name, kind in (ALL_COLUMNS if self._has_objectives() else COLUMNS).items():
             values = [getattr(row, name) for row in self._rows]
             dtype = "UInt64" if name == "seed" else types[kind]
             if name in TIMES and any(isinstance(value, float) for value in values):
@@ -72,6 +72,9 @@ class Sweep(Sequence[SweepRow]):
         note = f"<p>{hidden:,} more rows; <code>to_frame()</code> has them all.</p>"
         return html.block(html.grid(header, rows[:_MAX_NOTEBOOK_ROWS]), note * (hidden > 0))
 
+    def _has_objectives(self) -> bool:
+        return any(row.objective_name != "makespan" for row in self._rows)
+
     def _for_people(self) -> tuple[list[str], list[list[object]]]:
         """The header and cells of a table that leaves out the columns that say nothing."""
         shown = [_shown(row) for row in self._rows]
@@ -80,6 +83,8 @@ class Sweep(Sequence[SweepRow]):
         dull = {"seed", "threads"} & {
             name for name in shown[0] if len({row[name] for row in shown} - {None}) < 2
         }
+        if not self._has_objectives():
+            dull |= {"objective", "value", "its bound"}
         header = [
             name
             for name in shown[0]
@@ -111,6 +116,9 @@ def _shown(row: SweepRow) -> dict[str, object]:
         "limit s": figure(row.time_limit, "g"),
         "limit MB": figure(row.memory_limit, "g", 1e6),
         "threads": row.threads,
+        "objective": printable(row.objective_name),
+        "value": row.objective,
+        "its bound": row.objective_bound,
         "makespan": row.makespan,
         "bound": row.lower_bound,
         "best": row.best_known,

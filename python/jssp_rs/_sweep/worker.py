@@ -133,6 +133,8 @@ def _outcome(instance: Instance, settings: dict[str, Any], listener: Listener) -
     return {
         "makespan": result.makespan,
         "lower_bound": result.lower_bound,
+        "objective": result.objective,
+        "objective_bound": result.objective_bound,
         "stop_reason": result.stop_reason,
         "runtime": round(result.runtime, 6),
         "peak_memory": result.stats.peak_memory,

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 
 from ... import _core
 from ..._model.feasibility import require_feasible
+from ..._model.objectives import TITLES
+from ..._model.schedule import chosen_machines
 from ..._model.shop import Shop
 from ..._model.timetable import Timetable
 from ..._util.arguments import MAX_SEED, bad_argument
@@ -59,9 +61,13 @@ class Checkpoint:
 
 
 class Checkpointer:
-    """A checkpoint during one run. `resume` comes first."""
+    """A checkpoint during one run. `resume` comes first.
 
-    def __init__(self, checkpoint: Checkpoint, shop: Shop, options: Options) -> None:
+    `offset` is the part of the objective that is outside the shop, which only messages show.
+    """
+
+    def __init__(self, checkpoint: Checkpoint, shop: Shop, options: Options, offset: int) -> None:
+        self._offset = offset
         self._checkpoint, self._shop, self._options = checkpoint, shop, options
         # The working directory may change during a long run.
         self._target = os.path.realpath(checkpoint.path)
@@ -98,18 +104,19 @@ class Checkpointer:
 
         saved, best, open_work = loaded
         self._by_recipe, self._earlier_runs = saved.open_work, saved.runs
-        self._was_proven = best.objective == saved.lower_bound
+        self._was_proven = best.objective == saved.objective_bound
         announce(f"resuming from {path}: {self._describe(saved, best, open_work)}")
-        if initial is None or best.objective <= initial.objective:
+        if initial is None or best.rank <= initial.rank:
             initial = best
         # With the same seed, a local search that gained nothing would repeat itself in every run.
         return Start(
             options=self._options.reseeded(saved.runs),
             initial=initial,
             lower_bound=saved.lower_bound,
+            objective_bound=saved.objective_bound,
             open_work=open_work,
             resumable=True,
-            is_proven=initial.objective == saved.lower_bound,
+            is_proven=initial.objective == saved.objective_bound,
         )
 
     def save_if_due(self, snapshots: Snapshots) -> None:
@@ -145,22 +152,32 @@ class Checkpointer:
         with open(self._checkpoint.path, "rb") as file:
             saved = read(file)
         if saved.fingerprint != self._fingerprint:
-            raise InstanceError("the checkpoint was made for another instance")
+            what = (
+                "instance or objective"
+                if self._shop.parts or saved.machines is not None
+                else "instance"
+            )
+            raise InstanceError(f"the checkpoint was made for another {what}")
         if len(saved.starts) != self._shop.num_operations:
             raise damaged("it does not have one start time for each operation")
-        best, data = Timetable(self._shop, saved.starts), saved.open_work.get(self._recipe)
+        data = saved.open_work.get(self._recipe)
         try:
+            best = Timetable(
+                self._shop, saved.starts, 0, chosen_machines(self._shop, saved.machines)
+            )
             require_feasible(best)
             open_work = None if data is None else _core.OpenWork(self._shop.core, data)
         except ValueError as error:
             raise damaged(error) from None
-        if not 0 <= saved.lower_bound <= best.objective:
+        if not 0 <= saved.lower_bound <= best.makespan:
             raise damaged("its lower bound is not between 0 and its makespan")
+        if not 0 <= saved.objective_bound <= best.objective:
+            raise damaged("its bound on the objective is not between 0 and its schedule's value")
         return saved, best, open_work
 
     def _contents(self, snapshot: "_core.SnapshotData") -> Contents:
-        best = Timetable.from_core(self._shop, snapshot["starts"])
-        if best.objective == snapshot["lower_bound"]:
+        best = Timetable.from_core(self._shop, snapshot)
+        if best.objective == snapshot["objective_bound"]:
             by_recipe = {}
         elif snapshot["open_work"] is None:
             by_recipe = self._by_recipe
@@ -171,7 +188,9 @@ class Checkpointer:
         return Contents(
             fingerprint=self._fingerprint,
             starts=best.starts,
+            machines=best.machines if self._shop.unclassic_parts else None,
             lower_bound=snapshot["lower_bound"],
+            objective_bound=snapshot["objective_bound"],
             runs=(self._earlier_runs + 1) & MAX_SEED,
             open_work=by_recipe,
         )
@@ -179,11 +198,11 @@ class Checkpointer:
     def _describe(
         self, saved: Contents, best: Timetable, open_work: "_core.OpenWork | None"
     ) -> str:
-        shown = self._shop.scale.with_unit
-        makespan = f"makespan {shown(best.makespan)}"
+        shown = self._shop.objective_scale.with_unit
+        value = f"{TITLES[self._shop.objective]} {shown(best.objective + self._offset)}"
         if self._was_proven:
-            return f"{makespan}, proven optimal"
-        bounds = f"{makespan}, lower bound {shown(saved.lower_bound)}"
+            return f"{value}, proven optimal"
+        bounds = f"{value}, lower bound {shown(saved.objective_bound + self._offset)}"
         if open_work is not None:
             return f"{bounds}, {open_work.pieces:,} open piece{'s' * (open_work.pieces != 1)}"
         return f"{bounds}; its open pieces are for other options" if saved.open_work else bounds

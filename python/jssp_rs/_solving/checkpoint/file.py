@@ -14,11 +14,13 @@ from ..._util.errors import InstanceError
 from ..options import Options
 
 _MARK = b"jssp-rs checkpoint\n"
-_VERSION = 1
+# Version 2 adds what a real shop needs. A classic instance is still saved in version 1.
+_VERSION = 2
 # The mark, the version and the size of the file.
 _HEAD = struct.Struct(f"<{len(_MARK)}sIQ")
 # The fingerprint, the bound, and the numbers of runs, operations and recipes.
 _FACTS = struct.Struct("<32sqQQQ")
+_OBJECTIVE_BOUND = struct.Struct("<q")
 # The sizes of a recipe and of its open work.
 _SIZES = struct.Struct("<QQ")
 _TIME = np.dtype("<i8")
@@ -32,7 +34,10 @@ class Contents:
 
     fingerprint: bytes
     starts: Ints
+    machines: Ints | None
+    """None for a classic instance, whose two bounds are the same."""
     lower_bound: int
+    objective_bound: int
     runs: int
     """How many runs have saved to it."""
     open_work: dict[bytes, bytes]
@@ -59,11 +64,15 @@ def write(file: BinaryIO, contents: Contents) -> None:
         _FACTS.pack(contents.fingerprint, contents.lower_bound, *counts),
         contents.starts.astype(_TIME).tobytes(),
     ]
+    version = 1 if contents.machines is None else _VERSION
+    if contents.machines is not None:
+        bound = _OBJECTIVE_BOUND.pack(contents.objective_bound)
+        parts += [bound, contents.machines.astype(_TIME).tobytes()]
     for recipe, open_work in contents.open_work.items():
         parts += [_SIZES.pack(len(recipe), len(open_work)), recipe, open_work]
     size = _HEAD.size + sum(map(len, parts)) + _CHECKSUM_BYTES
     digest = hashlib.sha256()
-    for part in [_HEAD.pack(_MARK, _VERSION, size), *parts]:
+    for part in [_HEAD.pack(_MARK, version, size), *parts]:
         digest.update(part)
         file.write(part)
     file.write(digest.digest())
@@ -72,7 +81,7 @@ def write(file: BinaryIO, contents: Contents) -> None:
 def read(file: BinaryIO) -> Contents:
     """What a whole file holds, or an `InstanceError` that says why it is not one."""
     size = os.fstat(file.fileno()).st_size
-    _check_head(file.read(_HEAD.size), size)
+    version = _checked_version(file.read(_HEAD.size), size)
     end = size - _CHECKSUM_BYTES
     _check_sum(file, end)
 
@@ -81,9 +90,15 @@ def read(file: BinaryIO) -> Contents:
             raise damaged("its parts do not add up to its size")
         return data
 
+    def numbers(count: int) -> Ints:
+        return np.frombuffer(take(count * _TIME.itemsize), _TIME).astype(np.int64)
+
     file.seek(_HEAD.size)
     fingerprint, lower_bound, runs, operations, recipes = _FACTS.unpack(take(_FACTS.size))
-    starts = np.frombuffer(take(operations * _TIME.itemsize), _TIME).astype(np.int64)
+    starts, machines, objective_bound = numbers(operations), None, lower_bound
+    if version > 1:
+        (objective_bound,) = _OBJECTIVE_BOUND.unpack(take(_OBJECTIVE_BOUND.size))
+        machines = numbers(operations)
     by_recipe = {}
     for _ in range(recipes):
         recipe, open_work = map(take, _SIZES.unpack(take(_SIZES.size)))
@@ -93,7 +108,9 @@ def read(file: BinaryIO) -> Contents:
     return Contents(
         fingerprint=fingerprint,
         starts=starts,
+        machines=machines,
         lower_bound=lower_bound,
+        objective_bound=objective_bound,
         runs=runs,
         open_work=by_recipe,
     )
@@ -103,7 +120,7 @@ def damaged(cause: object) -> InstanceError:
     return InstanceError(f"the checkpoint is damaged: {cause}")
 
 
-def _check_head(head: bytes, size: int) -> None:
+def _checked_version(head: bytes, size: int) -> int:
     if not head:
         raise InstanceError("the file is empty, so it is not a checkpoint")
     if not _MARK.startswith(head[: len(_MARK)]):
@@ -114,7 +131,7 @@ def _check_head(head: bytes, size: int) -> None:
     if version > _VERSION:
         raise InstanceError(
             f"the checkpoint has version {version} of the format, and needs a newer jssp-rs "
-            f"than this one, which reads version {_VERSION}"
+            f"than this one, which reads up to version {_VERSION}"
         )
     if version < 1:
         raise damaged("it states no version")
@@ -122,6 +139,7 @@ def _check_head(head: bytes, size: int) -> None:
         raise InstanceError(f"the checkpoint is cut short: it has {size:,} of {stated:,} bytes")
     if size > stated:
         raise damaged(f"it has {size:,} bytes instead of {stated:,}")
+    return int(version)
 
 
 def _check_sum(file: BinaryIO, end: int) -> None:

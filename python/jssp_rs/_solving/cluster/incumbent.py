@@ -1,68 +1,100 @@
-"""The best schedule and bound that any task has reported, and the record of the run."""
+"""The best schedule and bounds that any task has reported, and the record of the run."""
 
 from collections import Counter
 
 from ... import _core
-from ..._model.feasibility import violations
+from ..._model.feasibility import require_feasible
+from ..._model.objectives import TITLES
+from ..._model.schedule import chosen_machines
 from ..._model.shop import Shop
 from ..._model.timetable import Timetable
-from ..._util.errors import ClusterError
+from ..._util.errors import ClusterError, InstanceError
 
 
 class Incumbent:
-    """It proves nothing itself: its bound is the highest that a run of the core has reported."""
+    """It proves nothing itself: its bounds are the highest that a run of the core has reported."""
 
     def __init__(self, shop: Shop, first: "_core.OutcomeData") -> None:
-        self.best, self.objective = Timetable.from_core(shop, first["starts"]), first["makespan"]
-        self.lower_bound = first["lower_bound"]
+        self.best = Timetable.from_core(shop, first)
+        self.objective, self.makespan = first["objective"], first["makespan"]
+        self.objective_bound, self.lower_bound = first["objective_bound"], first["lower_bound"]
         self._history = list(first["history"])
+        self._objective_history = list(first["objective_history"])
         self._passes = first["passes"]
         self._activity_seconds = Counter(first["activity_seconds"])
         self._peak_memory = first["peak_memory"]
 
     @property
     def is_closed(self) -> bool:
-        return self.lower_bound == self.objective
+        return self.objective_bound == self.objective
 
     def add(self, outcome: "_core.OutcomeData", now: float) -> None:
         """Take up what a task found. If it cannot be true, nothing changes."""
-        objective = min(self.objective, outcome["makespan"])
-        bound = max(self.lower_bound, outcome["lower_bound"])
-        if bound > objective:
-            raise ClusterError(f"the workers reported a bound of {bound} and a makespan below it")
-        if objective < self.objective:
-            self.best = _checked(Timetable.from_core(self.best.shop, outcome["starts"]), objective)
-            self.objective = objective
-            sources = (source for _, found, _, source in outcome["history"] if found == objective)
-            self._note(now, next(sources, "initial"))
-        if bound > self.lower_bound:
-            self.lower_bound = bound
-            sources = (source for _, _, proven, source in outcome["history"] if proven == bound)
-            self._note(now, next(sources, "bound"))
+        held = self.objective, self.makespan
+        objective, makespan = rank = min(held, (outcome["objective"], outcome["makespan"]))
+        bound = max(self.objective_bound, outcome["objective_bound"])
+        lower_bound = max(self.lower_bound, outcome["lower_bound"])
+        _check_bound(lower_bound, makespan, "a makespan")
+        _check_bound(bound, objective, f"a schedule's {TITLES[self.best.shop.objective]}")
+        steps = zip(outcome["objective_history"], outcome["history"], strict=True)
+        gains = [(found, proven, entry[-1]) for (found, proven), entry in steps]
+        if rank < held:
+            self.best = _checked(Timetable.from_core(self.best.shop, outcome), rank)
+            self.objective, self.makespan = rank
+            self._note(now, next((by for found, _, by in gains if found == objective), "initial"))
+        if (bound, lower_bound) != (self.objective_bound, self.lower_bound):
+            self.objective_bound, self.lower_bound = bound, lower_bound
+            self._note(now, next((by for _, proven, by in gains if proven == bound), "bound"))
         self._activity_seconds.update(outcome["activity_seconds"])
         self._peak_memory = max(self._peak_memory, outcome["peak_memory"])
+
+    def snapshot(self, open_work: "_core.OpenWork | None") -> "_core.SnapshotData":
+        return {
+            "starts": self.best.starts,
+            "machines": self.best.machines,
+            "makespan": self.makespan,
+            "lower_bound": self.lower_bound,
+            "objective": self.objective,
+            "objective_bound": self.objective_bound,
+            "open_work": open_work,
+        }
 
     def outcome(self, reason: str, runtime: float) -> "_core.OutcomeData":
         """The result as it stands. `reason` applies unless it is optimal."""
         return {
-            "starts": self.best.to_core(),
-            "makespan": self.objective,
+            "starts": self.best.starts,
+            "machines": self.best.machines,
+            "makespan": self.makespan,
             "lower_bound": self.lower_bound,
+            "objective": self.objective,
+            "objective_bound": self.objective_bound,
             "stop_reason": "optimal" if self.is_closed else reason,
             "runtime": runtime,
             "peak_memory": self._peak_memory,
             "passes": self._passes,
             "history": list(self._history),
+            "objective_history": list(self._objective_history),
             "activity_seconds": dict(self._activity_seconds),
         }
 
     def _note(self, now: float, source: str) -> None:
-        self._history.append((now, self.objective, self.lower_bound, source))
+        self._history.append((now, self.makespan, self.lower_bound, source))
+        self._objective_history.append((self.objective, self.objective_bound))
 
 
-def _checked(timetable: Timetable, objective: int) -> Timetable:
-    if timetable.starts.shape != timetable.durations.shape or timetable.objective != objective:
-        raise ClusterError("a worker returned a schedule that does not match its makespan")
-    for violation in violations(timetable):
-        raise ClusterError(f"a worker returned a schedule that is not feasible: {violation}")
+def _check_bound(bound: int, value: int, what: str) -> None:
+    if bound > value:
+        raise ClusterError(f"the workers reported a bound of {bound} and {what} below it")
+
+
+def _checked(timetable: Timetable, rank: tuple[int, int]) -> Timetable:
+    shop = timetable.shop
+    shapes = {timetable.starts.shape, timetable.machines.shape, shop.durations.shape}
+    if len(shapes) > 1 or timetable.rank != rank:
+        raise ClusterError("a worker returned a schedule that does not match its stated values")
+    try:
+        chosen_machines(shop, timetable.chosen)
+        require_feasible(timetable)
+    except InstanceError as error:
+        raise ClusterError(f"a worker returned a wrong result: {error}") from None
     return timetable

@@ -1,5 +1,6 @@
 """Which task comes next. It knows neither Dask nor the clock, so it can be tested and simulated."""
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ from ... import _core
 from ..._core import OpenWork
 from ..._model.shop import Shop
 from ..options import Options
+from ..running import Start
 from .incumbent import Incumbent
 from .share_tracker import ShareTracker
 from .task import Kind, Report, Task
@@ -90,12 +92,24 @@ class Planner:
         del self._sent[number]
 
     def snapshot(self) -> "_core.SnapshotData":
-        return {
-            "starts": self._incumbent.best.to_core(),
-            "makespan": self._incumbent.objective,
-            "lower_bound": self._incumbent.lower_bound,
-            "open_work": self._shares.open_work(),
-        }
+        return self._incumbent.snapshot(self._shares.open_work())
+
+    def closing_start(self, now: float) -> Start | None:
+        """For a run that shortens the makespan, once another objective has been proven."""
+        best, options = self._incumbent, copy.copy(self._options)
+        if not best.is_closed or best.makespan == best.lower_bound or now >= self._deadline:
+            return None
+        options.threads = 1
+        options.time_limit = None if self._deadline == math.inf else self._deadline - now
+        return Start(
+            options=options,
+            initial=best.best,
+            lower_bound=best.lower_bound,
+            objective_bound=best.objective_bound,
+        )
+
+    def receive_closing(self, outcome: "_core.OutcomeData", now: float) -> None:
+        self._incumbent.add(outcome, now)
 
     def progress(self, now: float) -> "_core.ProgressData":
         """The activity, the stage and the width are those of the latest task to report."""
@@ -104,7 +118,9 @@ class Planner:
             "activity": latest["activity"] if latest else "dispatch",
             "stage": latest["stage"] if latest else 0,
             "width": latest["width"] if latest else 0,
-            "makespan": self._incumbent.objective,
+            "makespan": self._incumbent.makespan,
+            "objective": self._incumbent.objective,
+            "objective_bound": self._incumbent.objective_bound,
             "lower_bound": self._incumbent.lower_bound,
             "elapsed": now,
         }
@@ -163,7 +179,9 @@ class Planner:
             number=number,
             kind=kind,
             options=options,
-            starts=self._incumbent.best.to_core(),
+            starts=self._incumbent.best.starts,
+            machines=self._incumbent.best.chosen,
+            objective_bound=self._incumbent.objective_bound,
             lower_bound=self._incumbent.lower_bound,
             open_work=None if open_work is None else open_work.to_bytes(),
             turn=None if kind == "tabu" else seconds,

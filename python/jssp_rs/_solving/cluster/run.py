@@ -5,6 +5,7 @@ import threading
 import time
 import uuid
 from contextlib import closing, suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ... import _core
@@ -33,9 +34,7 @@ def opening_run(shop: Shop, start: Start) -> LocalRun:
     brief.threads = 1
     if brief.time_limit is None or brief.time_limit > _OPENING_SECONDS:
         brief.time_limit = _OPENING_SECONDS
-    return LocalRun(
-        shop, Start(options=brief, initial=start.initial, lower_bound=start.lower_bound)
-    )
+    return LocalRun(shop, replace(start, options=brief, open_work=None, resumable=False))
 
 
 class ClusterRun:
@@ -122,11 +121,23 @@ class ClusterRun:
             planner = self._planner = Planner(self._shop, self._options, first, self._open_work)
             self._open_work = None
             self._reason = self._due_reason(planner) or self._coordinate(planner)
+            self._close(planner)
         except Exception as error:
             self._error = error
         finally:
             self._runtime = self._now()
             self._ended.set()
+
+    def _close(self, planner: Planner) -> None:
+        """Shorten the makespan after a proof, for which the last task had no time left."""
+        if self._stop_asked or (start := planner.closing_start(self._now())) is None:
+            return
+        run = LocalRun(self._shop, start)
+        while not run.wait(WAIT_SECONDS):
+            if self._stop_asked:
+                run.stop()
+        with self._lock:
+            planner.receive_closing(run.outcome(), self._now())
 
     def _due_reason(self, planner: Planner) -> str | None:
         return planner.stop_reason(self._now()) or ("stopped" if self._stop_asked else None)

@@ -26,7 +26,10 @@ class Task:
     """A lead has the whole open work, and a share a part of it. "tabu" is local search."""
     options: Options
     starts: Ints
+    machines: Ints | None
+    """Where the shop has a choice."""
     lower_bound: int
+    objective_bound: int
     open_work: bytes | None
     turn: float | None
     cutoff: float
@@ -49,8 +52,9 @@ def perform(shop: Shop, task: Task, memory_limit: int, is_wanted: Callable[[], b
     began = time.perf_counter()
     run = _core.Run(
         shop.core,
-        task.options.for_core(memory_limit, 1, Timetable.from_core(shop, task.starts)),
+        task.options.for_core(memory_limit, 1, Timetable(shop, task.starts, 0, task.machines)),
         lower_bound=task.lower_bound,
+        objective_bound=task.objective_bound,
         open_work=None if task.open_work is None else _core.OpenWork(shop.core, task.open_work),
         turn=task.turn,
         share=task.kind == "share",
@@ -60,8 +64,10 @@ def perform(shop: Shop, task: Task, memory_limit: int, is_wanted: Callable[[], b
             run.stop()
     outcome, snapshot = run.outcome(), run.snapshot()
     assert snapshot is not None
-    outcome["starts"], outcome["makespan"] = snapshot["starts"], snapshot["makespan"]
-    outcome["lower_bound"], outcome["passes"] = snapshot["lower_bound"], []
+    outcome["starts"], outcome["machines"] = snapshot["starts"], snapshot["machines"]
+    for key in "makespan", "lower_bound", "objective", "objective_bound":
+        outcome[key] = snapshot[key]
+    outcome["passes"] = []
     return Report(
         outcome=outcome,
         progress=run.progress(),
