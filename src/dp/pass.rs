@@ -106,7 +106,7 @@ impl<'a, S: Space> Pass<'a, S> {
 
     /// Whether the states are complete schedules, or none is left.
     pub fn is_over(&self) -> bool {
-        self.depth == self.space.instance().op_count() || self.width() == 0
+        self.depth == self.space.stage_count() || self.width() == 0
     }
 
     /// Builds the next stage. After an error the pass cannot go on, but its stage links are as before.
@@ -261,7 +261,7 @@ impl<'a, S: Space> Pass<'a, S> {
 
     /// The best complete sequence, once the pass has reached any.
     pub fn best(&self) -> Option<Vec<usize>> {
-        let complete = self.depth == self.space.instance().op_count();
+        let complete = self.depth == self.space.stage_count();
         let best = (0..self.stage.width()).filter(|_| complete).min_by_key(|&state| self.stage.bound(state))?;
         Some(self.stage.sequence(best))
     }

@@ -110,6 +110,12 @@ impl Prefixes {
 
     /// Whether these are sequences of the instance, with its routes reversed if `mirrored`.
     pub fn fits(&self, instance: &Instance, mirrored: bool) -> bool {
+        let step = |op| if mirrored { instance.route(instance.job(op)).end - 1 - op } else { instance.step(op) };
+        self.fits_steps(instance, step)
+    }
+
+    /// Whether each move is an operation of the instance, and comes after `step` others of its job.
+    pub fn fits_steps(&self, instance: &Instance, step: impl Fn(usize) -> usize) -> bool {
         let jobs = instance.job_count();
         let advance = |steps: Vec<u32>, level: &Vec<Link>| {
             let mut next = Vec::new();
@@ -117,8 +123,7 @@ impl Prefixes {
                 let op = Some(op as usize).filter(|&op| op < instance.op_count())?;
                 let (job, start) = (instance.job(op), next.len());
                 next.extend_from_slice(steps.get(parent as usize * jobs..)?.get(..jobs)?);
-                let step = if mirrored { instance.route(job).end - 1 - op } else { instance.step(op) };
-                (next[start + job] as usize == step).then(|| next[start + job] += 1)?;
+                (next[start + job] as usize == step(op)).then(|| next[start + job] += 1)?;
             }
             Some(next)
         };

@@ -63,7 +63,14 @@ pub trait Space: Sync {
     /// Parents whose children are worth a task of their own: some tens of microseconds of work.
     const GRAIN: usize;
 
+    /// Its operations are the moves: all that the loop asks of one is its job.
     fn instance(&self) -> &Instance;
+
+    /// The moves in a complete sequence.
+    fn stage_count(&self) -> usize {
+        self.instance().op_count()
+    }
+
     fn shape(&self) -> &Shape;
     fn scratch(&self) -> Self::Scratch;
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use crate::dp::Space;
-use crate::model::{Halt, Schedule, Time};
+use crate::model::{Halt, Schedule, ShopSchedule, Time};
 use crate::solver::context::Context;
 use crate::solver::incumbent::CurrentStates;
 use crate::solver::open_work::{OpenPass, PassPlan, PassSummary, Piece, Place, Search};
@@ -27,6 +27,28 @@ pub(in crate::solver) struct PassRunner<'a> {
     context: &'a Context,
     open: OpenPass,
     started: Instant,
+}
+
+/// The schedule of a complete state.
+pub(in crate::solver) trait Found {
+    /// Hands it in, and returns its objective.
+    fn offer(self, context: &Context) -> Time;
+}
+
+impl Found for Schedule {
+    fn offer(self, context: &Context) -> Time {
+        let objective = self.objective();
+        context.offer(self, Activity::Stages);
+        objective
+    }
+}
+
+impl Found for ShopSchedule {
+    fn offer(self, context: &Context) -> Time {
+        let objective = self.objective;
+        context.offer_shop(self, Activity::Stages);
+        objective
+    }
 }
 
 /// The bytes that a pass that begins now may plan with.
@@ -71,7 +93,7 @@ impl<'a> PassRunner<'a> {
     }
 
     /// Takes the next piece to its end, or as far as it fits. `space` holds all that meets the target.
-    pub fn advance<S: Space>(&mut self, space: &S, schedule: impl Fn(Vec<usize>) -> Schedule) -> Result<(), Halt> {
+    pub fn advance<S: Space, F: Found>(&mut self, space: &S, schedule: impl Fn(Vec<usize>) -> F) -> Result<(), Halt> {
         let context = self.context;
         let waiting = self.open.pieces.iter().map(|piece| piece.states.bytes()).sum();
         let _held = context.limits.lease(waiting)?;
@@ -131,9 +153,8 @@ impl<'a> PassRunner<'a> {
         if self.open.pieces.is_empty() && pass.is_over() { Ok(()) } else { spent }
     }
 
-    fn note(&mut self, best: Schedule) {
-        let makespan = best.makespan;
-        self.context.offer(best, Activity::Stages);
+    fn note(&mut self, best: impl Found) {
+        let makespan = best.offer(self.context);
         self.context
             .incumbent
             .update_pass(|record| record.makespan = record.makespan.into_iter().chain([makespan]).min());

@@ -16,7 +16,7 @@ pub(super) use self::pass::{OpenPass, PassPlan, PassSummary, Piece, Place};
 pub(super) use self::trend::CostTrend;
 pub(super) use self::widening::WideningState;
 use super::work::Work;
-use crate::model::{Instance, MAX_HORIZON, Problem, Time};
+use crate::model::{Instance, MAX_HORIZON, Problem, Shop, Time};
 use crate::split::Saved;
 
 const VERSION: u8 = 1;
@@ -35,6 +35,19 @@ pub struct OpenWork {
 pub(super) enum Search {
     Splitting { tree: Saved, trend: CostTrend, fraction: f64 },
     Stages(OpenPass),
+}
+
+impl Search {
+    fn fits_shop(&self, shop: &Shop, modes: &Instance) -> bool {
+        match self {
+            Self::Stages(OpenPass { place: Place::ShopWidening { state }, plan, pieces, .. }) => {
+                let step = |mode: usize| shop.step(shop.op(mode));
+                let piece_fits = |piece: &Piece| piece.holds_its_states() && piece.states.fits_steps(modes, step);
+                state.is_sane() && (-1..=MAX_HORIZON).contains(&plan.target) && pieces.iter().all(piece_fits)
+            }
+            _ => false,
+        }
+    }
 }
 
 impl OpenWork {
@@ -57,8 +70,8 @@ impl OpenWork {
 
     /// Whether a run can take it up without a fault. That it tells the truth cannot be checked.
     fn fits(&self, problem: &Problem) -> bool {
-        if matches!(problem, Problem::Shop(..)) {
-            return false;
+        if let Problem::Shop(shop, modes) = problem {
+            return self.search.fits_shop(shop, modes);
         }
         let instance = &**problem.instance();
         let is_time = |time: &Time| (-1..=MAX_HORIZON).contains(time);
@@ -75,12 +88,9 @@ impl OpenWork {
                 state.is_sane() && windows.len() == instance.op_count() && windows.as_flattened().iter().all(is_time)
             }
             Place::Ordered { .. } => !pass.plan.mirrored,
-            Place::Unsaved => false,
+            Place::Unsaved | Place::ShopWidening { .. } => false,
         };
-        let piece_fits = |piece: &Piece| {
-            piece.beam.is_none_or(|beam| beam >= piece.states.width().max(1))
-                && piece.states.fits(instance, pass.plan.mirrored)
-        };
+        let piece_fits = |piece: &Piece| piece.holds_its_states() && piece.states.fits(instance, pass.plan.mirrored);
         place_fits && is_time(&pass.plan.target) && pass.pieces.iter().all(piece_fits)
     }
 

@@ -40,6 +40,10 @@ pub(in crate::solver) struct Piece {
 }
 
 impl Piece {
+    pub(super) fn holds_its_states(&self) -> bool {
+        self.beam.is_none_or(|beam| beam >= self.states.width().max(1))
+    }
+
     pub fn halve(&self, instance: &Instance) -> Option<[Self; 2]> {
         let beam = |half: &Prefixes| {
             self.beam.map(|beam| (beam as u128 * half.width() as u128 / self.states.width() as u128) as usize)
@@ -101,6 +105,10 @@ pub(in crate::solver) enum Place {
     },
     /// Not part of any plan that can be resumed.
     Unsaved,
+    /// A shop's windows take no shaving, so they are found again.
+    ShopWidening {
+        state: WideningState,
+    },
 }
 
 impl OpenPass {
