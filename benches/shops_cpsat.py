@@ -161,9 +161,11 @@ class _ShopModel:
 
     # Schedules as numbers
 
-    def _changeover(self, machine: int, before: int, after: int) -> int:
+    def _changeover(self, machine: int, before: int | None, after: int) -> int:
+        """Between two operations, or with None, before the machine's first."""
         table = self.shop.changeovers.get(machine)
-        return table[self.families[before]][self.families[after]] if table else 0
+        family = self.shop.start_families.get(machine) if before is None else self.families[before]
+        return table[family][self.families[after]] if table and family is not None else 0
 
     def _first_schedule(self) -> list[_Placement]:
         """Append the job that waits longest, or is due soonest, where it would end first."""
@@ -181,7 +183,7 @@ class _ShopModel:
             candidates = []
             for machine, duration in self.steps[op].items():
                 calendar = self.calendars[machine]
-                change = self._changeover(machine, last[machine], op) if machine in last else 0
+                change = self._changeover(machine, last.get(machine), op)
                 start = max(calendar.worked(arrival), free[machine] + change)
                 candidates.append((calendar.end(start, duration), machine, start))
             end, machine, start = min(candidates)
@@ -367,7 +369,8 @@ class _ShopModel:
         table, shortest = self.shop.changeovers[machine], {}
         for option in sorted(options, key=lambda option: -option.duration):
             shortest[self.families[option.operation]] = option.duration
-        return all(shortest.values()) and all(
+        is_plain = all(shortest.values()) and machine not in self.shop.start_families
+        return is_plain and all(
             table[a][c] <= table[a][b] + shortest[b] + table[b][c]
             for a, b, c in product(shortest, repeat=3)
         )
@@ -413,6 +416,9 @@ class _ShopModel:
                 before, after, direct = nodes[tail], nodes[head], [arcs[-1][2]]
                 self._follow(machine, before, after, direct)
                 self._rank_before(before.operation, after.operation, direct)
+            elif head and (change := self._changeover(machine, None, nodes[head].operation)):
+                set_up = self.calendars[machine].worked(self.ready[machine]) + change
+                self.model.add(nodes[head].start.expression >= set_up).only_enforce_if(arcs[-1][2])
         self.model.add_circuit(arcs)
 
     def _add_groups(self) -> None:

@@ -30,6 +30,7 @@ class Shop:
     families: Table | None = None
     changeovers: dict[int, Table] = field(default_factory=dict)
     downtime: dict[int, list[Period]] = field(default_factory=dict)
+    start_families: dict[int, int] = field(default_factory=dict)
     objective: str = "makespan"
     name: str | None = None
     machine_names: list[str] | None = None

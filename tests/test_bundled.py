@@ -9,11 +9,12 @@ import jssp_rs
 
 
 def test_the_families():
-    families = Counter(name.rstrip(string.digits) for name in jssp_rs.bundled())
+    families = Counter(name.rstrip(string.digits) for name in jssp_rs.bundled(flexible=True))
     assert families == {
         "abz": 5,
         "ft": 3,
         "la": 40,
+        "mk": 15,
         "n": 2,
         "orb": 10,
         "swv": 20,
@@ -30,6 +31,18 @@ def test_every_instance_fits_its_entry():
         for route in instance.routes:
             assert sorted(machine for machine, _ in route) == list(range(known.num_machines)), name
         assert known.lower <= known.upper, name
+
+
+def test_flexible_instances_come_only_to_those_who_ask():
+    flexible = jssp_rs.bundled("mk*")
+    assert sorted(jssp_rs.bundled() + flexible) == jssp_rs.bundled(flexible=True)
+    assert jssp_rs.bundled("*01") == ["la01", "orb01", "swv01", "ta01"]
+    assert jssp_rs.bundled("mk*", flexible=False) == []
+    for name in flexible:
+        instance, known = jssp_rs.load(name), jssp_rs.best_known(name)
+        assert (instance.num_jobs, instance.num_machines) == (known.num_jobs, known.num_machines)
+        assert (instance.name, instance.parts) == (name, ("choices",))
+    assert jssp_rs.load("mk01").routes[0][0] == {0: 5, 2: 4}
 
 
 def test_no_result_contradicts_the_literature():

@@ -22,7 +22,8 @@ RICH = Instance(
 
 
 @pytest.mark.parametrize(
-    "format", ["standard", "taillard", "jsplib", "job-shop-lib", "json", "csv", "tsv", "xlsx"]
+    "format",
+    ["standard", "taillard", "fjs", "jsplib", "job-shop-lib", "json", "csv", "tsv", "xlsx"],
 )
 def test_every_format_reads_back(command, tmp_path, format):
     assert command("convert", "la01", tmp_path / "out", "--to", format) == (0, "", "")
@@ -67,7 +68,11 @@ def test_machines_from_one_stay_so(tmp_path):
 @pytest.mark.parametrize(
     ("instance", "format", "message"),
     [
-        (RICH, "standard", "no place for release times; these have: job-shop-lib, json, csv"),
+        (
+            RICH,
+            "standard",
+            "no place for release times or ready times; these have: job-shop-lib, js",
+        ),
         (Instance([[(0, 1)]], ready=[1]), "jsplib", "no place for ready times"),
         (Instance([[(0, 1)], []]), "csv", "no place for jobs without operations"),
         (Instance([[(1, 1)]]), "taillard", "as many steps in each job as machines"),

@@ -71,21 +71,47 @@ def test_routes_follow_the_constraints_and_tasks_need_no_job():
     assert formats.from_pyjobshop(model_with(add_chain)) == expected
 
 
+def with_setup_and_break(model):
+    model.add_mode(model.tasks[1], model.resources[0], 1)
+    model.add_setup_time(model.resources[0], *model.tasks, 1)
+    model.resources[0].breaks.append((3, 4))
+    for task in model.tasks:
+        task.allow_breaks = True
+
+
+def with_due_date(**objective):
+    def change(model):
+        model.jobs[0].due_date, model.jobs[0].weight = 5, 2
+        model.set_objective(**objective)
+
+    return change
+
+
+def with_late_first_task(model):
+    model.tasks[1].earliest_start = 2
+    model.set_objective(weight_total_flow_time=1)
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda m: m.add_mode(m.tasks[0], m.resources[1], 1), "a choice of machines"),
         (lambda m: m.add_mode(m.add_task(), m.resources, 1), "task 2 needs 2 resources"),
         (lambda m: m.add_mode(m.add_task(m.jobs[0]), m.resources[0], 1), "no fixed order"),
-        (lambda m: m.add_setup_time(m.resources[0], *m.tasks, 1), "setup_times"),
+        (lambda m: m.add_consecutive(*m.tasks), "the model has consecutive"),
+        (lambda m: m.add_start_before_start(*m.tasks), "the model has start_before_start"),
+        (lambda m: m.add_mode(m.add_task(), [], 1), "task 2 begins its job"),
+        (with_setup_and_break, "machine 0 has setup_times and breaks"),
         (lambda m: m.add_end_before_start(*m.tasks), "cycle"),
-        (lambda m: m.add_end_before_start(*m.tasks[::-1], delay=2), "delay"),
+        (lambda m: m.add_end_before_start(*m.tasks[::-1], delay=-2), "a delay of -2"),
         (lambda m: m.add_renewable(2), "resource 2 is a Renewable"),
-        (lambda m: m.add_machine(breaks=[(3, 4)]), "a break at 3"),
+        (lambda m: m.resources[0].breaks.append((3, 4)), "a break at 3, .* allow_breaks"),
         (lambda m: m.add_machine(no_idle=True), "no_idle"),
-        (lambda m: m.set_objective(weight_total_flow_time=1), "weight_total_flow_time"),
+        (lambda m: m.set_objective(1, weight_total_flow_time=1), "and weight_total_flow_time"),
+        (with_due_date(weight_total_earliness=1), "weight_total_earliness"),
+        (with_due_date(weight_max_tardiness=1), "weight_max_tardiness, and the jobs have weights"),
+        (with_late_first_task, "its flow time counts from its release_date"),
+        (lambda m: setattr(m.tasks[0], "latest_end", 9), "task 0 has latest_end"),
         (lambda m: setattr(m.jobs[0], "deadline", 9), "job 0 has deadline"),
-        (lambda m: setattr(m.jobs[0], "due_date", 9), "job 0 has due_date"),
         (lambda m: setattr(m.tasks[0], "optional", True), "task 0 has optional"),
     ],
 )
@@ -117,14 +143,27 @@ def test_job_shop_lib_features_do_not_vanish(lib):
         __slots__ = ("weight",)
 
     for operation, message in [
-        (lib.Operation([0, 1], 2), "a choice of machines"),
         (lib.Operation(0, 2, deadline=9), "deadlines"),
-        (lib.Operation(0, 2, due_date=9), "due dates"),
+        (lib.Operation(0, 2, due_date=9), "job 0, step 1 has a due date of its own"),
         (lib.Operation(0, 2, release_date=9), "job 0, step 1 has an earliest start of its own"),
         (Weighted(0, 2), "'weight'"),
     ]:
+        route = [lib.Operation(0, 1), operation, lib.Operation(1, 1)]
         with pytest.raises(InstanceError, match=message):
-            formats.from_job_shop_lib(lib.JobShopInstance([[lib.Operation(0, 1), operation]]))
+            formats.from_job_shop_lib(lib.JobShopInstance([route]))
+
+
+def test_an_edited_job_shop_lib_instance_converts_as_it_now_is(lib):
+    theirs = lib.JobShopInstance([[lib.Operation(0, 1), lib.Operation(1, 2)]])
+    assert theirs.to_dict()["duration_matrix"] == [[1, 2]]
+    first, last = theirs.jobs[0]
+    first.duration, first.release_date, last.machines, last.due_date = 7, 3, [1, 2], 9
+    theirs.jobs.append([lib.Operation(2, 4)])
+    expected = Instance([[(0, 7), {1: 2, 2: 2}], [(2, 4)]], releases=[3, 0], due=[9, None])
+    assert formats.from_job_shop_lib(theirs) == expected
+    last.deadline = 9
+    with pytest.raises(InstanceError, match="deadlines"):
+        formats.from_job_shop_lib(theirs)
 
 
 def test_decimal_times_go_out_in_ticks_with_a_warning():

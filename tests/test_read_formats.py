@@ -78,8 +78,6 @@ def test_a_name_is_never_ignored():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("2 2 1.5\n1 2 1 3 2 4\n1 1 2 5\n", "this is a flexible job-shop file"),
-        ("1 2\n2 1 1 3 1 2 4\n", "this is a flexible job-shop file"),
         ("1 4\n1 2 1 3 2 4\n", "could be a flexible job-shop file.*--format"),
         (MATRICES[:-6], "line 1: 2 jobs are promised, but there are 1 rows of machines"),
         (LABELLED.replace("6 9 8", "6 9"), "line 5: expected 3 durations, but found 2"),
@@ -91,9 +89,9 @@ def test_a_name_is_never_ignored():
         (JSPLIB | {"machines": 10**12}, "the number of machines must be 1 to"),
         (JSPLIB | {"data": [{"job": 0}]}, r'data\[0\] has no "operation"'),
         (JSPLIB | {"data": [*RECORDS, RECORDS[0] | {"machine": 1}]}, "a choice of machines"),
-        (LIB | {"machines_matrix": [[2, 0, 1], [0, [1, 2], 2]]}, "job 1, step 1 .* a choice of"),
+        (LIB | {"machines_matrix": [[2, 0, 1], [0, [], 2]]}, "job 1, step 1: .* is empty"),
         (LIB | {"machines_matrix": [[2]]}, "differ in shape"),
-        ({"format": "jssp-rs instance", "format_version": 2}, "this release reads version 1"),
+        ({"format": "jssp-rs instance", "format_version": 3}, "this release reads version 2"),
         (FILES["gzip"][:-9], "this gzip archive cannot be unpacked"),
         (FILES["zip"][:-30], "this zip archive cannot be unpacked"),
         (zipped({"a": zipped({"b": zipped({"c": FILES["zip"]})})}), "nested more than 3 deep"),

@@ -1,7 +1,8 @@
 """Files of instances and of schedules, and the objects of other libraries."""
 
+from ._libraries.from_pyjobshop import from_pyjobshop
 from ._libraries.job_shop_lib import from_job_shop_lib, to_job_shop_lib
-from ._libraries.pyjobshop import from_pyjobshop, to_pyjobshop
+from ._libraries.to_pyjobshop import to_pyjobshop
 from ._read import read
 from ._write import write
 

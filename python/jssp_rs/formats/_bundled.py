@@ -31,9 +31,16 @@ class BestKnown:
         return self.upper if self.lower == self.upper else None
 
 
-def bundled(pattern: str = "*") -> list[str]:
-    """The names of the bundled instances, or of those that match a pattern such as "la*"."""
-    return fnmatch.filter(_catalogue(), _folded(pattern))
+def bundled(pattern: str = "*", *, flexible: bool | None = None) -> list[str]:
+    """The names of the bundled instances that match a pattern such as "la*" or "mk*".
+
+    Args:
+        flexible: Whether to include those with a choice of machines, which not every method takes.
+            By default, only if no classic instance matches: so `bundled()` gives the classic ones.
+    """
+    names = fnmatch.filter(_catalogue(), _folded(pattern))
+    classic = [name for name in names if not _is_flexible(name)]
+    return names if flexible or (flexible is None and not classic) else classic
 
 
 def best_known(name: str) -> BestKnown:
@@ -48,7 +55,8 @@ def best_known(name: str) -> BestKnown:
 def load(name: str) -> Instance:
     """A bundled instance, such as "ft10". `bundled` lists them, and `read` reads a file."""
     name = best_known(name).name
-    return instance_of(parse_text(_text(f"{name}.txt"), name, "standard"))
+    file, format = (f"{name}.fjs", "fjs") if _is_flexible(name) else (f"{name}.txt", "standard")
+    return instance_of(parse_text(_text(file), name, format))
 
 
 def suggestion(name: str) -> str:
@@ -58,6 +66,11 @@ def suggestion(name: str) -> str:
     near = difflib.get_close_matches(_folded(name), _catalogue(), n=4)
     hint = f"did you mean {', '.join(near)}? " if near else ""
     return f"{hint}`jssp-rs list` shows all the names"
+
+
+@cache
+def _is_flexible(name: str) -> bool:
+    return _core.bundled_text(f"{name}.fjs") is not None
 
 
 def _folded(name: str) -> str:

@@ -14,8 +14,19 @@ from .._model.shop import Shop
 from .._util.arguments import choice
 from .._util.atomic import replacing
 from .._util.errors import InstanceError
+from ._instances.fjs import flexible_rows
+from ._instances.holding import (
+    EMPTY_JOBS,
+    EVERYTHING,
+    FRACTIONS,
+    READY,
+    RELEASES,
+    lacking,
+    losses,
+    no_place,
+)
 from ._instances.json import to_jsplib
-from ._instances.matrices import to_matrices
+from ._instances.matrices import MATRICES_HOLD, to_matrices
 from ._instances.native import to_data
 from ._tables.write import write_delimited, write_workbook
 
@@ -39,6 +50,10 @@ def _taillard(shop: Shop, file: BinaryIO) -> None:
     _write_lines(file, [shape, ["Times"], *times.tolist(), ["Machines"], *machines.tolist()])
 
 
+def _flexible(shop: Shop, file: BinaryIO) -> None:
+    _write_lines(file, flexible_rows(shop))
+
+
 def _write_lines(file: BinaryIO, rows: Iterable[Iterable[object]]) -> None:
     file.writelines(f"{' '.join(map(str, row))}\n".encode() for row in rows)
 
@@ -47,40 +62,42 @@ def _json(convert: Callable[[Shop], Any]) -> Callable[[Shop, BinaryIO], object]:
     return lambda shop, file: file.write(f"{json.dumps(convert(shop))}\n".encode())
 
 
-_RELEASES, _READY, _EMPTY_JOBS = "release times", "ready times", "jobs without operations"
-_NAMES, _FRACTIONS = "names", "fractions"
-_TABLE = frozenset({_RELEASES, _READY, _NAMES, _FRACTIONS})
+_NAMES = "names"
+_TABLE = frozenset({RELEASES, READY, _NAMES, FRACTIONS})
 WRITERS = {
-    "standard": _Format(_standard, frozenset({_EMPTY_JOBS})),
+    "standard": _Format(_standard, frozenset({EMPTY_JOBS})),
     "taillard": _Format(_taillard, frozenset()),
+    "fjs": _Format(_flexible, frozenset({EMPTY_JOBS, "choices"})),
     "jsplib": _Format(_json(to_jsplib), frozenset()),
-    "job-shop-lib": _Format(_json(to_matrices), frozenset({_RELEASES, _READY, _EMPTY_JOBS})),
-    "json": _Format(_json(to_data), _TABLE | {_EMPTY_JOBS}),
+    "job-shop-lib": _Format(_json(to_matrices), MATRICES_HOLD),
+    "json": _Format(_json(to_data), EVERYTHING | {_NAMES}),
     "csv": _Format(lambda shop, file: write_delimited(shop, file, ","), _TABLE),
     "tsv": _Format(lambda shop, file: write_delimited(shop, file, "\t"), _TABLE),
     "xlsx": _Format(write_workbook, _TABLE),
 }
-_SUFFIXES = {".txt": "standard", ".json": "json", ".csv": "csv", ".tsv": "tsv", ".xlsx": "xlsx"}
+_SUFFIXES = {".txt": "standard"} | {
+    f".{name}": name for name in ("fjs", "json", "csv", "tsv", "xlsx")
+}
 
 
 def write(instance: Instance, path: str | os.PathLike[str], *, format: str | None = None) -> None:
     """Save an instance. The file is replaced whole, or not at all.
 
     Args:
-        format: "standard", "taillard", "jsplib", "job-shop-lib", "json", "csv", "tsv" or "xlsx".
-            By default, as the path ends: .txt, .json, .csv, .tsv or .xlsx.
+        format: "standard", "taillard", "fjs", "jsplib", "job-shop-lib", "json", "csv", "tsv" or
+            "xlsx". By default, as the path ends: .txt, .fjs, .json, .csv, .tsv or .xlsx.
 
     Raises:
         InstanceError: If the format has no place for something that affects the schedule.
 
     Warns:
-        UserWarning: If it drops names, or multiplies the times to make them whole.
+        UserWarning: If it drops names or the objective, or multiplies the times to make them whole.
     """
     shop = shop_of(instance)
     format = format_for(path, format)
     with replacing(path) as file:
-        losses = write_to(file, shop, format)
-    for loss in losses:
+        lost = write_to(file, shop, format)
+    for loss in lost:
         warnings.warn(loss, stacklevel=2)
 
 
@@ -98,33 +115,23 @@ def format_for(path: str | os.PathLike[str], format: str | None) -> str:
 def write_to(file: BinaryIO, shop: Shop, format: str) -> list[str]:
     """Returns what the user should be warned of."""
     writer, holds = WRITERS[format]
-    needs = {
-        _RELEASES: shop.releases.any(),
-        _READY: shop.ready.any(),
-        _EMPTY_JOBS: not np.diff(shop.offsets).all(),
-    }
-    for feature, needed in needs.items():
-        if needed and feature not in holds:
-            able = ", ".join(name for name, other in WRITERS.items() if feature in other.holds)
-            raise InstanceError(
-                f"the format {format} has no place for {feature}; these have: {able}"
-            )
+    subject = f"the format {format}"
+    if missing := lacking(shop, holds):
+        able = ", ".join(name for name, other in WRITERS.items() if not lacking(shop, other.holds))
+        raise InstanceError(f"{no_place(subject, missing)}; these have: {able}")
     writer(shop, file)
-    losses = []
-    keeps_numbers = format in ("standard", "taillard") and _first_machine(shop)
+    keeps_numbers = _is_named_from_one(shop) if format == "fjs" else False
+    keeps_numbers |= format in ("standard", "taillard") and _first_machine(shop) == 1
+    lost = losses(shop, holds, subject)
     if _NAMES not in holds and (shop.job_names or (shop.machine_names and not keeps_numbers)):
-        losses.append(f"the format {format} has no names, so jobs and machines are numbered")
-    if _FRACTIONS not in holds and shop.scale.per_unit > 1:
-        losses.append(in_ticks(f"the format {format}", shop))
-    return losses
+        lost.insert(0, f"{subject} has no names, so jobs and machines are numbered")
+    return lost
 
 
-def in_ticks(subject: str, shop: Shop) -> str:
-    return f"{subject} has whole times only, so all are multiplied by {shop.scale.per_unit}"
+def _is_named_from_one(shop: Shop) -> bool:
+    return shop.machine_names == tuple(map(str, range(1, len(shop.machine_names or ()) + 1)))
 
 
 def _first_machine(shop: Shop) -> int:
     """1 where the machines are named 1, 2, 3 and so on, and a reader will see that they are."""
-    names = shop.machine_names or ()
-    counted = all(name == str(number) for number, name in enumerate(names, start=1))
-    return int(counted and shop.machines.max() + 1 == len(names))
+    return int(_is_named_from_one(shop) and shop.machines.max() + 1 == shop.num_machines)

@@ -1,13 +1,15 @@
 """How the readers word what is wrong with a file."""
 
 import reprlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 
 from ..._util.errors import InstanceError
 
 NO_CHOICE = "a choice of machines (a flexible job shop) is not supported"
+# A file's machines may outnumber its operations by this many. Each takes memory, idle or not.
+MAX_IDLE_MACHINES = 100_000
 
 
 class PlacedError(InstanceError):
@@ -32,6 +34,15 @@ def within(source: str) -> Iterator[None]:
         raise InstanceError(f"{source}{joint} {error}") from None
 
 
+def require_few_idle(machines: int, operations: int) -> None:
+    """Refuse a mistyped number of machines before anything is made for each of them."""
+    if machines > operations + MAX_IDLE_MACHINES:
+        raise InstanceError(
+            f"there would be {machines:,} machines for {operations:,} operations, and at most "
+            f"{MAX_IDLE_MACHINES:,} more machines than operations are supported"
+        )
+
+
 def option(name: str) -> str:
     return f"--{name.replace('_', '-')} ({name}= in Python)"
 
@@ -43,3 +54,11 @@ def quoted(text: object) -> str:
 def listing(texts: Iterable[str], most: int = 20) -> str:
     first = [quoted(text) for text in islice(texts, most + 1)]
     return ", ".join(first[:most] + ["..."] * (len(first) > most))
+
+
+def require_few_idle_among(machines: Sequence[object], stated: object = None) -> None:
+    """`require_few_idle` for the operations' machines and a stated count, both unchecked."""
+    numbers = [int(n) for n in machines if type(n) is float and n.is_integer()]
+    numbers += (n for n in machines if type(n) is int)
+    highest = max(numbers, default=0)
+    require_few_idle(stated if isinstance(stated, int) else highest + 1, len(machines))

@@ -11,7 +11,7 @@ from .headings import ROLES
 from .numbers import unit_named
 from .problems import listing, option, quoted
 
-FORMATS = ("standard", "taillard", "json", "table")
+FORMATS = ("standard", "taillard", "fjs", "json", "table")
 
 
 @dataclass(kw_only=True)

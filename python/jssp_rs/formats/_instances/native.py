@@ -1,17 +1,27 @@
 """Our own JSON form of an instance, the one format that keeps everything."""
 
+import re
 import reprlib
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from ..._model.parts import PARTS
 from ..._model.shop import Shop
 from ..._model.units import MAX_TICKS_PER_UNIT, TimeScale
 from ..._util.arguments import integer
 from ..._util.errors import InstanceError
+from .._cells.problems import require_few_idle_among
 
 FORMAT = "jssp-rs instance"
-_VERSION = 1
+# Version 2 adds the parts of a real shop. An instance without any is still written as version 1,
+# which earlier releases read.
+_CLASSIC_VERSION, _VERSION = 1, 2
+_HEADING = ("format", "format_version", "ticks_per_unit", "time_unit", "clock")
+_BY_NUMBER = ("changeovers", "downtime", "start_families")
+_NUMBER = re.compile(r"0|[1-9][0-9]{0,17}")
+_FRACTION = re.compile(r"[0-9]{1,40}/[1-9][0-9]{0,40}")
 _REQUIRED = ("lengths", "machines", "durations")
 _OPTIONAL = (
     "releases",
@@ -29,7 +39,7 @@ def to_data(shop: Shop) -> dict[str, Any]:
     scale = shop.scale
     return {
         "format": FORMAT,
-        "format_version": _VERSION,
+        "format_version": _VERSION if shop.parts else _CLASSIC_VERSION,
         "name": shop.name,
         "ticks_per_unit": scale.per_unit,
         "time_unit": scale.unit,
@@ -43,18 +53,29 @@ def to_data(shop: Shop) -> dict[str, Any]:
         "durations": shop.durations.tolist(),
         "releases": shop.releases.tolist(),
         "ready": shop.ready.tolist(),
-    }
+    } | {part: _plain(getattr(shop, part)) for part in shop.parts}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(number): _plain(item) for number, item in value.items()}
+    if isinstance(value, tuple):
+        return [str(item) if isinstance(item, Fraction) else item for item in value]
+    return value.tolist() if isinstance(value, np.ndarray) else value
 
 
 def from_data(data: object) -> Shop:
     """The inverse of `to_data`. Anything else raises InstanceError."""
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise InstanceError(f'expected an object with "format": "{FORMAT}"')
-    if data.get("format_version") != _VERSION:
+    if data.get("format_version") not in (_CLASSIC_VERSION, _VERSION):
         raise InstanceError(
             f"format_version is {reprlib.repr(data.get('format_version'))}, "
-            f"and this release reads version {_VERSION}"
+            f"and this release reads version {_VERSION} and earlier"
         )
+    if data["format_version"] == _VERSION:
+        for key in sorted(data.keys() - {*_HEADING, *_REQUIRED, *_OPTIONAL, *PARTS}):
+            raise InstanceError(f"{reprlib.repr(key)} is no field of this format")
     for key in _REQUIRED:
         if key not in data:
             raise InstanceError(f'"{key}" is missing')
@@ -64,6 +85,35 @@ def from_data(data: object) -> Shop:
     try:
         per_unit = integer("ticks_per_unit", data.get("ticks_per_unit", 1), 1, MAX_TICKS_PER_UNIT)
         fields: dict[str, Any] = {key: data.get(key) for key in (*_REQUIRED, *_OPTIONAL)}
-        return Shop(**fields, scale=TimeScale(per_unit, unit, clock))
+        parts = _parts(data)
+        if fields["ready"] is None and isinstance(fields["machines"], list):
+            require_few_idle_among(fields["machines"] + _offered(parts), fields["num_machines"])
+        return Shop(**fields, **parts, scale=TimeScale(per_unit, unit, clock))
     except (TypeError, ValueError) as error:
         raise InstanceError(str(error)) from None
+
+
+def _parts(data: dict[str, Any]) -> dict[str, Any]:
+    parts = {part: data.get(part) for part in PARTS}
+    parts |= {part: _by_number(parts[part]) for part in _BY_NUMBER}
+    if isinstance(choices := _by_number(parts["choices"]), dict):
+        parts["choices"] = {op: _by_number(modes) for op, modes in choices.items()}
+    if isinstance(parts["weights"], list):
+        parts["weights"] = [
+            Fraction(weight) if isinstance(weight, str) and _FRACTION.fullmatch(weight) else weight
+            for weight in parts["weights"]
+        ]
+    return parts
+
+
+def _offered(parts: dict[str, Any]) -> list[object]:
+    """The machines of all choices, as far as they are well-formed."""
+    choices = parts["choices"].values() if isinstance(parts["choices"], dict) else ()
+    return [machine for modes in choices if isinstance(modes, dict) for machine in modes]
+
+
+def _by_number(value: object) -> object:
+    """JSON's keys are texts. What is no number is left for the shop to refuse."""
+    if not isinstance(value, dict):
+        return value
+    return {int(key) if _NUMBER.fullmatch(key) else key: item for key, item in value.items()}

@@ -69,3 +69,8 @@ def whole_number(line: int, field: str, subject: str) -> int:
     else:
         return number
     raise PlacedError(line, f"{subject} {problem}: {reprlib.repr(field)}")
+
+
+def machine_names_from_one(machines: int, operations: int) -> list[str] | None:
+    """For a file that numbers them so. None where a mistyped count would fill the memory."""
+    return list(map(str, range(1, machines + 1))) if machines <= max(operations, 10**5) else None

@@ -1,7 +1,8 @@
-"""The field's text formats: the standard one, and Taillard's two matrices.
+"""The field's text formats: the standard one, Taillard's two matrices, and which one a text has.
 
 Both begin with the numbers of jobs and machines. The standard format then has a line of "machine
 duration" pairs for each job; Taillard's has a line of durations for each, then one of machines.
+The .fjs layout begins alike.
 """
 
 import re
@@ -15,12 +16,25 @@ import numpy as np
 from ..._model.shop import MAX_COUNT, Shop
 from ..._util.arrays import Ints
 from ..._util.errors import InstanceError
-from .._cells.problems import NO_CHOICE, PlacedError, option, quoted
-from .number_rows import Line, fields_of, filled_lines, is_numeric, whole_number, whole_numbers
+from .._cells.problems import PlacedError, extend, option, quoted
+from .fjs import Step, flexible_shop, routes_in
+from .number_rows import (
+    Line,
+    fields_of,
+    filled_lines,
+    is_numeric,
+    machine_names_from_one,
+    whole_number,
+    whole_numbers,
+)
 
 _END_OF_JOB = ["-1", "-1"]
 # Taillard's header goes on with two seeds and two bounds.
 _TAILLARD_HEADER = 6
+# That of an .fjs file may go on with the mean size of a choice, which many files have wrong.
+_FJS_HEADER = 3
+# Lines of pairs do not add up to so many flexible steps by chance.
+_BEYOND_CHANCE = 20
 _LABEL = re.compile(r"\W*(?:(?:processing )?(times|durations)|machines)\W*", re.IGNORECASE)
 
 
@@ -66,27 +80,67 @@ def parse_text(text: str, name: str | None, format: str | None = None, first_lin
                 f"and duration, not {quoted(content)}",
             )
         raise InstanceError("the file is empty, or holds only comments")
-    flexible = format is None and _as_flexible(layout)
+    if format == "fjs":
+        return _flexible(layout, name)
+    return _unflexible(layout, name, format) if format else _either(layout, name)
+
+
+def _either(layout: Layout, name: str | None) -> Shop:
+    """The one reading that fits, with or without a choice of machines."""
     try:
-        jobs, machines = _sizes(layout)
-        if format == "taillard" or (format is None and _has_matrices(layout, jobs, machines)):
-            return _matrices(layout, jobs, machines, name)
-        shop = _pairs(layout, jobs, machines, name)
+        flexible = _flexible(layout, name)
+    except InstanceError as flexible_error:
+        try:
+            return _unflexible(layout, name, None)
+        except InstanceError:
+            if _begins_as_flexible(layout):
+                extend(flexible_error, "it was read as a flexible job-shop file", joint="; ")
+                raise flexible_error from None
+            raise
+    try:
+        plain = _unflexible(layout, name, None)
     except InstanceError:
-        if flexible:
-            raise InstanceError(f"this is a flexible job-shop file; {NO_CHOICE}") from None
-        raise
-    if flexible and flexible > 1 and not _is_classic(shop):
-        raise InstanceError(
-            f"this could be a flexible job-shop file, and {NO_CHOICE}; if its lines are pairs of "
-            f"machine and duration, choose standard with {option('format')}"
-        )
-    return shop
+        return flexible
+    # Both fit. Hardly by chance does every job visit every machine once, and nobody writes a
+    # flexible shop of single steps without a choice.
+    if _is_classic(plain) or (not flexible.choices and flexible.lengths.max() == 1):
+        return plain
+    if flexible.num_operations >= _BEYOND_CHANCE if flexible.choices else _is_classic(flexible):
+        return flexible
+    raise InstanceError(
+        "this could be a flexible job-shop file, or hold pairs of machine and duration; choose "
+        f"fjs or standard with {option('format')}"
+    )
 
 
-def _sizes(layout: Layout) -> tuple[int, int]:
+def _unflexible(layout: Layout, name: str | None, format: str | None) -> Shop:
+    jobs, machines = _sizes(layout, _TAILLARD_HEADER)
+    if format == "taillard" or (format is None and _has_matrices(layout, jobs, machines)):
+        return _matrices(layout, jobs, machines, name)
+    return _pairs(layout, jobs, machines, name)
+
+
+def _flexible(layout: Layout, name: str | None) -> Shop:
+    return flexible_shop(_flexible_routes(layout), layout.line, *_sizes(layout, _FJS_HEADER), name)
+
+
+def _flexible_routes(layout: Layout) -> Iterator[tuple[int, list[Step]]]:
+    return routes_in(layout.body(), layout.separator, _sizes(layout, _FJS_HEADER)[1])
+
+
+def _begins_as_flexible(layout: Layout) -> bool:
+    """By a header of three numbers above a longer line, or by a first job of several pairs."""
+    if len(layout.fields) == _FJS_HEADER and layout.plausible:
+        return any(len(text.split()) > _FJS_HEADER for _, text in islice(layout.body(), 1))
+    try:
+        return any(sum(map(len, route)) > 1 for _, route in islice(_flexible_routes(layout), 1))
+    except InstanceError:
+        return False
+
+
+def _sizes(layout: Layout, longer_header: int) -> tuple[int, int]:
     line, fields = layout.line, layout.fields
-    if len(fields) not in (2, _TAILLARD_HEADER):
+    if len(fields) not in (2, longer_header):
         raise PlacedError(
             line, f"expected two numbers, of jobs and of machines, but found {len(fields)}"
         )
@@ -187,34 +241,14 @@ def _shop(
             f"so they run from {first} to {first + count - 1}",
         )
     from_one = bool((machines == count).any())
-    # Names for a mistyped count of machines would fill the memory.
-    named = from_one and count <= max(len(machines), 10**5)
     return Shop(
         machines - from_one,
         durations,
         lengths=lengths,
         num_machines=count,
         name=name,
-        machine_names=[str(number + 1) for number in range(count)] if named else None,
+        machine_names=machine_names_from_one(count, len(machines)) if from_one else None,
     )
-
-
-def _as_flexible(layout: Layout) -> int:
-    """The most machines offered for one operation, or 0 if the lines are no flexible routes.
-
-    Such a route is a count of operations and, for each, a count of (machine, duration) pairs.
-    """
-    most = 0
-    for line, text in layout.body():
-        fields = fields_of(line, text, layout.separator)
-        if not all(field.isdecimal() and len(field) < 10 for field in fields):
-            return 0
-        at, left = 1, int(fields[0]) if fields else 0
-        while left and at < len(fields) and (offered := int(fields[at])):
-            at, left, most = at + 1 + 2 * offered, left - 1, max(most, offered)
-        if left or at != len(fields):
-            return 0
-    return most
 
 
 def _is_classic(shop: Shop) -> bool:
