@@ -105,7 +105,7 @@ def test_progress_leaves_standard_output_to_the_result(command):
 
 
 def test_list(command):
-    assert len(command("list").out.splitlines()) == 165
+    assert len(command("list").out.splitlines()) == 180
     rows = command("list", "ft*", "la01").out.splitlines()
     assert [row.split()[0] for row in rows] == ["name", "ft06", "ft10", "ft20", "la01"]
     assert rows[2].split()[:5] == ["ft10", "10", "10", "930", "930"]

@@ -72,6 +72,13 @@ def test_the_family_at_the_start_is_changed_once_the_machine_is_ready():
     assert [kinds(instance, [start]) for start in (1, 4, 5)] == [["ready"], ["changeover"], []]
 
 
+def test_operations_of_no_duration_at_one_moment_take_any_order_that_suits_routes_and_changeovers():
+    only_backwards = {0: [[0, 1], [0, 0]]}
+    apart = Instance([[(0, 0)], [(0, 0)]], families=[0, 1], changeovers=only_backwards)
+    in_one_job = Instance([[(0, 0), (0, 0)]], families=[0, 1], changeovers=only_backwards)
+    assert (kinds(apart, [0, 0]), kinds(in_one_job, [0, 0])) == ([], ["changeover"])
+
+
 def test_an_end_in_a_file_must_allow_for_downtime(tmp_path):
     instance, path = Instance([[(0, 3)]], downtime={0: [(2, 5)]}), tmp_path / "plan.csv"
     path.write_text("job,machine,start,end\n0,0,0.5,6.5\n")
@@ -85,8 +92,6 @@ def test_the_checker_agrees_with_the_definitions():
     verdicts = []
     for seed in range(300):
         case, rng = tiny_shop(seed), random.Random(seed)
-        if case.changeovers and any(0 in step.values() for route in case.routes for step in route):
-            continue
         instance = case.instance()
         for attempt in range(6):
             starts, machines = random_schedule(case, rng)

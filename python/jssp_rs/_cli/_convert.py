@@ -28,7 +28,8 @@ def add_parser(subparsers: Subparsers) -> argparse.ArgumentParser:
     parser.add_argument(
         "--to",
         choices=list(WRITERS),
-        help="default: as OUTPUT ends (.txt, .json, .csv, .tsv, .xlsx), or csv on standard output",
+        help="default: as OUTPUT ends (.txt, .fjs, .json, .csv, .tsv, .xlsx), "
+        "or csv on standard output",
     )
     add_reading_flags(parser)
     return parser

@@ -26,7 +26,8 @@ def add_parser(subparsers: Subparsers) -> argparse.ArgumentParser:
 def run(options: argparse.Namespace) -> int:
     names: set[str] = set()
     for pattern in options.patterns or ["*"]:
-        matches = bundled(pattern)
+        # Programs that read the JSON may give every name to a method for classic instances.
+        matches = bundled(pattern, flexible=None if options.json else True)
         if not matches:
             raise ValueError(f"no bundled instance matches {pattern!r}; try a pattern like 'la*'")
         names.update(matches)

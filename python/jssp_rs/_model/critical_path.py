@@ -22,7 +22,8 @@ def critical_path(timetable: Timetable) -> Ints:
 
     def holding(before: Ints, free: Ints) -> list[int]:
         """By operation, the one before it if that is why it starts no earlier."""
-        return list(np.where(working(free) == starts, before, NONE).tolist())
+        holders: list[int] = np.where(working(free) == starts, before, NONE).tolist()
+        return holders
 
     before_in_job = previous_in(machine.order, shop.jobs)
     in_job = holding(before_in_job, job_free[before_in_job])

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from itertools import chain
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from .._model.schedule import BaseSchedule
 from .._model.shop import Shop
 from .._model.timetable import Timetable
 from .._util.errors import InstanceError
+from ..formats._libraries.foreign import foreign_schedule
 from ..formats._schedules.match import MatchedRows, matched_rows
 from ..formats._schedules.rows import Row
 from ..formats._schedules.times import moment
@@ -36,7 +37,8 @@ def verify(
     Args:
         instance: The jobs and their rules.
         schedule: A `Schedule`; a CSV, xlsx or JSON file or a pandas table, with the columns job,
-            machine and start, and perhaps step and end; or start times by operation.
+            machine and start, and perhaps step and end; a solution of PyJobShop or job_shop_lib;
+            or start times by operation.
         machines: With start times by operation, the machine of each. It is needed if any has a
             choice.
         now: For a re-planned schedule: release and ready times do not bind what started before
@@ -53,6 +55,9 @@ def verify(
 def rows_to_verify(
     shop: Shop, schedule: AnySchedule, now: float | str | None, machines: ArrayLike | None = None
 ) -> MatchedRows:
+    if machines is None and (foreign := foreign_schedule(shop, schedule)) is not None:
+        starts: Any = list(map(shop.scale.exact, foreign[0].tolist()))
+        schedule, machines = starts, foreign[1]
     matched = matched_rows(shop, schedule, machines)
     if now is not None:
         matched.now = moment(now, shop)

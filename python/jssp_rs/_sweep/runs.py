@@ -51,7 +51,9 @@ class Run:
             instance=self.subject.label,
             jobs=instance.num_jobs if instance else None,
             machines=instance.num_machines if instance else None,
-            best_known=best_makespan(instance) if instance else None,
+            best_known=best_makespan(instance)
+            if instance and self.objective == "makespan"
+            else None,
             solver=f"jssp-rs {__version__}",
             **self._columns() | outcome,
         )

@@ -63,7 +63,7 @@ def best_makespan(instance: Instance) -> int | None:
 def _bundled_of_size(jobs: int, machines: int) -> dict[Instance, int]:
     return {
         load(known.name): known.upper
-        for known in map(best_known, bundled())
+        for known in map(best_known, bundled(flexible=True))
         if (known.num_jobs, known.num_machines) == (jobs, machines)
     }
 
