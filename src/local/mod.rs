@@ -1,6 +1,7 @@
 //! Schedules without proofs: dispatching rules and tabu search.
 
 mod dispatch;
+mod epoch;
 mod forward_backward;
 mod graph;
 mod neighbours;

@@ -1,21 +1,16 @@
 //! A population of schedules, joined by path relinking (after Peng, Lü and Cheng, 2015).
 //!
-//! Each walk of tabu search starts between two members and ends as a candidate. Members must keep a
-//! distance from better ones, which shrinks to nothing over an *epoch* (after Constantino and Segura,
-//! 2022). Each epoch is longer than the last, with more members and more patient walks.
+//! Each walk of tabu search starts between two members and ends as a candidate. Each [`Epoch`] has more
+//! members and more patient walks than the last.
 
 use std::sync::Arc;
 
 use fastrand::Rng;
 use rayon::prelude::*;
 
+use super::epoch::{self, Epoch, GROWTH, MAX_MEMBERS, parents};
 use super::{LARGE, Rule, Tabu, Waits, dispatch};
 use crate::model::{Halt, Instance, Lease, Limits, Schedule, Time};
-
-const MAX_MEMBERS: usize = 30;
-
-/// The factor from the length of one epoch to the next.
-const GROWTH: u64 = 6;
 
 struct Member {
     schedule: Schedule,
@@ -32,6 +27,12 @@ impl Member {
         }
         Self { schedule, positions }
     }
+}
+
+impl epoch::Member for Member {
+    fn objective(&self) -> Time {
+        self.schedule.makespan
+    }
 
     fn distance(&self, other: &Self) -> u64 {
         self.positions.iter().zip(&other.positions).map(|(a, b)| u64::from(a.abs_diff(*b))).sum()
@@ -46,23 +47,13 @@ struct Walker<'a> {
     finished: Vec<Member>,
 }
 
-struct Epoch {
-    begin: u64,
-    length: u64,
-    size: usize,
-    patience: u64,
-    /// The mean distance between members when the epoch first had all of them.
-    spread: Option<u64>,
-}
-
-impl Epoch {
-    fn new(instance: &Instance, begin: u64, length: u64) -> Self {
-        let steps = length as f64 / (2 * instance.op_count() + 100) as f64;
-        let size = ((steps.cbrt() * 0.07) as usize).clamp(3, MAX_MEMBERS);
-        let patience = (steps / (8 * size * size) as f64) as u64;
-        let least = if instance.op_count() > LARGE { instance.op_count() as u64 } else { 200 };
-        Self { begin, length, size, patience: patience.max(least), spread: None }
-    }
+/// An epoch, and the patience of its walks.
+fn plan(instance: &Instance, begin: u64, length: u64) -> (Epoch, u64) {
+    let steps = length as f64 / (2 * instance.op_count() + 100) as f64;
+    let size = ((steps.cbrt() * 0.07) as usize).clamp(3, MAX_MEMBERS);
+    let patience = (steps / (8 * size * size) as f64) as u64;
+    let least = if instance.op_count() > LARGE { instance.op_count() as u64 } else { 200 };
+    (Epoch::new(begin, length, size), patience.max(least))
 }
 
 /// The walks run side by side in rounds of fixed work, so a seed and their number fix the result.
@@ -73,6 +64,7 @@ pub struct Population<'a> {
     /// Best first.
     members: Vec<Member>,
     epoch: Epoch,
+    patience: u64,
     lease: Lease,
 }
 
@@ -90,16 +82,14 @@ impl<'a> Population<'a> {
         let rngs: Vec<_> = (0..walks).map(|_| rng.fork()).collect();
         let walker = |mut rng: Rng| Walker { tabu: Tabu::new(instance, start, rng.u64(..)), rng, finished: Vec::new() };
         let shortest = (instance.op_count() as u64).saturating_pow(3).saturating_mul(4).max(1 << 16);
-        let lengths =
-            std::iter::successors(work_budget.map(|all| all / GROWTH * (GROWTH - 1)), |length| Some(length / GROWTH));
-        let length = lengths.take_while(|&length| length >= shortest).last();
-        let length = length.unwrap_or(shortest.min(work_budget.unwrap_or(u64::MAX)).max(1));
+        let (epoch, patience) = plan(instance, 0, Epoch::first_length(shortest, work_budget));
         Ok(Self {
             instance,
             limits,
             walkers: rngs.into_par_iter().map(walker).collect(),
             members: Vec::new(),
-            epoch: Epoch::new(instance, 0, length),
+            epoch,
+            patience,
             lease,
         })
     }
@@ -132,7 +122,7 @@ impl<'a> Population<'a> {
         self.walkers.par_iter_mut().with_max_len(1).for_each(|Walker { tabu, rng, finished }| {
             let end = tabu.work() + each;
             while tabu.work() < end && tabu.best_makespan() > floor && limits.check().is_ok() {
-                if tabu.idle_steps() >= epoch.patience {
+                if tabu.idle_steps() >= self.patience {
                     finished.push(Member::new(instance, tabu.best()));
                     tabu.restart(&if members.len() < epoch.size {
                         dispatch(instance, Rule::Random, Waits::Never, rng.u64(..), limits)
@@ -140,52 +130,23 @@ impl<'a> Population<'a> {
                         child(instance, members, rng)
                     });
                 }
-                tabu.walk(end.saturating_sub(tabu.work()), epoch.patience, floor, limits);
+                tabu.walk(end.saturating_sub(tabu.work()), self.patience, floor, limits);
             }
         });
         let before = self.members.len();
         self.walkers.iter_mut().for_each(|walker| self.members.append(&mut walker.finished));
-        if self.members.len() > before {
-            self.select();
+        let work = self.work();
+        if self.members.len() > before && self.epoch.select(&mut self.members, work) {
+            (self.epoch, self.patience) = plan(instance, work, self.epoch.length.saturating_mul(GROWTH));
         }
         let members = self.members.len() * instance.op_count() * (size_of::<Time>() + size_of::<u32>());
         self.lease.grow_to(self.walkers.len() * Tabu::bytes(instance) + members)
-    }
-
-    fn select(&mut self) {
-        // Of equal makespans the newer comes first, so that the members drift along plateaus.
-        self.members.reverse();
-        self.members.sort_by_key(|member| member.schedule.makespan);
-        let (done, members) = (self.work() - self.epoch.begin, &mut self.members);
-        if done >= self.epoch.length {
-            members.truncate(1);
-            self.epoch = Epoch::new(self.instance, self.epoch.begin + done, self.epoch.length.saturating_mul(GROWTH));
-        } else if members.len() > self.epoch.size {
-            let spread = *self.epoch.spread.get_or_insert_with(|| {
-                members.windows(2).map(|pair| pair[0].distance(&pair[1])).sum::<u64>() / (members.len() - 1) as u64
-            });
-            let left = 1.0 - done as f64 / self.epoch.length as f64;
-            keep_apart(members, self.epoch.size, 1 + (spread as f64 * left / 2.0) as u64);
-        }
-    }
-}
-
-/// Keeps `size` of the sorted members: each the best that is `distance` from those kept, or else the farthest.
-fn keep_apart(members: &mut Vec<Member>, size: usize, distance: u64) {
-    let mut others: Vec<_> = members.drain(..).map(|member| (u64::MAX, member)).collect();
-    while members.len() < size {
-        let apart = others.iter().position(|&(nearest, _)| nearest >= distance);
-        let Some(next) = apart.or_else(|| (0..others.len()).max_by_key(|&at| others[at].0)) else { break };
-        let (_, kept) = others.remove(next);
-        others.iter_mut().for_each(|(nearest, other)| *nearest = kept.distance(other).min(*nearest));
-        members.push(kept);
     }
 }
 
 /// A schedule on the way from one member to another. Each job goes its own part of the way.
 fn child(instance: &Instance, members: &[Member], rng: &mut Rng) -> Schedule {
-    let (first, second) = (rng.usize(..members.len()), rng.usize(..members.len() - 1));
-    let (from, to) = (&members[first].schedule, &members[second + usize::from(second >= first)].schedule);
+    let (Member { schedule: from, .. }, Member { schedule: to, .. }) = parents(members, rng);
     let mut keys = Vec::with_capacity(instance.op_count());
     for job in 0..instance.job_count() {
         let (part, mut moment) = (rng.f64(), 0.0_f64);
