@@ -11,16 +11,16 @@ use crate::model::Time;
 /// Operations back to back on a machine, as the longest paths through them. A path enters from the
 /// machine or from a job, and leaves likewise. Two runs join in constant time.
 #[derive(Clone, Copy)]
-struct Run {
-    machine_to_machine: Time,
-    job_to_machine: Time,
-    machine_to_job: Time,
-    job_to_job: Time,
+pub(super) struct Run {
+    pub machine_to_machine: Time,
+    pub job_to_machine: Time,
+    pub machine_to_job: Time,
+    pub job_to_job: Time,
 }
 
 impl Run {
     #[inline(always)]
-    fn then(self, next: Self) -> Self {
+    pub fn then(self, next: Self) -> Self {
         Self {
             machine_to_machine: self.machine_to_machine + next.machine_to_machine,
             job_to_machine: (self.job_to_machine + next.machine_to_machine).max(next.job_to_machine),
@@ -31,7 +31,7 @@ impl Run {
 
     /// The longest path, given the machine's paths up to the run and on from it.
     #[inline(always)]
-    fn between(self, head: Time, tail: Time) -> Time {
+    pub fn between(self, head: Time, tail: Time) -> Time {
         let from_machine = head + self.machine_to_job.max(self.machine_to_machine + tail);
         from_machine.max(self.job_to_machine + tail).max(self.job_to_job)
     }

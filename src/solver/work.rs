@@ -16,6 +16,12 @@ pub(super) const DISPATCH: Work = 300;
 /// An operation that tabu search visits.
 pub(super) const TABU: Work = 3;
 
+/// A mode that a dispatching rule looks at in a shop.
+pub(super) const SHOP_DISPATCH: Work = 400;
+
+/// An operation that local search times in a shop.
+pub(super) const SHOP_WALK: Work = 6;
+
 /// An operation that propagation filters.
 pub(super) const FILTER: Work = 25;
 

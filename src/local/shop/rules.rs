@@ -37,6 +37,23 @@ impl Scales {
     pub const USUAL: Self = Self { slack: 3.0, changeover: 0.5, lead: 2.0 };
 }
 
+impl ShopRule {
+    /// The rules that are worth trying for an objective, the most promising first.
+    pub fn suited_to(objective: Objective) -> [Self; 4] {
+        let (usual, far_sighted) = (Scales::USUAL, Scales { slack: 8.0, changeover: 0.5, lead: 3.0 });
+        let (cost, slack) = (Self::TardinessCost, Self::SlackAndChangeover);
+        let [shortest, least_work, most_work] =
+            [Rule::ShortestOperation, Rule::LeastWork, Rule::MostWork].map(Self::Classic);
+        match objective {
+            Objective::Makespan => [slack(usual), slack(far_sighted), most_work, Self::Classic(Rule::MostOperations)],
+            Objective::MaxTardiness => [slack(usual), slack(far_sighted), Self::LeastSlack, Self::EarliestDueDate],
+            Objective::Tardiness => [cost(usual), cost(far_sighted), slack(usual), Self::EarliestDueDate],
+            Objective::LateJobs => [cost(usual), cost(far_sighted), least_work, Self::EarliestDueDate],
+            Objective::FlowTime => [cost(usual), cost(Scales { changeover: 2.0, ..usual }), least_work, shortest],
+        }
+    }
+}
+
 impl FromStr for ShopRule {
     type Err = String;
 
@@ -80,6 +97,19 @@ impl Priorities {
                 Self { per_changeover, ..Self::fixed(shop, priority) }
             }
         }
+    }
+
+    /// Those of a rule that suits the objective, with random scales, and up to `noise` added to each.
+    pub fn varied(shop: &Shop, noise: f64, rng: &mut Rng) -> Self {
+        let scales = Scales {
+            slack: (1.0 + 2.0 * rng.f64()).exp2(),
+            changeover: (-2.0 * rng.f64()).exp2(),
+            lead: 1.0 + 2.0 * rng.f64(),
+        };
+        let rule = if shop.objective().is_sum() { ShopRule::TardinessCost } else { ShopRule::SlackAndChangeover };
+        let mut priorities = Self::new(shop, rule(scales), 0);
+        priorities.by_op.iter_mut().for_each(|priority| priority.when_urgent += noise * rng.f64());
+        priorities
     }
 
     fn fixed(shop: &Shop, mut priority: impl FnMut(usize) -> f64) -> Self {

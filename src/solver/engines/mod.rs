@@ -6,6 +6,7 @@ mod local_search;
 mod pass_runner;
 mod prover;
 mod root;
+mod shop_local;
 
 pub(super) use construction::{first_schedule, short_tabu};
 pub(super) use lns::Lns;
@@ -13,3 +14,4 @@ pub(super) use local_search::LocalSearch;
 pub(super) use pass_runner::{PassRunner, room};
 pub(super) use prover::Prover;
 pub(super) use root::{Root, Windows, largest};
+pub(super) use shop_local::{ShopLocalSearch, first_shop_schedule};

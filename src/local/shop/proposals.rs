@@ -1,0 +1,326 @@
+//! Random moves on the critical paths of late jobs: of one operation, of a batch, or of a stretch of a job.
+
+use fastrand::Rng;
+
+use super::graph::{BACK, Graph, Insertion, ON};
+use super::rules::mean_duration;
+use super::sum::Sum;
+use crate::model::{Shop, Time};
+
+/// How many operations of a machine a move looks along.
+const REACH: usize = 12;
+
+const PASS: f64 = 4.0;
+const REASSIGN: f64 = 2.0;
+const EXCHANGE: f64 = 1.0;
+const BATCH: f64 = 1.0;
+const ADVANCE: f64 = 0.5;
+const DELAY: f64 = 0.5;
+const OVERTAKE: f64 = 0.5;
+const FARTHER: f64 = 0.4;
+const BYSTANDER: f64 = 0.5;
+
+#[derive(Clone, Copy, Debug)]
+enum Kind {
+    /// An operation passes some others on its machine.
+    Pass,
+    /// It goes to another machine.
+    Reassign,
+    /// It takes the place of one on another machine, which moves away.
+    Exchange,
+    /// It joins others of its family, alone or with its batch.
+    Batch,
+    /// A stretch of a late job is placed anew, as early as its weight warrants.
+    Advance,
+    /// A job that holds up a late one goes later.
+    Delay,
+    /// Two jobs change places wherever one closely follows the other.
+    Overtake,
+}
+
+pub(super) struct Proposals {
+    /// Each kind as often as it is to be drawn.
+    kinds: Vec<Kind>,
+    pub rng: Rng,
+    mean_duration: f64,
+    mean_weight: f64,
+    planned: Vec<Insertion>,
+    /// The nodes that the last proposal has looked at.
+    pub looked_at: usize,
+}
+
+/// The mean weight of the jobs, and at least 1.
+pub(super) fn mean_weight(shop: &Shop) -> f64 {
+    ((0..shop.job_count()).map(|job| shop.weight(job) as f64).sum::<f64>() / shop.job_count() as f64).max(1.0)
+}
+
+impl Proposals {
+    pub fn new(shop: &Shop, seed: u64) -> Self {
+        let shares = [
+            (Kind::Pass, PASS, true),
+            (Kind::Reassign, REASSIGN, shop.has_choice()),
+            (Kind::Exchange, EXCHANGE, shop.has_choice()),
+            (Kind::Batch, BATCH, shop.has_changeovers()),
+            (Kind::Advance, ADVANCE, true),
+            (Kind::Delay, DELAY, true),
+            (Kind::Overtake, OVERTAKE, true),
+        ];
+        let kinds =
+            shares.into_iter().filter(|share| share.2).flat_map(|(kind, share, _)| vec![kind; (share * 10.0) as usize]);
+        Self {
+            kinds: kinds.collect(),
+            rng: Rng::with_seed(seed),
+            mean_duration: mean_duration(shop),
+            mean_weight: mean_weight(shop),
+            planned: Vec::new(),
+            looked_at: 0,
+        }
+    }
+
+    /// Makes the insertions of one move. If it returns false there is none, and the graph is as it was.
+    pub fn make(&mut self, graph: &mut Graph, sum: &Sum) -> bool {
+        self.planned.clear();
+        self.looked_at = 0;
+        self.plan(graph, sum);
+        for &insertion in &self.planned {
+            let node = graph.node(insertion.op);
+            let stays = insertion.after == insertion.op || insertion.after == node.on_machine[BACK];
+            // It may be planned after an operation that the same move has taken to another machine.
+            let is_lost = graph.node(insertion.after).machine as usize != graph.shop.machine(insertion.mode as usize);
+            if is_lost || (!stays && !graph.insert(insertion)) {
+                self.looked_at += graph.reordered();
+                graph.undo();
+                return false;
+            }
+        }
+        self.looked_at += graph.reordered();
+        !graph.reversals().is_empty()
+    }
+
+    fn plan(&mut self, graph: &Graph, sum: &Sum) -> Option<()> {
+        let kind = self.kinds[self.rng.usize(..self.kinds.len())];
+        let ops = match kind {
+            Kind::Reassign | Kind::Exchange | Kind::Batch => &sum.critical,
+            _ => &sum.waiting,
+        };
+        let op = *self.rng.choice(ops)?;
+        match kind {
+            Kind::Pass => self.pass(graph, op),
+            Kind::Reassign => self.reassign(graph, op).map(|insertion| self.planned.push(insertion)),
+            Kind::Exchange => self.exchange(graph, op),
+            Kind::Batch => self.batch(graph, op),
+            Kind::Advance => self.advance(graph, sum, op),
+            Kind::Delay => self.delay(graph, sum, op),
+            Kind::Overtake => self.overtake(graph, op),
+        }
+    }
+
+    /// An operation before `op` on its machine, most often the nearest.
+    fn ahead_of(&mut self, graph: &Graph, op: u32) -> Option<u32> {
+        let before = |op| Some(graph.node(op).on_machine[BACK]).filter(|&before| graph.is_op(before));
+        let mut other = before(op)?;
+        while self.rng.f64() < FARTHER
+            && let Some(farther) = before(other)
+        {
+            other = farther;
+        }
+        Some(other)
+    }
+
+    fn pass(&mut self, graph: &Graph, op: u32) -> Option<()> {
+        let other = self.ahead_of(graph, op)?;
+        let (op, after) = if self.rng.bool() { (op, graph.node(other).on_machine[BACK]) } else { (other, op) };
+        self.planned.push(Insertion { op, mode: graph.node(op).mode, after });
+        Some(())
+    }
+
+    /// The last node of a machine whose middle is not after `worked`. The search starts near `op`.
+    fn seek(&mut self, graph: &Graph, op: u32, machine: u32, worked: Time) -> u32 {
+        let (mark, position) = (graph.machine_mark(machine as usize), graph.node(op).position);
+        let [last, first] = graph.node(mark).on_machine;
+        let mut at = if graph.node(first).position > position {
+            mark
+        } else if graph.node(last).position <= position {
+            last
+        } else {
+            let earlier = graph.order()[..=position as usize].iter().rev().inspect(|_| self.looked_at += 1);
+            earlier.copied().find(|&other| graph.node(other).machine == machine).unwrap_or(mark)
+        };
+        let is_later = |op: u32| graph.node(op).reach[BACK] - graph.node(op).duration / 2 > worked;
+        while at != mark && is_later(at) {
+            (at, self.looked_at) = (graph.node(at).on_machine[BACK], self.looked_at + 1);
+        }
+        while let next = graph.node(at).on_machine[ON]
+            && next != mark
+            && !is_later(next)
+        {
+            (at, self.looked_at) = (next, self.looked_at + 1);
+        }
+        at
+    }
+
+    /// Another mode, at a moment from its job's arrival to about its present end.
+    fn reassign(&mut self, graph: &Graph, op: u32) -> Option<Insertion> {
+        let (node, modes) = (graph.node(op), graph.shop.modes(op as usize));
+        let mode = self.rng.choice(modes.start..modes.end - 1)?;
+        let mode = mode + usize::from(mode >= node.mode as usize);
+        let machine = graph.shop.machine(mode) as u32;
+        let from = graph.job_head(node, machine);
+        let to = graph.worked(machine, node.job_reach[BACK] - node.lag).max(from);
+        let moment = self.rng.i64(from..=to);
+        Some(Insertion { op, mode: mode as u32, after: self.seek(graph, op, machine, moment) })
+    }
+
+    fn exchange(&mut self, graph: &Graph, op: u32) -> Option<()> {
+        let (node, insertion) = (graph.node(op), self.reassign(graph, op)?);
+        let other = if self.rng.bool() { insertion.after } else { graph.node(insertion.after).on_machine[ON] };
+        if !graph.is_op(other) {
+            return None;
+        }
+        let away = match graph.shop.mode_on(other as usize, node.machine as usize) {
+            Some(mode) => Insertion { op: other, mode: mode as u32, after: node.on_machine[BACK] },
+            None => self.reassign(graph, other)?,
+        };
+        self.planned.extend([away, Insertion { after: graph.node(other).on_machine[BACK], ..insertion }]);
+        Some(())
+    }
+
+    /// The operations that follow `op` in one direction on its machine.
+    fn along<'g>(graph: &'g Graph, op: u32, way: usize) -> impl Iterator<Item = u32> + 'g {
+        let next = move |&op: &u32| Some(graph.node(op).on_machine[way]).filter(|&next| graph.is_op(next));
+        std::iter::successors(next(&op), next).take(REACH)
+    }
+
+    fn batch(&mut self, graph: &Graph, op: u32) -> Option<()> {
+        let (shop, node) = (graph.shop, graph.node(op));
+        let is_kin = |other: &u32| graph.node(*other).family == node.family;
+        let batch_end = |op: u32, way| Self::along(graph, op, way).take_while(is_kin).last().unwrap_or(op);
+        let ends = [BACK, ON].map(|way| if self.rng.u8(..4) > 0 { batch_end(op, way) } else { op });
+        let machine = shop.machine(self.rng.usize(shop.modes(op as usize))) as u32;
+        let way = usize::from(self.rng.bool());
+        let from = if machine == node.machine {
+            batch_end(ends[way], way)
+        } else {
+            self.seek(graph, op, machine, graph.worked(machine, node.job_reach[BACK] - node.lag))
+        };
+        // The nearest of its family, or else the end of another batch.
+        let kin = Self::along(graph, from, way).find(is_kin).filter(|_| self.rng.u8(..4) > 0);
+        let mut after = match kin {
+            Some(kin) if way == ON => graph.node(kin).on_machine[BACK],
+            Some(kin) => kin,
+            None => {
+                let next = Self::along(graph, from, way).next()?;
+                let same =
+                    Self::along(graph, next, way).take_while(|&op| graph.node(op).family == graph.node(next).family);
+                let far = same.last().unwrap_or(next);
+                if way == ON { far } else { graph.node(far).on_machine[BACK] }
+            }
+        };
+        self.looked_at += REACH;
+        let mut member = ends[BACK];
+        loop {
+            let mode = shop.mode_on(member as usize, machine as usize)? as u32;
+            self.planned.push(Insertion { op: member, mode, after });
+            if member == ends[ON] {
+                return Some(());
+            }
+            (after, member) = (member, graph.node(member).on_machine[ON]);
+        }
+    }
+
+    fn advance(&mut self, graph: &Graph, sum: &Sum, op: u32) -> Option<()> {
+        let route = graph.shop.route(graph.shop.job(op as usize));
+        let first = self.rng.usize(route.start.max((op as usize).saturating_sub(REACH))..=op as usize) as u32;
+        let last = self.rng.usize(op as usize..route.end.min(op as usize + REACH)) as u32;
+        let mut arrival = graph.node(graph.node(first).in_job[BACK]).job_reach[BACK];
+        if self.rng.bool() {
+            let start = graph.moment(graph.node(first).machine, graph.node(first).start());
+            arrival = self.rng.i64(arrival..=start);
+        }
+        let urgency = sum.weight(op) * (4.0 * self.rng.f64() - 1.0).exp2();
+        for op in first..=last {
+            arrival = self.place(graph, sum, op, arrival, urgency);
+        }
+        Some(())
+    }
+
+    fn delay(&mut self, graph: &Graph, sum: &Sum, late: u32) -> Option<()> {
+        let first = self.ahead_of(graph, late)?;
+        let wait = self.mean_duration * (6.0 * self.rng.f64() - 2.0).exp2();
+        let mut arrival =
+            (graph.node(late).job_reach[BACK] - graph.node(late).lag + wait as Time).min(graph.shop.horizon());
+        let urgency = self.mean_weight * (4.0 * self.rng.f64() - 3.0).exp2();
+        for op in (first..graph.shop.route(graph.shop.job(first as usize)).end as u32).take(2 * REACH) {
+            if arrival <= graph.moment(graph.node(op).machine, graph.node(op).start()) {
+                break;
+            }
+            arrival = self.place(graph, sum, op, arrival, urgency);
+        }
+        // The last goes first, so that none passes what still waits for it.
+        self.planned.reverse();
+        Some(())
+    }
+
+    /// Plans `op` where its own end, at `urgency`, and the delay to the next on the machine cost least.
+    /// Returns about when its job can go on.
+    fn place(&mut self, graph: &Graph, sum: &Sum, op: u32, arrival: Time, urgency: f64) -> Time {
+        let (shop, node) = (graph.shop, graph.node(op));
+        let (mut least, mut best) = (f64::INFINITY, (Insertion { op, mode: node.mode, after: op }, arrival));
+        let modes = shop.modes(op as usize);
+        let other = Some(self.rng.usize(modes)).filter(|&mode| mode != node.mode as usize);
+        for mode in [node.mode as usize].into_iter().chain(other) {
+            let (machine, duration) = (shop.machine(mode) as u32, shop.duration(mode));
+            let head = graph.worked(machine, arrival);
+            let mut after = self.seek(graph, op, machine, head);
+            if after == op {
+                after = node.on_machine[BACK];
+            }
+            for _ in 0..REACH {
+                let before = graph.node(after);
+                let stays = before.on_machine[ON] == op;
+                let next = if stays { node.on_machine[ON] } else { before.on_machine[ON] };
+                let end =
+                    head.max(before.reach[BACK] + graph.changeover(machine, before.family, node.family)) + duration;
+                let moment = graph.moment(machine, end).min(shop.horizon());
+                let own = urgency * (moment - arrival) as f64;
+                if own >= least {
+                    break;
+                }
+                let delay = end + graph.changeover_to(node.family, next) - graph.node(next).start();
+                let delay = if graph.is_op(next) { delay.max(0) as f64 } else { 0.0 };
+                let cost = own + delay * (sum.weight(next) + BYSTANDER * self.mean_weight);
+                if cost < least {
+                    (least, best) = (cost, (Insertion { op, mode: mode as u32, after }, moment));
+                }
+                self.looked_at += 3;
+                if !graph.is_op(next) {
+                    break;
+                }
+                after = next;
+            }
+        }
+        self.planned.push(best.0);
+        best.1 + node.lag
+    }
+
+    fn overtake(&mut self, graph: &Graph, late: u32) -> Option<()> {
+        let shop = graph.shop;
+        let rivals = shop.route(shop.job(self.ahead_of(graph, late)? as usize));
+        let route = shop.route(shop.job(late as usize));
+        let first =
+            if self.rng.bool() { route.start.max((late as usize).saturating_sub(REACH)) } else { late as usize };
+        let mut pairs = 0;
+        for op in (first as u32..route.end as u32).take(2 * REACH) {
+            if let Some(rival) = Self::along(graph, op, BACK).take(4).find(|&other| rivals.contains(&(other as usize)))
+            {
+                // The late job goes earlier from its first step on, then the other later from its last step back.
+                let (node, ahead) = (graph.node(op), graph.node(rival));
+                self.planned.insert(pairs, Insertion { op, mode: node.mode, after: ahead.on_machine[BACK] });
+                pairs += 1;
+                self.planned.insert(pairs, Insertion { op: rival, mode: ahead.mode, after: node.on_machine[BACK] });
+            }
+            self.looked_at += 4;
+        }
+        Some(())
+    }
+}
