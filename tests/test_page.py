@@ -11,7 +11,7 @@ from playwright.sync_api import sync_playwright
 
 import jssp_rs
 from jssp_rs import Instance, Schedule
-from support.shop import planned, shop
+from support.shop import planned, shift_schedule, shop
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
@@ -142,3 +142,30 @@ def test_clock_times_and_a_schedule_of_no_length(show, tmp_path):
     page = show(Schedule(Instance([[], [(1, 0)]]), [0]))
     page.locator("#chart").press("ArrowDown")
     assert "From 0 to 0" in page.locator("#details").inner_text()
+
+
+def test_the_parts_of_a_real_shop(show):
+    page = show(shift_schedule())
+    assert details_at(page, 13 / 14, 0.1)[2:6] == [
+        "From 4 to 14 (takes 6)",
+        "After a changeover from 2 to 4",
+        "Pauses for 4 of downtime",
+        "The job is due at 10, and is 4 late",
+    ]
+    assert details_at(page, 5 / 14, 0.9)[1:4:2] == [
+        "Machine Old mill",
+        "Could also run on <Mill> (3)",
+    ]
+    page.get_by_text("Due dates: 1 of 2 missed").click()
+    rows = page.locator("#due-dates tbody tr").all_inner_texts()
+    assert [row.split() for row in rows] == [["Rail", "10", "14", "4"], ["Gate", "16", "7"]]
+
+    def width_of(*colour):
+        page.mouse.move(0, 0)
+        return (abs(255 * pixels(page) - colour).max(axis=2) < 1).sum(axis=1).max()
+
+    changeover, late = (0x57, 0x60, 0x6A), (0xB0, 0x00, 0x20)
+    assert width_of(*late) / width_of(*changeover) == pytest.approx(6 / 2, rel=0.25)
+    page.get_by_label("By job").check()
+    # The line from the due date to the end, in a chart that is 16 wide.
+    assert width_of(*late) >= 4 / 16 * page.evaluate("plotWidth()")

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pyjobshop
 import pytest
 
-from jssp_rs import Instance, InstanceError, Schedule, formats
+from jssp_rs import Instance, InstanceError, Schedule, Solver, formats
 from support.shop_cases import OBJECTIVES, tiny_shop
 from support.shop_oracle import optimum, random_schedule
 
@@ -147,3 +147,29 @@ def test_an_earliest_start_on_a_choice_must_suit_all_of_its_machines(lib):
     jobs = [[lib.Operation(2, 1), lib.Operation([0, 1], 1, release_date=5)], [lib.Operation(1, 1)]]
     with pytest.raises(InstanceError, match="job 0, step 1 has an earliest start of its own"):
         formats.from_job_shop_lib(lib.JobShopInstance(jobs))
+
+
+def first_makespan(instance, initial):
+    history = Solver(instance, initial=initial, work_limit=0).run().stats.history
+    return next(one.makespan for one in history if one.makespan is not None)
+
+
+def test_a_run_starts_from_a_pyjobshop_solution():
+    model = pyjobshop_model()
+    instance, result = formats.from_pyjobshop(model), solved(model.data())
+    assert Solver(instance, initial=result, work_limit=0).run().objective == result.objective
+    slow = formats.to_pyjobshop(Schedule(instance, [0, 2, 7], [0, 1, 1]))
+    assert first_makespan(instance, slow) == 16
+    result.best.tasks[0].start = 0
+    with pytest.raises(InstanceError, match="job Gate, step 1"):
+        Solver(instance, initial=result.best)
+    with pytest.raises(InstanceError, match="the solution is of another instance"):
+        Solver(CHOICE, initial=result)
+
+
+def test_a_run_starts_from_a_job_shop_lib_schedule(lib):
+    theirs = formats.to_job_shop_lib(Schedule(CHOICE, [0, 6, 1, 9], [2, 0, 2, 0]))
+    assert first_makespan(CHOICE, theirs) == 13
+    theirs.schedule[0].pop()
+    with pytest.raises(InstanceError, match="lacks job 1, step 1"):
+        Solver(CHOICE, initial=theirs)

@@ -32,3 +32,19 @@ def shop(folder, orders=ORDERS):
 
 def planned(folder):
     return jssp_rs.Schedule(shop(folder), [0, 1.5, 3.75, 0, 1.5])
+
+
+def shift_schedule():
+    """The rail follows a changeover, pauses over downtime, and ends late."""
+    instance = jssp_rs.Instance(
+        [[(0, 2), {1: 3, 2: 4}], [(0, 6)]],
+        due=[16, 10],
+        lags=[[1, 0], [0]],
+        families=[[0, 0], [1]],
+        changeovers={0: [[0, 2], [2, 0]]},
+        downtime={0: [(5, 9), (40, 50)], 1: [(12, 30)]},
+        objective="tardiness",
+        job_names=["Gate", "Rail"],
+        machine_names=["Saw", "<Mill>", "Old mill"],
+    )
+    return jssp_rs.Schedule(instance, [0, 3, 4], [0, 2, 0])

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._gantt.axes import axes_for, legend_beside, set_title, whole_ticks
 from .._gantt.figure import draw_gantt
+from .._model.objectives import TITLES
 from .result import Result, chart_of
 from .schedule import Schedule
 from .stats import Pass
@@ -44,7 +45,7 @@ def plot_gantt(
 
 
 def plot_history(result: Result, ax: "Axes | None" = None) -> "Axes":
-    """Draw the best makespan and the lower bound against time, with a dot at each improvement.
+    """Draw the best objective and its lower bound against time, with a dot at each improvement.
 
     It needs the 'plot' extra.
 
@@ -59,15 +60,16 @@ def plot_history(result: Result, ax: "Axes | None" = None) -> "Axes":
         raise TypeError(f"expected a Result, not {reprlib.repr(result)}")
     ax = axes_for(ax)
     history = result.stats.history
-    makespans = [(one.seconds, one.makespan) for one in history if one.makespan is not None]
-    bounds = [(one.seconds, one.lower_bound) for one in history if one.lower_bound]
+    values = [(one.seconds, one.objective) for one in history if one.objective is not None]
+    bounds = [(one.seconds, one.objective_bound) for one in history if one.objective_bound]
+    name = TITLES[result.objective_name]
     lines = [
-        _steps(ax, [*makespans, (result.runtime, result.makespan)], "makespan", "solid"),
-        _steps(ax, [*bounds, (result.runtime, result.lower_bound)], "lower bound", "dashed"),
+        _steps(ax, [*values, (result.runtime, result.objective)], name, "solid"),
+        _steps(ax, [*bounds, (result.runtime, result.objective_bound)], "lower bound", "dashed"),
     ]
-    ax.set(xlabel="seconds", ylabel="makespan", xlim=(-0.02 * result.runtime, None))
+    ax.set(xlabel="seconds", ylabel=name, xlim=(-0.02 * result.runtime, None))
     instance = result.schedule.instance
-    if instance.ticks_per_unit == 1:
+    if isinstance(result.objective, int):
         whole_ticks(ax, "y")
     ax.ticklabel_format(axis="y", useOffset=False)
     set_title(ax, instance.name, chart_of(result).title())

@@ -14,13 +14,13 @@ const AXIS = 26, MARGIN = 28, LOAD = 84, MAX_NAME = 200, REACH = 3;
 // Browsers cannot lay out an element, or allocate a canvas, much larger than these.
 const MAX_EXTENT = 8e6, MAX_PRINT_HEIGHT = 8000;
 const FONT = "12px system-ui, sans-serif";
-const INK = "#1b1f24", GREY = "#57606a", RULE = "#d0d7de";
+const INK = "#1b1f24", GREY = "#57606a", RULE = "#d0d7de", RED = "#b00020";
 
 /** The number that a time stands for, whether it is written 1.5 or 1:30. */
 const amount = (text) => text.split(":").reduce((sum, part, n) => sum + part / 60 ** n, 0);
 const start = data.start.map(amount);
 const end = data.end.map(amount);
-const horizon = end.reduce((a, b) => Math.max(a, b), 0) || 1;
+const horizon = data.horizon;
 const critical = new Set(data.path);
 const clamp = (value, least, most) => Math.max(least, Math.min(value, most));
 
@@ -36,6 +36,14 @@ function makeView(owners, others) {
   const rowHeight = Math.min(rows.length <= 15 ? 38 : 24, MAX_EXTENT / rows.length);
   return { owners, others, rows, nameWidth, left, rowHeight, barHeight: rowHeight * 0.72 };
 }
+
+/** Each layer, with its boxes as [start, end] by machine. */
+const layers = data.layers.map((layer) => {
+  const [rows, starts, ends] = layer.spans, boxes = data.machines.names.map(() => []);
+  rows.forEach((row, n) => boxes[row].push([starts[n], ends[n]]));
+  return { ...layer, boxes };
+});
+const downtime = layers.find((layer) => layer.label === "downtime");
 
 const views = {
   machine: makeView(data.machines, data.jobs),
@@ -139,10 +147,34 @@ function drawBar(op, at, y, width) {
     const inset = pen.lineWidth / 2;
     pen.strokeRect(x + inset, top + inset, length - 2 * inset, height - 2 * inset);
   }
-  if (length >= 10) {
-    const name = fitted(view.others.names[other], length - 4);
-    write(name, x + length / 2, top + height * 0.42, "center", "#000");
+  if (data.jobs.late?.[data.jobs.of[op]]) box(x, top, length, height * 0.16, RED);
+  const [from, to] = data.unpaused[op] ?? [start[op], end[op]];
+  const left = Math.max(at.x(from), x), room = Math.min(at.x(to), x + length) - left;
+  if (room >= 10) {
+    const name = fitted(view.others.names[other], room - 4);
+    write(name, left + room / 2, top + height * 0.45, "center", "#000");
   }
+}
+
+/** Those of a layer's boxes on one machine that lie between two times. */
+function drawLayer(layer, machine, from, to, at, y, rowHeight = view.rowHeight) {
+  const height = layer.height * rowHeight;
+  pen.globalAlpha = layer.opacity;
+  for (const [since, until] of layer.boxes[machine]) {
+    const left = at.x(Math.max(since, from)), right = at.x(Math.min(until, to));
+    if (left < right) box(left, y - height / 2, right - left, height, layer.colour);
+  }
+  pen.globalAlpha = 1;
+}
+
+/** A triangle, and for a late job a line from there to its end. */
+function drawDueDate(job, at, top) {
+  const due = data.jobs.due?.[job] ?? null;
+  if (due === null) return;
+  const x = at.x(Math.max(due, 0)), late = data.jobs.late[job];
+  if (late) box(x, top, at.x(data.jobs.end[job]) - x, 2, RED);
+  pen.fillStyle = late ? RED : INK;
+  pen.fill(new Path2D(`M${x - 5} ${top}h10l-5 9z`));
 }
 
 function drawRow(row, at, width) {
@@ -161,6 +193,16 @@ function drawRow(row, at, width) {
     drawBar(op, at, y, width);
   }
   pen.globalAlpha = 1;
+  if (view === views.machine) {
+    // The stripe of a late job belongs to its bars, which have it in both views.
+    for (const layer of layers) if (layer.label !== "late job") drawLayer(layer, row, from, to, at, y);
+    return;
+  }
+  for (const op of visible.filter((op) => op in data.unpaused)) {
+    const since = Math.max(start[op], from), until = Math.min(end[op], to);
+    drawLayer(downtime, data.machines.of[op], since, until, at, y, view.barHeight);
+  }
+  drawDueDate(row, at, y - view.rowHeight / 2 + 1);
 }
 
 function drawPath(at) {
@@ -205,7 +247,8 @@ function draw(height = Math.min(chart.clientHeight, chartHeight()), at = geometr
   for (const time of times) box(Math.round(at.x(time)), AXIS, 1, height, RULE);
   if (byId("critical").checked) drawPath(at);
   for (const row of rows) drawRow(row, at, width);
-  for (let y = AXIS; data.now && y < height; y += 10) box(at.x(data.now) - 1, y, 2, 6, "#b00020");
+  if (current !== null && view === views.machine) drawDueDate(data.jobs.of[current], at, AXIS);
+  for (let y = AXIS; data.now && y < height; y += 10) box(at.x(data.now) - 1, y, 2, 6, RED);
 
   box(0, 0, view.left - 5, height, "#fff");
   for (const row of rows) drawLabel(row, at.y(row));
@@ -257,6 +300,7 @@ function show(op, x, y) {
     `Job ${data.jobs.names[data.jobs.of[op]]}, step ${data.step[op]}`,
     `Machine ${data.machines.names[data.machines.of[op]]}`,
     `From ${data.start[op]} to ${data.end[op]} (takes ${`${data.duration[op]} ${data.unit}`.trim()})`,
+    ...(data.notes[op] ?? []),
     ...(critical.has(op) ? ["On the critical path"] : []),
   ].join("\n");
   Object.assign(details.style, { left: 0, top: 0 });
@@ -351,6 +395,10 @@ byId("critical").onchange = () => draw();
 byId("find").oninput = (event) => find(event.target.value);
 
 byId("now").hidden = !data.now;
+byId("due").hidden = !data.jobs.due;
+for (const key of document.querySelectorAll("[data-layer]")) {
+  key.hidden = !layers.some((layer) => layer.label === key.dataset.layer);
+}
 
 let printing = false;
 onbeforeprint = () => {
