@@ -12,6 +12,7 @@ def test_examples(tmp_path, monkeypatch, command):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "orders.csv").write_text(*blocks(PAGE, "csv"))
     (tmp_path / "shop.txt").write_text(*blocks(PAGE, "text"))
+    (tmp_path / "flexible.fjs").write_text(*blocks(PAGE, "fjs"))
     assert jssp_rs.read("shop.txt").num_operations == 6
     assert_examples_hold("\n".join(blocks(PAGE, "pycon")), PAGE, {})
     for example in "".join(blocks(PAGE, "console")).split("$ jssp-rs ")[1:]:
