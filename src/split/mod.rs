@@ -11,12 +11,14 @@ mod domain;
 mod nogoods;
 mod saved;
 mod search;
+mod shop;
 mod subtree;
 
-pub use classic::Splitter;
+pub use classic::{Splitter, Starts};
 pub use domain::Domain;
 pub use saved::Saved;
 pub use search::{Answer, TreeSearch};
+pub use shop::{ShopSplitter, ShopVariables};
 
 use crate::model::Time;
 

@@ -10,11 +10,13 @@ mod long_machine;
 mod propagate;
 mod queue;
 mod shave;
+mod shop;
 
 pub use kernel::{Lane, Vectors};
 pub use layout::{Layout, Side};
 pub use propagate::Propagator;
 pub use shave::{Shaved, shave};
+pub use shop::{Prices, ShopLayout, ShopPropagator, Variable, backlog_bound};
 
 /// A cell, counted from its machine's first, and a value that it must reach.
 type Lift<W> = (u32, W);

@@ -287,6 +287,11 @@ impl Shop {
         self.ops[op].least_duration
     }
 
+    /// The mean of the operations' least durations, rounded down.
+    pub fn mean_duration(&self) -> Time {
+        self.ops.iter().map(|op| op.least_duration).sum::<Time>() / self.ops.len().max(1) as Time
+    }
+
     #[inline]
     pub fn lag(&self, op: usize) -> Time {
         self.ops[op].lag

@@ -7,6 +7,8 @@ mod pass_runner;
 mod prover;
 mod root;
 mod shop_local;
+mod shop_prover;
+mod target_search;
 
 pub(super) use construction::{first_schedule, short_tabu};
 pub(super) use lns::Lns;
@@ -15,3 +17,4 @@ pub(super) use pass_runner::{PassRunner, room};
 pub(super) use prover::Prover;
 pub(super) use root::{Root, Windows, largest};
 pub(super) use shop_local::{ShopLocalSearch, first_shop_schedule};
+pub(super) use shop_prover::{ShopProver, ShopRoot};

@@ -1,20 +1,14 @@
 //! Raises the lower bound step by step: by propagation while that is enough, then by splitting.
-//!
-//! The cost of refuting a target grows about exponentially with it. Each step is chosen to cost a
-//! few times the last, so that a stopped run has a strong bound and a finished one has wasted little.
 
 use super::pass_runner::PassRunner;
 use super::root::{Bisection, Root, Windows};
+use super::target_search::{MAX_SPLIT_OPS, TargetSearch};
 use crate::model::Halt;
 use crate::solver::context::Context;
-use crate::solver::open_work::{CostTrend, PassPlan, Place, Search};
-use crate::solver::report::Activity;
+use crate::solver::open_work::{PassPlan, Place};
 use crate::solver::work::{self, Work};
-use crate::split::{Answer, Splitter};
+use crate::split::{Splitter, Starts};
 use crate::windows::{Lane, Side};
-
-/// Splitting holds a row of windows for each level of its tree, and beyond this it reaches no leaf.
-const MAX_SPLIT_OPS: usize = 2500;
 
 pub(in crate::solver) struct Prover<'a, W: Lane> {
     context: &'a Context,
@@ -24,15 +18,8 @@ pub(in crate::solver) struct Prover<'a, W: Lane> {
 
 enum Phase<'a, W: Lane> {
     Bisecting(Bisection<W>),
-    Splitting(Box<TargetSearch<'a, W>>),
+    Splitting(Box<TargetSearch<'a, Starts<'a, W>>>),
     Done,
-}
-
-struct TargetSearch<'a, W: Lane> {
-    splitter: Splitter<'a, W>,
-    /// For the highest target that is ever asked.
-    windows: Windows<W>,
-    trend: CostTrend,
 }
 
 impl<'a, W: Lane> Prover<'a, W> {
@@ -68,7 +55,7 @@ impl<'a, W: Lane> Prover<'a, W> {
                     return Ok(());
                 }
                 if is_resumed || self.context.instance.op_count() <= MAX_SPLIT_OPS {
-                    self.phase = TargetSearch::new(self.context, self.root)?.map_or(Phase::Done, Phase::Splitting);
+                    self.phase = start_splitting(self.context, self.root)?;
                 } else {
                     try_the_bound(self.context, self.root, &bisection.windows)?;
                     self.phase = Phase::Done;
@@ -102,69 +89,11 @@ fn try_the_bound<W: Lane>(context: &Context, root: &Root<W>, windows: &Windows<W
     Ok(())
 }
 
-impl<'a, W: Lane> TargetSearch<'a, W> {
-    fn new(context: &'a Context, root: &'a Root<'a, W>) -> Result<Option<Box<Self>>, Halt> {
-        let (instance, incumbent, options) = (&*context.instance, &context.incumbent, &context.options);
-        let Some(windows) = root.narrow(&root.widest(), incumbent.upper_bound() - 1, 0)? else { return Ok(None) };
-        let top = (&windows.cells[..], windows.target);
-        let splitter = Splitter::new(instance, root.layout(), top, options.vectors, &context.limits)?;
-        // A guess to begin with: the cost triples with each hundredth of the makespan.
-        let cost = (100 * instance.op_count() as Work * work::FILTER) as f64;
-        let trend =
-            CostTrend { target: incumbent.lower_bound() - 1, cost, slope: 110.0 / incumbent.upper_bound() as f64 };
-        let mut search = Box::new(Self { splitter, windows, trend });
-        if let Some(Search::Splitting { tree, trend, .. }) = context.resumed() {
-            search.trend = *trend;
-            search.splitter.restore(&search.windows.cells, tree, tree.target.min(search.windows.target))?;
-            context.turn.begin();
-        } else {
-            search.start_target(context);
-        }
-        Ok(Some(search))
-    }
-
-    /// The work spent on the present target.
-    fn cost(&self) -> f64 {
-        self.splitter.cost().max(1000) as f64 * work::FILTER as f64
-    }
-
-    fn fraction(&self, context: &Context) -> f64 {
-        // A target that takes longer than expected makes all above it look dearer too.
-        let (trend, top) = (&self.trend, context.incumbent.upper_bound() - 1);
-        let overrun = self.cost() / trend.cost_of(self.splitter.target());
-        let distance = trend.cost_of(top) * overrun.max(1.0) / context.total_work() as f64;
-        (0.7 - 0.25 * distance.max(1.0).log10()).max(0.1)
-    }
-
-    fn start_target(&mut self, context: &Context) {
-        let target = self.trend.next(context.incumbent.upper_bound() - 1, context.total_work() as f64);
-        self.splitter.start_target(&self.windows.cells, target.max(context.incumbent.lower_bound()));
-    }
-
-    /// Returns whether there is more to do.
-    fn advance(&mut self, context: &Context, work: Work) -> Result<bool, Halt> {
-        let (incumbent, before, is_share) = (&context.incumbent, self.splitter.work(), context.options.resume.share);
-        incumbent.begin(Activity::Splitting);
-        if self.splitter.target() >= incumbent.upper_bound() {
-            self.splitter.lower_target(incumbent.upper_bound() - 1)?;
-        }
-        let answer = self.splitter.search(work / work::FILTER)?;
-        let is_done = is_share && matches!(answer, Some(Answer::Refuted));
-        match answer {
-            Some(Answer::Found(schedule)) => context.offer(schedule, Activity::Splitting),
-            Some(Answer::Refuted) if !is_share => {
-                incumbent.raise_bound(self.splitter.target() + 1, Activity::Splitting);
-                self.trend.record(self.splitter.target(), self.cost());
-                if !incumbent.is_closed() {
-                    self.start_target(context);
-                }
-            }
-            _ => {}
-        }
-        let spent = context.spend((self.splitter.work() - before + 1) * work::FILTER);
-        let search =
-            || Search::Splitting { tree: self.splitter.save(), trend: self.trend, fraction: self.fraction(context) };
-        context.publish(search, None);
-        if is_done { Ok(false) } else { spent.and(context.turn.check()).map(|()| true) }
-    }
+fn start_splitting<'a, W: Lane>(context: &'a Context, root: &'a Root<'a, W>) -> Result<Phase<'a, W>, Halt> {
+    let Some(windows) = root.narrow(&root.widest(), context.incumbent.upper_bound() - 1, 0)? else {
+        return Ok(Phase::Done);
+    };
+    let top = (&windows.cells[..], windows.target);
+    let splitter = Splitter::new(&context.instance, root.layout(), top, context.options.vectors, &context.limits)?;
+    TargetSearch::new(context, splitter, windows.cells, Context::offer).map(Phase::Splitting)
 }

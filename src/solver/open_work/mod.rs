@@ -45,7 +45,13 @@ impl Search {
                 let piece_fits = |piece: &Piece| piece.holds_its_states() && piece.states.fits_steps(modes, step);
                 state.is_sane() && (-1..=MAX_HORIZON).contains(&plan.target) && pieces.iter().all(piece_fits)
             }
-            _ => false,
+            Self::Splitting { tree, trend, fraction } => {
+                (0..=MAX_HORIZON).contains(&tree.target)
+                    && tree.fits_shop(shop)
+                    && trend.is_sane()
+                    && (0.0..=1.0).contains(fraction)
+            }
+            Self::Stages(_) => false,
         }
     }
 }

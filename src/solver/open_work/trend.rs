@@ -30,7 +30,7 @@ impl CostTrend {
         if self.cost_of(top) <= COST_STEP * work_so_far {
             return top;
         }
-        top.min(self.target + ((COST_STEP.ln() / self.slope) as Time).clamp(1, top))
+        top.min(self.target + ((COST_STEP.ln() / self.slope) as Time).clamp(1, top.max(1)))
     }
 
     pub fn is_sane(&self) -> bool {

@@ -1,0 +1,19 @@
+//! Time windows and lower bounds for shops.
+//!
+//! Each mode has a window on its machine's own clock, where downtime takes no time. So the one-machine
+//! filters of the classic problem apply as they are, and only the steps along a job need the calendar.
+
+mod backlog;
+mod changeovers;
+mod groups;
+mod layout;
+mod orders;
+mod prices;
+mod propagate;
+#[cfg(test)]
+mod tests;
+
+pub use backlog::backlog_bound;
+pub use layout::{ShopLayout, Variable};
+pub use prices::Prices;
+pub use propagate::ShopPropagator;

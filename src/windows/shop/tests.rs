@@ -1,0 +1,121 @@
+//! Each rule against exhaustive search.
+
+use fastrand::Rng;
+
+use super::*;
+use crate::model::shop_testing::{each_shop_schedule, optimum, random_data, small_shops};
+use crate::model::{LimitCheck, Limits, Objective, Shop, ShopData, ShopSchedule, Time};
+use crate::windows::Vectors;
+
+/// A schedule's modes and starts by operation, and its objective.
+type Known = (Vec<usize>, Vec<Time>, Time);
+
+/// Some of the schedules near the optimum, and one of the worst.
+fn schedules(shop: &Shop, rng: &mut Rng) -> Vec<Known> {
+    let mut all = Vec::new();
+    each_shop_schedule(shop, &mut |modes, starts, _, objective| all.push((modes.to_vec(), starts.to_vec(), objective)));
+    rng.shuffle(&mut all);
+    all.sort_by_key(|known| known.2);
+    let worst = all.pop();
+    all.into_iter().take(6).chain(worst).collect()
+}
+
+/// The cells that say just this schedule.
+fn cells_of(layout: &ShopLayout<i16>, (modes, starts, _): &Known) -> Vec<(usize, Time)> {
+    let shop = layout.shop();
+    let worked = |op: usize| shop.calendar(shop.machine(modes[op])).worked(starts[op]);
+    let end = |op: usize| shop.calendar(shop.machine(modes[op])).span(starts[op], shop.duration(modes[op])).1;
+    let value = |cell: usize| match layout.variable(cell) {
+        Variable::Mode(mode) => (modes[shop.op(mode)] == mode).then(|| worked(shop.op(mode))),
+        Variable::Start(op) => Some(starts[op]),
+        Variable::JobEnd(job) => shop.route(job).last().map(|op| end(op) + shop.lag(op)),
+        Variable::Choice(mode) => Some(Time::from(modes[shop.op(mode)] == mode)),
+        Variable::Order(..) => None,
+    };
+    let both = |cell: usize| {
+        value(cell)
+            .map(|value| [(cell, value), (cell + 1, layout.top() - value - Time::from(layout.durations()[cell]))])
+    };
+    (0..layout.cell_count()).step_by(2).filter_map(both).flatten().collect()
+}
+
+#[test]
+fn propagation_keeps_a_schedule_while_the_windows_close_in_on_it() {
+    let (limits, mut refuted) = (Limits::none(), 0);
+    let vectors: Vec<_> = Vectors::available().collect();
+    for (seed, (shop, best)) in (0..).zip(small_shops(1500)) {
+        let mut rng = Rng::with_seed(seed);
+        for known in schedules(&shop, &mut rng) {
+            let layout = ShopLayout::<i16>::new(&shop, known.2 + rng.i64(0..3));
+            let mut propagator = ShopPropagator::new(&layout, known.2, vectors[rng.usize(..vectors.len())], &limits);
+            let (mut windows, mut cells) = (layout.initial().to_vec(), cells_of(&layout, &known));
+            assert!(propagator.settle(&mut windows), "{shop:?}");
+            rng.shuffle(&mut cells);
+            for &(cell, value) in &cells {
+                assert!(cells.iter().all(|&(cell, most)| Time::from(windows[cell]) <= most), "{shop:?} {known:?}");
+                assert!(propagator.raise(&mut windows, cell, value) && propagator.propagate(&mut windows), "{shop:?}");
+            }
+            assert!(propagator.settle(&mut windows), "{shop:?}");
+        }
+        let layout = ShopLayout::<i16>::new(&shop, best);
+        let mut below = ShopPropagator::new(&layout, best - 1, vectors[0], &limits);
+        refuted += usize::from(best > shop.simple_bound() && !below.settle(&mut layout.initial().to_vec()));
+    }
+    assert!(refuted > 300, "{refuted}");
+}
+
+#[test]
+fn a_group_is_overloaded_though_none_of_its_machines_is() {
+    let mut data = random_data(&mut Rng::with_seed(0), 0, 0);
+    data.machines.resize_with(2, Default::default);
+    data.machines[1].downtime = vec![(2, 4)];
+    let step = crate::model::StepData { modes: vec![(0, 3), (1, 3)], lag: 0, family: 0 };
+    data.jobs = vec![crate::model::JobData { release: 0, due: None, weight: 1, steps: vec![step] }; 6];
+    let (shop, limits) = (Shop::new(&ShopData { objective: Objective::Makespan, ..data }).unwrap(), Limits::none());
+    let layout = ShopLayout::<i16>::new(&shop, 20);
+    let fits = |target| {
+        ShopPropagator::new(&layout, target, Vectors::widest(), &limits).settle(&mut layout.initial().to_vec())
+    };
+    assert_eq!((fits(9), fits(10)), (false, true));
+}
+
+/// Shops with a sum for an objective and few machines, each with its optimum.
+fn crowded_shops(count: u64) -> impl Iterator<Item = (Shop, Time)> {
+    (0..count).map(|seed| {
+        let mut rng = Rng::with_seed(seed);
+        let (jobs, machines) = [(5, 1), (6, 1), (4, 2), (3, 3)][rng.usize(..4)];
+        let objective = [Objective::Tardiness, Objective::LateJobs, Objective::FlowTime][rng.usize(..3)];
+        let shop = Shop::new(&ShopData { objective, ..random_data(&mut rng, jobs, machines) }).unwrap();
+        let best = optimum(&shop);
+        (shop, best)
+    })
+}
+
+#[test]
+fn the_backlog_never_passes_the_optimum_and_often_meets_it() {
+    let (limits, mut met) = (Limits::none(), 0);
+    for (shop, best) in crowded_shops(1000) {
+        let layout = ShopLayout::<i16>::new(&shop, best);
+        let mut settled = layout.initial().to_vec();
+        assert!(ShopPropagator::new(&layout, best, Vectors::widest(), &limits).settle(&mut settled));
+        let bound = |windows| backlog_bound(&shop, &layout.job_ends(windows), &mut LimitCheck::new(&limits)).unwrap();
+        assert!(bound(&settled) <= best && bound(layout.initial()) <= best, "{shop:?}");
+        met += usize::from(bound(layout.initial()) == best && best > shop.simple_bound());
+    }
+    assert!(met > 20, "{met}");
+}
+
+#[test]
+fn prices_never_pass_the_optimum_and_often_meet_it() {
+    let (limits, mut met) = (Limits::none(), 0);
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
+        for ((shop, best), periods) in crowded_shops(300).zip([3, 8, 20, 200].into_iter().cycle()) {
+            let known = ShopSchedule::from_sequence(&shop, (0..shop.op_count()).map(|op| shop.modes(op).start));
+            let mut prices = Prices::with_periods(&shop, &known, periods, &limits).unwrap();
+            let bound = std::iter::from_fn(|| (!prices.is_settled()).then(|| prices.round())).max().unwrap();
+            assert!(bound <= best, "{shop:?}");
+            met += usize::from(bound == best && best > shop.simple_bound());
+        }
+    });
+    assert!(met > 20, "{met}");
+}
