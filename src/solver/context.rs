@@ -139,17 +139,23 @@ impl Context {
         if self.work_limit.is_some_and(|limit| self.work() >= limit) { Err(Halt::Work) } else { Ok(()) }
     }
 
+    /// The walks and subtrees that are searched side by side. Under a beam they are fixed, so that its
+    /// schedule does not depend on the threads.
+    pub fn searchers(&self) -> usize {
+        if self.options.beam.is_some() { 2 } else { self.options.threads }
+    }
+
     /// The work that the limits allow, if there are any. It is an estimate that never reads the clock.
     pub fn work_budget(&self) -> Option<Work> {
         let in_time =
-            |limit: Duration| (limit.as_secs_f64() * (self.options.threads as Work * work::SECOND) as f64) as Work;
+            |limit: Duration| (limit.as_secs_f64() * (self.searchers() as Work * work::SECOND) as f64) as Work;
         self.options.time_limit.map(in_time).into_iter().chain(self.work_limit).min()
     }
 
     /// The work that an engine gets at a time. Slices grow with the run, so that a short run wastes
     /// little and a long one changes engines rarely.
     pub fn slice(&self) -> Work {
-        let threads = self.options.threads as Work;
+        let threads = self.searchers() as Work;
         (self.work() / 16).clamp(SLICE.0 * threads, SLICE.1 * threads)
     }
 

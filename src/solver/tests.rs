@@ -88,7 +88,9 @@ fn splitting_agrees_with_the_stage_loop() {
         pool.install(|| {
             let (layout, mut best) = (Layout::<i16>::new(&instance), Time::MAX);
             let top = (layout.initial(), instance.horizon());
-            let mut splitter = Splitter::new(&instance, &layout, top, Vectors::widest(), &limits).unwrap();
+            let mut splitter =
+                Splitter::new(&instance, &layout, top, Vectors::widest(), rayon::current_num_threads(), &limits)
+                    .unwrap();
             while best > instance.simple_bound()
                 && let Some(Answer::Found(schedule)) = splitter.search(u64::MAX).unwrap()
             {

@@ -10,19 +10,25 @@ use crate::windows::{Lane, Layout, Propagator, Side, Vectors};
 pub type Splitter<'a, W> = TreeSearch<'a, Starts<'a, W>>;
 
 impl<'a, W: Lane> Splitter<'a, W> {
-    /// `windows` are settled for `target`, the highest that will be asked. It runs on the rayon pool that calls it.
+    /// `windows` are settled for `target`, the highest that will be asked. See [`over`](Self::over) for `count`.
     pub fn new(
         instance: &'a Instance,
         layout: &'a Layout<W>,
         (windows, target): (&[W], Time),
         vectors: Vectors,
+        count: usize,
         limits: &'a Arc<Limits>,
     ) -> Result<Self, Halt> {
         let mean_duration =
             layout.durations().iter().map(|word| word.float()).sum::<f32>() / layout.cell_count() as f32;
         let propagator = Propagator::new(layout, target, vectors, limits);
         let spacing = mean_duration as Time;
-        Self::over(&Starts { instance, vectors, limits, propagator, spacing, spans: Vec::new() }, windows, limits)
+        Self::over(
+            &Starts { instance, vectors, limits, propagator, spacing, spans: Vec::new() },
+            windows,
+            count,
+            limits,
+        )
     }
 }
 
@@ -126,7 +132,9 @@ mod tests {
             pool.install(|| {
                 let (layout, mut best) = (Layout::<i16>::new(&instance), instance.horizon() + 1);
                 let top = (layout.initial(), instance.horizon());
-                let mut splitter = Splitter::new(&instance, &layout, top, Vectors::widest(), &limits).unwrap();
+                let mut splitter =
+                    Splitter::new(&instance, &layout, top, Vectors::widest(), pool.current_num_threads(), &limits)
+                        .unwrap();
                 while let Some(Answer::Found(schedule)) = splitter.search(u64::MAX).unwrap() {
                     assert_eq!(verify(&instance, &schedule.starts), Ok(schedule.makespan));
                     assert!(schedule.makespan < best);

@@ -1,7 +1,7 @@
 //! The search as a whole: restarts, and rounds in which the threads work side by side.
 //!
 //! The threads exchange ratings and subtrees only between rounds, and a round is a fixed amount of
-//! work. So the same number of threads always gives the same search.
+//! work. So the same number of them always gives the same search.
 
 use std::sync::Arc;
 
@@ -51,9 +51,10 @@ pub struct TreeSearch<'a, D: Domain> {
 }
 
 impl<'a, W: Lane, D: Domain<Word = W>> TreeSearch<'a, D> {
-    /// `windows` are settled for the domain's target, the highest that will be asked. It runs on the rayon pool that calls it.
-    pub fn over(domain: &D, windows: &[W], limits: &'a Arc<Limits>) -> Result<Self, Halt> {
-        let (count, target) = (rayon::current_num_threads(), domain.target());
+    /// `windows` are settled for the domain's target, the highest that will be asked.
+    /// It searches `count` subtrees side by side, on the rayon pool that calls it.
+    pub fn over(domain: &D, windows: &[W], count: usize, limits: &'a Arc<Limits>) -> Result<Self, Halt> {
+        let target = domain.target();
         let lease = limits.lease(count * BYTES_PER_VARIABLE * (domain.durations().len() / 2))?;
         let choices = Choices::new(domain, windows);
         let root = Node { windows: windows.to_vec(), cursors: Vec::new(), size: 0.0 };

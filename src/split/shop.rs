@@ -12,11 +12,16 @@ pub type ShopSplitter<'a, W> = TreeSearch<'a, ShopVariables<'a, W>>;
 
 impl<'a, W: Lane> ShopSplitter<'a, W> {
     /// `windows` are settled for the propagator's target, the highest that will be asked, and the layout
-    /// [sees changeovers](ShopLayout::sees_changeovers). It runs on the rayon pool that calls it.
-    pub fn new(propagator: ShopPropagator<'a, W>, windows: &[W], limits: &'a Arc<Limits>) -> Result<Self, Halt> {
+    /// [sees changeovers](ShopLayout::sees_changeovers). See [`over`](Self::over) for `count`.
+    pub fn new(
+        propagator: ShopPropagator<'a, W>,
+        windows: &[W],
+        count: usize,
+        limits: &'a Arc<Limits>,
+    ) -> Result<Self, Halt> {
         let shop = propagator.layout().shop();
         assert!(ShopLayout::sees_changeovers(shop), "the shop is too large to split");
-        Self::over(&ShopVariables { propagator, spacing: shop.mean_duration() }, windows, limits)
+        Self::over(&ShopVariables { propagator, spacing: shop.mean_duration() }, windows, count, limits)
     }
 }
 
@@ -212,7 +217,7 @@ mod tests {
         let (mut propagator, mut windows) =
             (ShopPropagator::new(&layout, best - 1, Vectors::widest(), &limits), layout.initial().to_vec());
         assert!(propagator.settle(&mut windows));
-        let mut splitter = ShopSplitter::new(propagator, &windows, &limits).unwrap();
+        let mut splitter = ShopSplitter::new(propagator, &windows, rayon::current_num_threads(), &limits).unwrap();
         let mut shares = Vec::new();
         loop {
             match splitter.search(if in_shares { 1 } else { u64::MAX }).unwrap() {

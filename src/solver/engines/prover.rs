@@ -94,6 +94,13 @@ fn start_splitting<'a, W: Lane>(context: &'a Context, root: &'a Root<'a, W>) -> 
         return Ok(Phase::Done);
     };
     let top = (&windows.cells[..], windows.target);
-    let splitter = Splitter::new(&context.instance, root.layout(), top, context.options.vectors, &context.limits)?;
+    let splitter = Splitter::new(
+        &context.instance,
+        root.layout(),
+        top,
+        context.options.vectors,
+        context.searchers(),
+        &context.limits,
+    )?;
     TargetSearch::new(context, splitter, windows.cells, Context::offer).map(Phase::Splitting)
 }

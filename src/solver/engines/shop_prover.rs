@@ -210,7 +210,8 @@ impl<'a, W: Lane> ShopProver<'a, W> {
 
     fn start_splitting(&self) -> Result<Phase<'a, W>, Halt> {
         let Some((target, windows)) = self.root.better()? else { return Ok(Phase::Done) };
-        let splitter = ShopSplitter::new(self.root.propagator(target), &windows, &self.context.limits)?;
+        let splitter =
+            ShopSplitter::new(self.root.propagator(target), &windows, self.context.searchers(), &self.context.limits)?;
         TargetSearch::new(self.context, splitter, windows, Context::offer_shop).map(Phase::Splitting)
     }
 
