@@ -12,7 +12,15 @@ import pytest
 import jssp_rs
 
 DOCS = Path(__file__).parent.parent / "docs"
-PAGES = ["usage.md", "interface.md", "inspection.md", "planners.md", "schedules.md", "long-runs.md"]
+PAGES = [
+    "shops.md",
+    "usage.md",
+    "interface.md",
+    "inspection.md",
+    "planners.md",
+    "schedules.md",
+    "long-runs.md",
+]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 

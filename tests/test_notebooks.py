@@ -11,7 +11,11 @@ NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
 
 @pytest.mark.parametrize(
     ("name", "pictures", "text"),
-    [("tour", 4, "930 (proven optimal)"), ("benchmark", 1, "beam_finished")],
+    [
+        ("tour", 4, "930 (proven optimal)"),
+        ("benchmark", 1, "beam_finished"),
+        ("shop", 2, "tardiness 24 h (proven optimal)"),
+    ],
 )
 def test_a_notebook_runs(name, pictures, text, tmp_path, monkeypatch):
     # The kernel must be this interpreter, with none of the user's own settings.
