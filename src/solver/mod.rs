@@ -10,6 +10,8 @@ mod piece_tests;
 mod plans;
 mod report;
 mod run;
+#[cfg(test)]
+mod shop_tests;
 mod stepper;
 #[cfg(test)]
 mod tests;

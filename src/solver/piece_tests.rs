@@ -6,34 +6,33 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use super::*;
+use crate::model::shop_testing::{random_shop, small_shops};
 use crate::model::testing::{random_instance, small_cases};
-use crate::model::{Halt, Instance, Schedule, Time};
+use crate::model::{Halt, Instance, Problem, Time};
 
 /// A chain of the shortest turns. Whatever can be halved is, at random, and all goes through bytes.
 struct Chain {
-    instance: Arc<Instance>,
+    problem: Problem,
     options: Options,
     rng: Rng,
-    best: Option<Schedule>,
-    bound: Time,
+    best: Option<Snapshot>,
     halvings: usize,
 }
 
 impl Chain {
-    fn new(instance: &Instance, options: Options, seed: usize) -> Self {
-        let (instance, rng) = (Arc::new(instance.clone()), Rng::with_seed(seed as u64));
-        Self { instance, options, rng, best: None, bound: 0, halvings: 0 }
+    fn new(problem: &(impl Clone + Into<Problem>), options: Options, seed: usize) -> Self {
+        Self { problem: problem.clone().into(), options, rng: Rng::with_seed(seed as u64), best: None, halvings: 0 }
     }
 
     fn turn(&mut self, open_work: Option<OpenWork>, share: bool) -> (StopReason, Option<OpenWork>) {
-        let open_work = open_work.map(|open_work| {
-            Arc::new(OpenWork::from_bytes(&self.instance.clone().into(), &open_work.to_bytes()).unwrap())
-        });
+        let open_work =
+            open_work.map(|open_work| Arc::new(OpenWork::from_bytes(&self.problem, &open_work.to_bytes()).unwrap()));
         let options = Options {
-            initial: self.best.as_ref().map(|best| best.starts.clone()),
+            initial: self.best.as_ref().map(|best| best.schedule.starts.clone()),
+            initial_machines: self.best.as_ref().map(|best| best.machines.clone()),
             threads: self.rng.usize(1..=2),
             resume: Resume {
-                lower_bound: self.bound,
+                objective_bound: self.best.as_ref().map_or(0, |best| best.objective_bound),
                 open_work,
                 turn: Some(Duration::ZERO),
                 share,
@@ -41,20 +40,18 @@ impl Chain {
             },
             ..self.options.clone()
         };
-        let run = Run::start(Arc::clone(&self.instance), options).unwrap();
+        let run = Run::start(self.problem.clone(), options).unwrap();
         let reason = run.wait(Duration::MAX).unwrap().unwrap().stop_reason;
-        let snapshot = run.snapshot().unwrap();
-        (self.best, self.bound) = (Some(snapshot.schedule), snapshot.lower_bound);
-        (reason, snapshot.open_work)
+        (reason, self.best.insert(run.snapshot().unwrap()).open_work.take())
     }
 
-    /// The makespan and the bound at its end.
+    /// The objective and its bound at its end.
     fn run(&mut self) -> (Time, Time) {
         let mut open_work = None;
         while let (StopReason::Halted(Halt::Work), next) = self.turn(open_work, false) {
             open_work = next.map(|next| self.share_out(next));
         }
-        (self.best.as_ref().unwrap().makespan, self.bound)
+        self.best.as_ref().map(|best| (best.objective, best.objective_bound)).unwrap()
     }
 
     /// Works on its shares for a while, which may or may not finish them.
@@ -62,7 +59,7 @@ impl Chain {
         let mut shares = vec![open_work];
         for _ in 0..self.rng.usize(..12) {
             let share = shares.swap_remove(self.rng.usize(..shares.len()));
-            if let Some(halves) = share.halve(&self.instance).filter(|_| self.rng.bool()) {
+            if let Some(halves) = share.halve(self.problem.instance()).filter(|_| self.rng.bool()) {
                 self.halvings += 1;
                 shares.extend(halves);
             } else {
@@ -175,11 +172,30 @@ fn damaged_open_work_is_refused_or_run_without_a_fault() {
             if let Ok(open_work) = read {
                 open_work.halve(&instance);
                 // As a share it concludes nothing from what the damage has taken away.
-                let kept = (chain.best.clone(), chain.bound);
+                let kept = chain.best.clone();
                 chain.turn(Some(open_work), true);
-                (chain.best, chain.bound) = kept;
+                chain.best = kept;
             }
         }
     }
     assert!(counts.iter().all(|&count| count > 100), "{counts:?}");
+}
+
+#[test]
+fn chains_of_turns_on_shops_end_at_the_optimum() {
+    let larger = (0..40).map(|seed| {
+        let shop = random_shop(&mut Rng::with_seed(seed), 5, 4);
+        let optimum = solve(&Problem::of(Arc::new(shop.clone())), Options::default()).unwrap().objective;
+        (shop, optimum)
+    });
+    let mut halvings = [0; 2];
+    for (seed, (shop, optimum)) in small_shops(100).chain(larger).enumerate() {
+        let problem = Problem::of(Arc::new(shop));
+        for (options, halvings) in [Options::default(), without_tabu(Method::Dp)].into_iter().zip(&mut halvings) {
+            let mut chain = Chain::new(&problem, options, seed);
+            assert_eq!(chain.run(), (optimum, optimum), "seed {seed}, {:?}", chain.options.method);
+            *halvings += chain.halvings;
+        }
+    }
+    assert!(halvings.iter().all(|&count| count > 5), "{halvings:?}");
 }

@@ -5,10 +5,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use super::context::Context;
-use super::engines::{Root, first_schedule, largest, short_tabu};
+use super::engines::{Root, ShopStages, first_schedule, first_shop_schedule, largest, short_tabu};
 use super::options::{Method, Options};
-use super::plans::ordered;
-use crate::dp::{Space, StageStats, StageView};
+use super::plans::{ordered, shop};
+use crate::dp::{ShopSpace, Space, StageStats, StageView};
 use crate::model::{Halt, Problem, Time, with_word};
 use crate::windows::Side;
 
@@ -109,6 +109,9 @@ impl Drop for Stepper {
 
 fn serve(context: &Context, target: Option<Time>, caller: &Caller) -> Result<(), Halt> {
     let (incumbent, parts) = (&context.incumbent, context.options.parts);
+    if matches!(context.problem, Problem::Shop(..)) {
+        return serve_shop(context, target, caller);
+    }
     if context.options.method == Method::Ordered {
         if target.is_none() {
             ordered::first_beams(context)?;
@@ -130,6 +133,21 @@ fn serve(context: &Context, target: Option<Time>, caller: &Caller) -> Result<(),
         // The kernels need a target that no machine's work exceeds.
         let windows = if target < incumbent.lower_bound() { None } else { root.narrow(&root.widest(), target, SHAVING)? };
         windows.map_or(Ok(()), |windows| step(context, &root.space(&windows, Side::Head), target, caller))
+    })
+}
+
+fn serve_shop(context: &Context, target: Option<Time>, caller: &Caller) -> Result<(), Halt> {
+    first_shop_schedule(context)?;
+    if target.is_none() {
+        shop::short_search(context)?;
+    }
+    let target = target.unwrap_or(context.incumbent.upper_bound());
+    if target < context.incumbent.lower_bound() {
+        return Ok(());
+    }
+    with_word!(ShopSpace::largest(context.shop(), target), W => {
+        let stages = ShopStages::<W>::new(context, target)?;
+        stages.map_or(Ok(()), |stages| step(context, &stages.space(), target, caller))
     })
 }
 

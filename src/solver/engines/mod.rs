@@ -8,6 +8,7 @@ mod prover;
 mod root;
 mod shop_local;
 mod shop_prover;
+mod shop_stages;
 mod target_search;
 
 pub(super) use construction::{first_schedule, short_tabu};
@@ -18,3 +19,4 @@ pub(super) use prover::Prover;
 pub(super) use root::{Root, Windows, largest};
 pub(super) use shop_local::{ShopLocalSearch, first_shop_schedule};
 pub(super) use shop_prover::{ShopProver, ShopRoot};
+pub(super) use shop_stages::{ShopStages, finish_shop_pass};

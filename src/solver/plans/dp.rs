@@ -13,7 +13,7 @@ use crate::solver::open_work::{OpenPass, PassPlan, PassSummary, Place, WideningS
 use crate::windows::{Lane, Side};
 
 /// The widest beam on the way to an exact pass, in a turn on a cluster. The other workers can help with that pass only.
-const WIDEST_IN_TURNS: usize = 5000;
+pub(super) const WIDEST_IN_TURNS: usize = 5000;
 
 pub(in crate::solver) fn solve(context: &Context) -> Result<(), Halt> {
     if context.resumed_pass().is_none() {

@@ -263,7 +263,7 @@ impl<'a, W: Word> ShopLayout<'a, W> {
     }
 
     /// The first cell of a [`Variable::JobEnd`].
-    pub(super) fn job_end(&self, job: usize) -> usize {
+    pub fn job_end(&self, job: usize) -> usize {
         self.first_job + 2 * job
     }
 

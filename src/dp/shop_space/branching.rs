@@ -1,0 +1,151 @@
+//! Which moves a state needs: the rule of Giffler and Thompson, made safe for choices and changeovers.
+//!
+//! The *pivot* is the mode that can end first among the next operations that are [removable](removable_ops).
+//! Take any completion that meets the target. Moving the pivot's operation to the front of the pivot's
+//! machine makes nothing later, unless one of two things holds:
+//!
+//! 1. the first operation on that machine starts before the pivot and its changeover would be over;
+//! 2. the operation ends even sooner where it is.
+//!
+//! Either says that some operation starts early. If it is not next in its job, the one that is starts
+//! earlier still, and so does the first on that one's machine. That chain runs backwards through the
+//! completion, so it ends at an operation that is first in both its job and its machine, and can be
+//! appended now. So the pivot and the possible ends of such chains are all the moves needed. Without
+//! changeovers no chain leaves the pivot's machine, and this is the classic rule.
+
+use super::ShopSpace;
+use crate::dp::Counts;
+use crate::model::{Shop, Time};
+use crate::windows::Lane;
+
+/// With more families on a machine, its detours are estimated and not tried one by one.
+const MAX_EXACT_FAMILIES: usize = 100;
+
+/// By operation: whether on each of its machines it takes, with the changeovers to and from it, at
+/// least as long as any changeover that it stands in the place of.
+pub(super) fn removable_ops(shop: &Shop) -> Vec<bool> {
+    let savings: Vec<_> = (0..shop.machine_count()).map(|machine| savings(shop, machine)).collect();
+    let saves_nothing = |op: usize, mode: usize| {
+        savings[shop.machine(mode)].get(shop.family(op)).is_none_or(|&saving| saving <= shop.duration(mode))
+    };
+    (0..shop.op_count()).map(|op| shop.modes(op).all(|mode| saves_nothing(op, mode))).collect()
+}
+
+/// By family: no changeover is longer by more than this than the two that lead through that family.
+fn savings(shop: &Shop, machine: usize) -> Vec<Time> {
+    let families = 0..shop.family_count(machine);
+    let time = |from: usize, to: usize| shop.changeover(machine, Some(from), to);
+    let most = |value: &dyn Fn(usize) -> Time| families.clone().map(value).max().unwrap_or(0);
+    if families.len() > MAX_EXACT_FAMILIES {
+        let longest: Vec<_> = families.clone().map(|from| most(&|to| time(from, to))).collect();
+        return families.clone().map(|via| most(&|from| longest[from] - time(from, via))).collect();
+    }
+    let saving = |from, via, to| (time(from, to) - time(from, via)).saturating_sub(time(via, to));
+    families.clone().map(|via| most(&|from| most(&|to| saving(from, via, to)))).collect()
+}
+
+/// A mode of a job's next operation, appended now.
+#[derive(Clone, Copy)]
+struct Candidate {
+    mode: usize,
+    /// On its machine's own clock.
+    start: Time,
+    end: Time,
+    /// Whether its window allows that start.
+    fits: bool,
+}
+
+/// One thread's buffers.
+#[derive(Default)]
+pub(super) struct Branching {
+    candidates: Vec<Candidate>,
+    /// By machine, on its own clock: a chain may lead to its first operation, if that starts before this.
+    limits: Vec<Time>,
+    /// The machines whose limits have risen.
+    waiting: Vec<usize>,
+}
+
+impl Branching {
+    pub fn choose<W: Lane>(
+        &mut self,
+        space: &ShopSpace<W>,
+        windows: &[W],
+        header: &[W],
+        modes: &mut Vec<u32>,
+        passed_over: &mut Counts,
+    ) {
+        let shop = space.shop;
+        self.candidates.clear();
+        for mode in (0..shop.job_count()).filter_map(|job| space.next_op(header, job)).flat_map(|op| shop.modes(op)) {
+            let head = windows[space.layout.window(mode)];
+            if head < W::FAR {
+                let (start, end) = space.place(header, mode);
+                let start = shop.calendar(shop.machine(mode)).worked(start);
+                self.candidates.push(Candidate { mode, start, end, fits: start >= head.time() });
+            }
+        }
+        let removable = self.candidates.iter().filter(|candidate| space.removable[shop.op(candidate.mode)]);
+        let Some(&pivot) = removable.min_by_key(|candidate| candidate.end) else {
+            return modes.extend(self.candidates.iter().map(|candidate| candidate.mode as u32));
+        };
+        let (machine, op) = (shop.machine(pivot.mode), shop.op(pivot.mode));
+        let done = pivot.start + shop.duration(pivot.mode);
+        let clear = |mode: usize| done + shop.changeover(machine, Some(shop.family(op)), shop.family(shop.op(mode)));
+
+        self.limits.clear();
+        self.limits.resize(shop.machine_count(), 0);
+        if self.candidates.iter().any(|candidate| candidate.end < pivot.end) {
+            self.follow_op(space, windows, op, pivot.end - 1);
+        }
+        self.follow_machine(space, windows, header, machine, clear);
+        while let Some(machine) = self.waiting.pop() {
+            let limit = self.limits[machine];
+            self.follow_machine(space, windows, header, machine, |_| limit);
+        }
+
+        for &Candidate { mode, start, fits, .. } in &self.candidates {
+            let own = shop.machine(mode);
+            if start < self.limits[own] || (own == machine && (mode == pivot.mode || start < clear(mode))) {
+                passed_over.bounded += usize::from(!fits);
+                modes.extend(fits.then_some(mode as u32));
+            } else {
+                passed_over.delayed += usize::from(own == machine);
+            }
+        }
+    }
+
+    /// Follows the chains from the operations that could start on a machine before their limits, but are not next.
+    fn follow_machine<W: Lane>(
+        &mut self,
+        space: &ShopSpace<W>,
+        windows: &[W],
+        header: &[W],
+        machine: usize,
+        limit: impl Fn(usize) -> Time,
+    ) {
+        let shop = space.shop;
+        for (visit, head) in space.open_visits(windows, &header[space.shape.steps.clone()], machine) {
+            let (op, limit) = (shop.op(visit.mode as usize), limit(visit.mode as usize));
+            if head.time() < limit
+                && let Some(next) = space.next_op(header, visit.job as usize).filter(|&next| next != op)
+            {
+                let between = shop.time_after(next) - shop.time_after(op) - shop.least_duration(op);
+                self.follow_op(space, windows, next, shop.calendar(machine).start_at(limit - 1) - between);
+            }
+        }
+    }
+
+    /// If an operation ends by `latest_end`, the first on its machine starts no later than it does.
+    fn follow_op<W: Lane>(&mut self, space: &ShopSpace<W>, windows: &[W], op: usize, latest_end: Time) {
+        let shop = space.shop;
+        for mode in shop.modes(op).filter(|&mode| space.layout.is_open(windows, mode)) {
+            let (machine, head) = (shop.machine(mode), windows[space.layout.window(mode)].time());
+            let calendar = shop.calendar(machine);
+            let latest = calendar.worked(calendar.latest_start(latest_end, shop.duration(mode)));
+            if latest >= head.max(self.limits[machine]) {
+                self.limits[machine] = latest + 1;
+                self.waiting.push(machine);
+            }
+        }
+    }
+}

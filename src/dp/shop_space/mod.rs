@@ -1,0 +1,334 @@
+//! The state space for shops. A move is a mode: an operation together with its machine.
+//!
+//! A row is the windows and then a header: the offer, the need, λ, each machine's free time and
+//! family, and the bound. Offer and need have a word for each job, [some](SetUps) for each machine,
+//! and a last one for the cost.
+
+mod branching;
+mod rank;
+mod set_ups;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use self::branching::{Branching, removable_ops};
+use self::rank::{Rollout, Rule};
+use self::set_ups::SetUps;
+use super::space::{Shape, Verdict};
+use super::{Counts, Space};
+use crate::model::{Instance, PACK, Shop, Time};
+use crate::windows::{Lane, ShopLayout, ShopPropagator};
+
+pub struct ShopSpace<'a, W: Lane> {
+    shop: &'a Shop,
+    modes_as_instance: &'a Instance,
+    layout: &'a ShopLayout<'a, W>,
+    windows: &'a [W],
+    propagator: ShopPropagator<'a, W>,
+    /// A lower bound on the optimum.
+    floor: Time,
+    shape: Shape,
+    machines: Vec<Machine>,
+    /// By operation: whether taking it off its machine can never delay the others there.
+    removable: Vec<bool>,
+    rule: Rule,
+    /// Where the cost lies in the offer.
+    cost: usize,
+}
+
+struct Machine {
+    visits: Vec<Visit>,
+    set_ups: SetUps,
+    /// Its words in the offer.
+    words: Range<usize>,
+}
+
+/// A mode, as its machine sees it.
+#[derive(Clone, Copy)]
+struct Visit {
+    mode: u32,
+    cell: u32,
+    job: u32,
+    step: u32,
+    /// Which of the machine's words tells when it could start.
+    word: u32,
+}
+
+pub struct Scratch<'a, W: Lane> {
+    propagator: ShopPropagator<'a, W>,
+    branching: Branching,
+    rollout: Rollout,
+    /// The modes looked at outside propagation.
+    visited: u64,
+}
+
+impl ShopSpace<'_, Time> {
+    /// The largest value that a word must hold. A time that is cut off to fit then still lies past every window.
+    pub fn largest(shop: &Shop, target: Time) -> Time {
+        let families = (0..shop.machine_count()).map(|machine| shop.family_count(machine));
+        let counts = families.chain((0..shop.job_count()).map(|job| shop.route(job).len()));
+        counts.map(|count| count as Time).fold(ShopLayout::largest(shop, target).max(target), Time::max) + 1
+    }
+}
+
+/// A time as a word. One that does not fit becomes the last before [`FAR`](crate::model::Word::FAR).
+#[inline]
+fn word<W: Lane>(time: Time) -> W {
+    W::of(time.min(W::FAR.time() - 1))
+}
+
+impl<'a, W: Lane> ShopSpace<'a, W> {
+    /// `windows` are settled for the target of the propagator, and no schedule beats `floor`.
+    pub fn new(
+        modes_as_instance: &'a Instance,
+        windows: &'a [W],
+        floor: Time,
+        propagator: ShopPropagator<'a, W>,
+    ) -> Self {
+        let (layout, shop) = (propagator.layout(), propagator.layout().shop());
+        let mut cost = shop.job_count();
+        let machine = |machine: usize| {
+            let set_ups = SetUps::new(shop, machine);
+            let visit = |mode: usize| {
+                let op = shop.op(mode);
+                let [mode, cell, job, step, word] =
+                    [mode, layout.window(mode), shop.job(op), shop.step(op), set_ups.word(shop.family(op))]
+                        .map(|index| index as u32);
+                Visit { mode, cell, job, step, word }
+            };
+            let words = cost..cost + set_ups.word_count();
+            cost = words.end;
+            Machine { visits: shop.modes_on(machine).map(visit).collect(), set_ups, words }
+        };
+        let machines: Vec<_> = (0..shop.machine_count()).map(machine).collect();
+
+        let (header, padded) = (windows.len().next_multiple_of(PACK), (cost + 1).next_multiple_of(PACK));
+        let steps = 2 * padded..2 * padded + shop.job_count().next_multiple_of(PACK);
+        let bound = steps.end + 2 * shop.machine_count();
+        let shown = (0..shop.job_count()).chain(steps.end..steps.end + shop.machine_count()).chain([cost]);
+        let shape = Shape {
+            len: header + (bound + 1).next_multiple_of(PACK),
+            header,
+            steps,
+            offer: 0..padded,
+            need: padded..2 * padded,
+            bound,
+            shown: shown.map(|at| header + at).collect(),
+            scale: 1,
+        };
+        let (removable, rule) = (removable_ops(shop), Rule::new(shop, propagator.target()));
+        Self { shop, modes_as_instance, layout, windows, propagator, floor, shape, machines, removable, rule, cost }
+    }
+
+    /// Where a machine's free time lies in the header, and its family, counted from 1.
+    #[inline]
+    fn machine_places(&self, machine: usize) -> (usize, usize) {
+        (self.shape.steps.end + machine, self.shape.steps.end + self.machines.len() + machine)
+    }
+
+    #[inline]
+    fn next_op(&self, header: &[W], job: usize) -> Option<usize> {
+        let route = self.shop.route(job);
+        Some(route.start + header[self.shape.steps.start + job].index()).filter(|&op| op < route.end)
+    }
+
+    /// The modes on a machine that may still be used, each with its head on the machine's own clock.
+    #[inline]
+    fn open_visits<'s>(
+        &'s self,
+        windows: &'s [W],
+        steps: &'s [W],
+        machine: usize,
+    ) -> impl Iterator<Item = (&'s Visit, W)> {
+        let left = self.machines[machine]
+            .visits
+            .iter()
+            .filter(|visit| visit.step as usize >= steps[visit.job as usize].index());
+        left.map(|visit| (visit, windows[visit.cell as usize])).filter(|&(_, head)| head < W::FAR)
+    }
+
+    /// The start and end of a mode that is appended to a state.
+    #[inline]
+    fn place(&self, header: &[W], mode: usize) -> (Time, Time) {
+        let (free, family) = self.machine(header, self.shop.machine(mode));
+        self.shop.place(mode, header[self.shop.job(self.shop.op(mode))].time(), free, family)
+    }
+
+    /// When a machine is free, and its family.
+    #[inline]
+    fn machine(&self, header: &[W], machine: usize) -> (Time, Option<usize>) {
+        let (free, family) = self.machine_places(machine);
+        (header[free].time(), header[family].index().checked_sub(1))
+    }
+
+    #[inline]
+    fn set_machine(&self, header: &mut [W], machine: usize, free: Time, family: Option<usize>) {
+        let (Machine { set_ups, words, .. }, places) = (&self.machines[machine], self.machine_places(machine));
+        (header[places.0], header[places.1]) = (word(free), W::of(family.map_or(0, |family| family as Time + 1)));
+        let worked = self.shop.calendar(machine).worked(free);
+        set_ups.write_offer(self.shop, machine, (worked, family), &mut header[words.clone()]);
+    }
+
+    /// Books a mode in a header, all but its need, and returns its start and end.
+    #[inline]
+    fn append(&self, header: &mut [W], mode: usize) -> (Time, Time) {
+        let (shop, op, (start, end)) = (self.shop, self.shop.op(mode), self.place(header, mode));
+        let (job, job_free) = (shop.job(op), end + shop.lag(op));
+        self.set_machine(header, shop.machine(mode), end, Some(shop.family(op)));
+        header[self.shape.steps.start + job] = W::of(shop.step(op) as Time + 1);
+        if shop.next_in_job(op).is_some() {
+            header[job] = word(job_free);
+        } else {
+            let cost = shop.job_cost(job, job_free).min(W::FAR.time());
+            (header[job], header[self.cost]) = (W::FAR, word(shop.objective().combine(header[self.cost].time(), cost)));
+        }
+        (start, end)
+    }
+
+    /// No completion within the windows uses the job sooner.
+    #[inline]
+    fn write_job_need(&self, windows: &[W], header: &mut [W], job: usize) {
+        let modes = self.next_op(header, job).map_or(0..0, |op| self.shop.modes(op));
+        let heads = modes.map(|mode| (mode, windows[self.layout.window(mode)])).filter(|&(_, head)| head < W::FAR);
+        let starts = heads.map(|(mode, head)| word(self.shop.calendar(self.shop.machine(mode)).start_at(head.time())));
+        header[self.shape.need.start + job] = starts.fold(W::FAR, W::min).max(header[job]);
+    }
+
+    /// Whatever comes first on the machine, in a completion within the windows, starts no sooner.
+    /// Returns whether anything can.
+    #[inline]
+    fn write_machine_need(&self, windows: &[W], header: &mut [W], machine: usize) -> bool {
+        let (Machine { set_ups, words, .. }, need_start) = (&self.machines[machine], self.shape.need.start);
+        let (offer, rest) = header.split_at_mut(need_start);
+        let (need, steps) = rest.split_at_mut(need_start);
+        let (offer, need) = (&offer[words.clone()], &mut need[words.clone()]);
+        need.fill(W::FAR);
+        let mut is_used = false;
+        for (visit, head) in self.open_visits(windows, steps, machine) {
+            let at = visit.word as usize;
+            (need[at], is_used) = (need[at].min(head.max(offer[at])), true);
+        }
+        if is_used && matches!(set_ups, SetUps::Many) {
+            // Its heads hold a changeover, which the offer does not.
+            need.copy_from_slice(offer);
+        }
+        is_used
+    }
+
+    /// A sum goes on from the cost so far. A largest cost matters only above what is to come anyway.
+    #[inline]
+    fn write_cost_need(&self, header: &mut [W]) {
+        let to_come = if self.shop.objective().is_sum() { W::ZERO } else { header[self.shape.bound] };
+        header[self.shape.need.start + self.cost] = header[self.cost].max(to_come);
+    }
+
+    /// Writes the need and the bound, unless the bound is above the target.
+    ///
+    /// A completion that meets the target also fits after any state of the class whose offer is within
+    /// that need: each job and each machine is ready for its first operation, and nothing ends later.
+    fn assess(&self, row: &mut [W]) -> bool {
+        let (shop, (windows, header)) = (self.shop, row.split_at_mut(self.shape.header));
+        let unfinished = (0..shop.job_count()).filter(|&job| header[job] < W::FAR);
+        let costs = unfinished.map(|job| shop.job_cost(job, windows[self.layout.job_end(job)].time()));
+        let bound = costs.fold(header[self.cost].time(), |total, cost| shop.objective().combine(total, cost));
+        if bound > self.propagator.target() {
+            return false;
+        }
+        header[self.shape.bound] = word(bound.max(self.floor));
+        (0..shop.job_count()).for_each(|job| self.write_job_need(windows, header, job));
+        for machine in 0..self.machines.len() {
+            if !self.write_machine_need(windows, header, machine) {
+                header[self.machine_places(machine).0] = W::FAR;
+            }
+        }
+        self.write_cost_need(header);
+        true
+    }
+
+    /// Fixes a mode at its start, puts all that is left on its machine after it, and propagates.
+    fn fix(&self, propagator: &mut ShopPropagator<'a, W>, row: &mut [W], mode: usize, start: Time) -> bool {
+        let (shop, layout, (windows, header)) = (self.shop, self.layout, row.split_at_mut(self.shape.header));
+        let (machine, cell, steps) = (shop.machine(mode), layout.window(mode), &header[self.shape.steps.clone()]);
+        let begun = shop.calendar(machine).worked(start);
+        let done = begun + shop.duration(mode);
+        let mut left = self.machines[machine]
+            .visits
+            .iter()
+            .filter(|visit| visit.step as usize >= steps[visit.job as usize].index());
+        (windows[cell].time()..=layout.top() - shop.duration(mode) - windows[cell + 1].time()).contains(&begun)
+            && (shop.modes(shop.op(mode)).len() == 1 || propagator.raise(windows, layout.choice(mode), 1))
+            && propagator.raise(windows, cell, begun)
+            && propagator.raise(windows, cell + 1, layout.top() - done)
+            && left.all(|visit| propagator.raise(windows, visit.cell as usize, done))
+            && propagator.propagate(windows)
+    }
+}
+
+impl<'a, W: Lane> Space for ShopSpace<'a, W> {
+    type Word = W;
+    type Scratch = Scratch<'a, W>;
+    const PREVIEWS: bool = true;
+    const ORDERS_TIES: bool = false;
+    const GRAIN: usize = 8;
+
+    fn instance(&self) -> &Instance {
+        self.modes_as_instance
+    }
+
+    fn stage_count(&self) -> usize {
+        self.shop.op_count()
+    }
+
+    fn shape(&self) -> &Shape {
+        &self.shape
+    }
+
+    fn scratch(&self) -> Self::Scratch {
+        let propagator = self.propagator.for_target(self.propagator.target());
+        Scratch { propagator, branching: Branching::default(), rollout: Rollout::default(), visited: 0 }
+    }
+
+    fn filtered(&self, scratch: &Self::Scratch) -> u64 {
+        // Looking at a mode takes about a quarter of the time of filtering one.
+        scratch.propagator.work() + scratch.visited / 4 + scratch.rollout.trials
+    }
+
+    fn root(&self) -> Vec<W> {
+        let (shop, mut row) = (self.shop, self.windows.to_vec());
+        row.resize(self.shape.len, W::ZERO);
+        let header = &mut row[self.shape.header..];
+        for (job, free) in header[..shop.job_count()].iter_mut().enumerate() {
+            *free = if shop.route(job).is_empty() { W::FAR } else { word(shop.release(job)) };
+        }
+        for machine in 0..shop.machine_count() {
+            self.set_machine(header, machine, shop.ready(machine), shop.initial_family(machine));
+        }
+        // If that fails, so does each child.
+        self.assess(&mut row);
+        row
+    }
+
+    fn expand(&self, scratch: &mut Self::Scratch, parent: &[W], modes: &mut Vec<u32>, passed_over: &mut Counts) {
+        let (windows, header) = parent.split_at(self.shape.header);
+        scratch.branching.choose(self, windows, header, modes, passed_over);
+    }
+
+    /// The parent's windows and bound hold for the child too.
+    fn preview(&self, parent: &[W], mode: usize, header: &mut [W]) {
+        self.append(header, mode);
+        self.write_job_need(parent, header, self.shop.job(self.shop.op(mode)));
+        self.write_machine_need(parent, header, self.shop.machine(mode));
+        self.write_cost_need(header);
+    }
+
+    fn build(&self, scratch: &mut Self::Scratch, row: &mut [W], mode: usize, ranked: bool) -> Verdict {
+        let (start, _) = self.append(&mut row[self.shape.header..], mode);
+        if !(self.fix(&mut scratch.propagator, row, mode, start) && self.assess(row)) {
+            return Verdict::Bounded;
+        }
+        scratch.visited += self.shop.mode_count() as u64;
+        let (windows, header) = row.split_at(self.shape.header);
+        Verdict::Alive { rank: if ranked { scratch.rollout.rank(self, windows, header) } else { 0 } }
+    }
+}

@@ -1,0 +1,41 @@
+//! The plans of the methods on a shop that the classic engines cannot take.
+
+mod auto;
+mod dp;
+
+pub(in crate::solver) use self::dp::short_search;
+use crate::model::{Halt, with_word};
+use crate::solver::context::Context;
+use crate::solver::engines::{ShopLocalSearch, ShopRoot, first_shop_schedule};
+use crate::solver::options::Method;
+
+pub(super) fn solve(context: &Context) -> Result<(), Halt> {
+    if context.resumed().is_none() {
+        first_shop_schedule(context)?;
+    }
+    match context.options.method {
+        _ if context.incumbent.is_closed() => Ok(()),
+        Method::Auto if context.options.beam.is_none() => auto::solve(context),
+        Method::Auto | Method::Dp => dp::solve(context),
+        Method::Tabu => search_locally(context),
+        Method::Ordered => unreachable!("the context has refused it"),
+    }
+}
+
+/// The plan of `"tabu"`.
+fn search_locally(context: &Context) -> Result<(), Halt> {
+    bound_at_the_root(context)?;
+    let mut local = ShopLocalSearch::new(context, context.options.threads, context.work_budget())?;
+    while !context.incumbent.is_closed() {
+        local.advance(context.slice())?;
+    }
+    Ok(())
+}
+
+fn bound_at_the_root(context: &Context) -> Result<(), Halt> {
+    match with_word!(ShopRoot::largest(context), W => ShopRoot::<W>::new(context).and_then(|root| root.raise_bound())) {
+        // What follows may still fit.
+        Err(Halt::Memory) => Ok(()),
+        other => other,
+    }
+}

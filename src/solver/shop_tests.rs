@@ -1,0 +1,139 @@
+//! Whole runs on shops, against exhaustive search.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::*;
+use crate::model::shop_testing::{each_shop_schedule, optimum, random_schedule, random_shop, small_shop};
+use crate::model::{Objective, Problem, Shop, ShopData, Time};
+
+fn without_tabu(beam: Option<usize>) -> Options {
+    Options { method: Method::Dp, beam, parts: Parts { tabu: false, ..Options::default().parts }, ..Options::default() }
+}
+
+/// What the runs have shown besides being right.
+#[derive(Debug, Default)]
+struct Tally {
+    reduced: usize,
+    unproven_beams: usize,
+    /// Proven runs under another objective, and those that end later than some schedule as good.
+    shortened: usize,
+    not_shortest: usize,
+}
+
+fn check_every_method(seeds: impl Iterator<Item = u64>) -> Tally {
+    let mut tally = Tally::default();
+    for (seed, shop) in seeds.map(|seed| (seed, Arc::new(small_shop(seed)))) {
+        let (mut best, mut shortest) = ((Time::MAX, Time::MAX), Time::MAX);
+        each_shop_schedule(&shop, &mut |_, _, ends, objective| {
+            let makespan = (0..ends.len()).map(|op| ends[op] + shop.lag(op)).max().unwrap_or(0);
+            (best, shortest) = (best.min((objective, makespan)), shortest.min(makespan));
+        });
+        let problem = Problem::of(Arc::clone(&shop));
+        tally.reduced += usize::from(!matches!(problem, Problem::Shop(..)));
+        let narrow = Some(1 + seed as usize % 3);
+        let runs = [
+            (true, Options { threads: 1 + seed as usize % 2, seed, ..Options::default() }),
+            (true, without_tabu(None)),
+            (false, without_tabu(narrow)),
+            (false, Options { beam: narrow, seed, ..Options::default() }),
+            (false, Options { method: Method::Tabu, seed, work_limit: Some(2e-4), ..Options::default() }),
+        ];
+        for (is_exact, options) in runs {
+            let (outcome, case) = (solve(&problem, options.clone()).unwrap(), || format!("seed {seed}, {options:?}"));
+            assert!(outcome.objective_bound <= best.0 && best.0 <= outcome.objective, "{}", case());
+            assert!(outcome.lower_bound <= shortest, "{}", case());
+            let is_optimal = outcome.stop_reason == StopReason::Optimal;
+            assert_eq!(is_optimal, outcome.objective_bound == outcome.objective, "{}", case());
+            assert!(is_optimal || !is_exact, "{}", case());
+            tally.unproven_beams += usize::from(options.beam.is_some() && !is_optimal);
+            if is_exact && shop.objective() != Objective::Makespan {
+                tally.shortened += 1;
+                tally.not_shortest += usize::from(outcome.schedule.makespan > best.1);
+                // Deadlines say exactly what keeps these optimal.
+                let is_by_deadlines = best.0 == 0 || shop.objective() == Objective::MaxTardiness;
+                assert!(!is_by_deadlines || outcome.schedule.makespan == best.1, "{}", case());
+            }
+        }
+    }
+    tally
+}
+
+#[test]
+fn every_method_agrees_with_exhaustive_search() {
+    let tally = check_every_method(0..600);
+    assert!(tally.reduced > 10 && tally.unproven_beams > 10, "{tally:?}");
+    assert!(tally.not_shortest * 20 < tally.shortened, "{tally:?}");
+}
+
+#[test]
+#[ignore = "it takes minutes"]
+fn every_method_agrees_with_exhaustive_search_on_very_many_shops() {
+    println!("{:?}", check_every_method(0..100_000));
+}
+
+/// These are too large for exhaustive search. Splitting has no branching rule and no dominance.
+#[test]
+fn the_stage_loop_agrees_with_splitting() {
+    for seed in 0..100 {
+        let problem = Problem::unreduced(Arc::new(random_shop(&mut Rng::with_seed(seed), 5, 4)));
+        let [split, staged] = [Options::default(), without_tabu(None)].map(|options| solve(&problem, options).unwrap());
+        assert_eq!([split.stop_reason, staged.stop_reason], [StopReason::Optimal; 2], "{seed}");
+        assert_eq!(split.objective, staged.objective, "{seed}");
+    }
+}
+
+#[test]
+fn a_beam_gives_the_same_schedule_on_any_threads() {
+    for (seed, method) in (0..6).flat_map(|seed| [(seed, Method::Dp), (seed, Method::Auto)]) {
+        let problem = Problem::of(Arc::new(random_shop(&mut Rng::with_seed(seed), 9, 5)));
+        let [one, three] = [1, 3].map(|threads| {
+            let outcome = solve(&problem, Options { method, beam: Some(40), threads, ..Options::default() }).unwrap();
+            (outcome.schedule.clone(), outcome.machines.clone(), outcome.objective_bound)
+        });
+        assert_eq!(one, three, "{seed} {method:?}");
+    }
+}
+
+#[test]
+fn a_run_is_never_worse_than_its_initial_schedule_and_refuses_a_wrong_one() {
+    for seed in 0..200 {
+        let shop = Arc::new(small_shop(seed));
+        let (problem, given) = (Problem::of(Arc::clone(&shop)), random_schedule(&mut Rng::with_seed(seed), &shop));
+        let from = |starts: Vec<Time>| {
+            let initial_machines = Some(given.modes.iter().map(|&mode| shop.machine(mode)).collect());
+            solve(
+                &problem,
+                Options { initial: Some(starts), initial_machines, work_limit: Some(0.0), ..Options::default() },
+            )
+        };
+        let outcome = from(given.starts.clone()).unwrap();
+        let first = outcome.history.iter().find(|entry| entry.source == "initial").unwrap();
+        assert!(first.standing.objective <= Some(given.objective) && outcome.objective <= given.objective, "{seed}");
+        if let Some(op) = given.sequence.first().map(|&mode| shop.op(mode)) {
+            let mut early = given.starts.clone();
+            early[op] = shop.release(shop.job(op)) - 1;
+            assert!(from(early).unwrap_err().starts_with("the initial schedule: job"), "{seed}");
+        }
+    }
+}
+
+#[test]
+fn the_published_method_names_the_part_that_it_refuses() {
+    let ordered = || Options { method: Method::Ordered, ..Options::default() };
+    for seed in 0..300 {
+        let shop =
+            Arc::new(Shop::new(&ShopData { objective: Objective::Makespan, ..small_shop(seed).data() }).unwrap());
+        let parts = [
+            (shop.has_choice(), "choice"),
+            (shop.has_changeovers(), "changeovers"),
+            (shop.has_lags(), "lags"),
+            (shop.has_downtime(), "downtime"),
+        ];
+        match solve(&Problem::of(Arc::clone(&shop)), ordered()) {
+            Ok(outcome) => assert!(parts.iter().all(|part| !part.0) && outcome.objective == optimum(&shop), "{seed}"),
+            Err(cause) => assert!(parts.iter().all(|&(present, name)| cause.contains(name) == present), "{cause}"),
+        }
+    }
+}
