@@ -34,7 +34,7 @@ from typing import Any, NamedTuple
 
 from cpsat import FOR_QUALITY
 from harness import THREADS, describe_machine, geometric_mean, header, isolated, peak_megabytes, row
-from shops_data import Shop, generated_shop, large_shop, routes_of
+from shops_data import Plan, Shop, generated_shop, large_shop, routes_of
 
 import jssp_rs
 
@@ -58,6 +58,8 @@ class Case(NamedTuple):
     """The best known value."""
     reference: int = 0
     """What a value is compared with."""
+    hint: Plan | None = None
+    """A schedule for CP-SAT to start from."""
 
 
 class Run(NamedTuple):
@@ -99,13 +101,14 @@ def tardiness(args: argparse.Namespace) -> None:
 
 
 def generated(args: argparse.Namespace) -> None:
-    """The weighted tardiness of shops with every part, against dispatching and CP-SAT."""
+    """Weighted tardiness with every part, against the best rule, and CP-SAT from there."""
     shops = [generated_shop(orders, seed) for orders in (40, 300) for seed in SEEDS]
     header("shop", "best rule", "tardiness", "less by", "bound", "first schedule, s", "CP-SAT")
     for case in _chosen((Case(str(shop.name), shop) for shop in shops), args):
-        dispatched, rule = _best_rule(case)
+        dispatched, rule, schedule = _best_rule(case)
+        hint = list(zip(schedule.starts.tolist(), schedule.machines.tolist(), strict=True))
         own = _ours(case, args.time_limit)
-        peer = _best_peer(case, own, [NEIGHBOURHOODS, *FOR_QUALITY[::-1]], args)
+        peer = _best_peer(case._replace(hint=hint), own, [NEIGHBOURHOODS, *FOR_QUALITY[::-1]], args)
         saving = f"{1 - own.value / dispatched:.0%}" if dispatched else ""
         cells = own.value, saving, own.bound, own.first_seconds, _shown(peer)
         row(case.name, f"{dispatched} ({rule})", *cells)
@@ -276,7 +279,7 @@ def _measure_peer(case: Case, time_limit: float, setting: dict[str, Any]) -> Run
 
     solve(Shop(routes=[[{0: 1}]], num_machines=1), 10, FOR_QUALITY[0])
     began = time.perf_counter()
-    value, bound, starts, machines = solve(case.shop, time_limit, setting)
+    value, bound, starts, machines = solve(case.shop, time_limit, setting, case.hint)
     seconds = time.perf_counter() - began
     checked = math.inf if value is None else _checked_value(case, starts, machines, value)
     return Run(checked, bound, seconds)
@@ -316,9 +319,10 @@ def _shown(peer: Run | None) -> float | str:
     return "not run" if peer is None else peer.value if peer.value < math.inf else "none"
 
 
-def _best_rule(case: Case) -> tuple[int, str]:
+def _best_rule(case: Case) -> tuple[int, str, jssp_rs.Schedule]:
     instance = case.shop.instance()
-    return min((jssp_rs.dispatch(instance, rule).value(), rule) for rule in RULES)
+    schedules = {rule: jssp_rs.dispatch(instance, rule) for rule in RULES}
+    return min((schedule.value(), rule, schedule) for rule, schedule in schedules.items())
 
 
 def main() -> None:

@@ -22,7 +22,7 @@ from itertools import combinations, pairwise, permutations, product
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
-from shops_data import Period, Shop, Step
+from shops_data import Period, Plan, Shop, Step
 
 
 class Answer(NamedTuple):
@@ -33,9 +33,14 @@ class Answer(NamedTuple):
     machines: list[int]
 
 
-def solve(shop: Shop, time_limit: float, setting: dict[str, Any]) -> Answer:
-    """Building the model does not count against the time limit."""
-    model = _ShopModel(shop)
+def solve(
+    shop: Shop, time_limit: float, setting: dict[str, Any], first: Plan | None = None
+) -> Answer:
+    """Building the model does not count against the time limit.
+
+    `first` is a schedule without needless waits. By default, the model dispatches one itself.
+    """
+    model = _ShopModel(shop, first)
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = time_limit
     solver.parameters.catch_sigint_signal = False
@@ -131,14 +136,14 @@ class _Task:
 
 
 class _ShopModel:
-    def __init__(self, shop: Shop) -> None:
+    def __init__(self, shop: Shop, first: Plan | None) -> None:
         self.shop, self.objective, self.model = shop, shop.objective, cp_model.CpModel()
         jobs, machines = len(shop.routes), shop.num_machines
         self.steps = [step for route in shop.routes for step in route]
         self.operations: list[range] = []
         for route in shop.routes:
-            first = self.operations[-1].stop if self.operations else 0
-            self.operations.append(range(first, first + len(route)))
+            op = self.operations[-1].stop if self.operations else 0
+            self.operations.append(range(op, op + len(route)))
         self.releases, self.ready = shop.releases or [0] * jobs, shop.ready or [0] * machines
         self.due, self.weights = shop.due or [None] * jobs, shop.weights or [1] * jobs
         self.lags, self.families = (
@@ -149,7 +154,8 @@ class _ShopModel:
         calendars = {periods: _Calendar(periods) for periods in downtime}
         self.calendars = [calendars[periods] for periods in downtime]
 
-        self.first = self._first_schedule()
+        given = [_Placement(m, self.calendars[m].worked(start)) for start, m in first or ()]
+        self.first = given or self._first_schedule()
         self.first_ends = self._job_ends(self.first)
         self.hinted = bool(shop.changeovers or shop.downtime)
         self.options: dict[int, list[_Option]] = defaultdict(list)

@@ -14,6 +14,8 @@ import jssp_rs
 Step = dict[int, int]
 Period = tuple[int, int]
 Table = list[list[int]]
+# By operation, its start and its machine.
+Plan = list[tuple[int, int]]
 
 
 @dataclass(frozen=True, kw_only=True)

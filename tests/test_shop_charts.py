@@ -32,7 +32,7 @@ def test_a_picture_has_every_part():
     assert boxes(marks["downtime"]) == [(0, 5, 9), (1, 12, 16)]
     assert boxes(marks["changeover"]) == [(0, 2, 4)]
     assert boxes(marks["late job"]) == [(0, 4, 14)]
-    assert marks["due date"].get_offsets().tolist() == [[16, -1], [10, -1]]
+    assert marks["due date"].get_offsets().tolist() == [[10, -1.25], [16, -0.75]]
     assert [line[:, 0].tolist() for line in marks["tardiness"].get_segments()] == [[10, 14]]
     legend = {text.get_text() for text in ax.get_legend().get_texts()}
     assert {"downtime", "changeover", "late job", "due date"} <= legend

@@ -6,7 +6,7 @@ import pytest
 from shops_cpsat import solve
 from shops_data import Shop, generated_shop, large_shop
 
-from jssp_rs import Schedule
+from jssp_rs import Schedule, dispatch
 from support.shop_cases import OBJECTIVES, tiny_shop
 from support.shop_oracle import job_ends_of, optimum, value_of
 
@@ -26,6 +26,13 @@ def test_without_time_cpsat_has_its_first_schedule_of_a_generated_shop():
     shop = generated_shop(40, 0)
     value, _, starts, machines = solve(shop, 0, ONE_WORKER)
     assert Schedule(shop.instance(), starts, machines).value() == value > 0
+
+
+def test_cpsat_starts_from_a_given_schedule():
+    shop = generated_shop(40, 0)
+    given = dispatch(shop.instance(), "ATC")
+    first = list(zip(given.starts.tolist(), given.machines.tolist(), strict=True))
+    assert solve(shop, 0, ONE_WORKER, first).value == given.value()
 
 
 def test_generated_shops_repeat_and_have_every_part():

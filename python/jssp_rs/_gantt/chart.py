@@ -68,7 +68,7 @@ class DueMark(NamedTuple):
     job: int
     time: float
     row: float
-    """Marks at the same time are stacked within `DUE_ROW`."""
+    """Each has its own height within `DUE_ROW`, so that the lines of late jobs stay apart."""
 
 
 class Chart:
@@ -135,14 +135,15 @@ class Chart:
 
     def due_marks(self) -> list[DueMark]:
         """A date before the start stands at 0."""
-        jobs_at: dict[int, list[int]] = {}
-        for job, due in enumerate(self.shop.due or ()):
-            if due is not None and due <= self._last_tick:
-                jobs_at.setdefault(max(due, 0), []).append(job)
+        dated = enumerate(self.shop.due or ())
+        shown = sorted(
+            (due, job) for job, due in dated if due is not None and due <= self._last_tick
+        )
         return [
-            DueMark(job, self.shop.scale.value(due), DUE_ROW + (place + 0.5) / len(jobs) - 0.5)
-            for due, jobs in jobs_at.items()
-            for place, job in enumerate(jobs)
+            DueMark(
+                job, self.shop.scale.value(max(due, 0)), DUE_ROW - 0.5 + (place + 0.5) / len(shown)
+            )
+            for place, (due, job) in enumerate(shown)
         ]
 
     def label_spans(self) -> Spans:
