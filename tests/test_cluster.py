@@ -15,7 +15,9 @@ import pytest
 
 import jssp_rs
 from jssp_rs import ClusterError, Solver, Sweep
+from support import shop_oracle
 from support.clusters import Cluster, wait_for
+from support.shop_cases import full_shop
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="it sends signals")
 
@@ -335,3 +337,38 @@ def test_the_missing_extra(command, monkeypatch, subcommand):
 def test_dask_is_not_imported_without_a_cluster():
     program = "import sys, jssp_rs; jssp_rs.benchmark('ft06'); print('dask' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "False\n"
+
+
+@pytest.mark.parametrize("objective", ["makespan", "tardiness"])
+def test_a_real_shop_gets_the_optimum_that_one_machine_proves(cluster, objective):
+    case = full_shop(7, 4, 4)
+    result = case.solve(objective, cluster=cluster.client)
+    shop_oracle.assert_sound(case, objective, result, case.solve(objective, threads=1).objective)
+    assert result.optimal
+    assert result.stats.history[-1].objective == result.objective
+
+
+def test_workers_improve_a_shop_with_every_part(cluster):
+    case = full_shop(30, 6, 6)
+    opening = case.solve("tardiness", work_limit=0.03, threads=1).objective
+
+    def stop_once_better(report):
+        if report.objective is not None and report.objective < opening and has_reported():
+            solver.stop()
+
+    def has_reported():
+        return cluster.finished("lead") + cluster.finished("tabu") > before
+
+    before = cluster.finished("lead") + cluster.finished("tabu")
+    options = {"cluster": cluster.client, "progress": stop_once_better, "time_limit": 30}
+    solver = Solver(case.instance(), objective="tardiness", **options)
+    result = solver.run()
+    shop_oracle.assert_sound(case, "tardiness", result)
+    assert result.stop_reason == "stopped"
+
+
+def test_nothing_late_comes_with_a_short_plan(cluster):
+    instance = jssp_rs.Instance(jssp_rs.load("ft10").routes, due=[5000] * 10)
+    result = Solver(instance, objective="tardiness", cluster=cluster.client).run()
+    assert (result.objective, result.optimal) == (0, True)
+    assert result.makespan < 1000

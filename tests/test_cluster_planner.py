@@ -15,6 +15,8 @@ from jssp_rs._model.timetable import Timetable
 from jssp_rs._solving.cluster.planner import Planner
 from jssp_rs._solving.cluster.task import perform
 from jssp_rs._solving.cluster.timing import TabuBudget
+from support.shop_cases import full_shop
+from support.shop_oracle import job_ends_of, value_of
 
 MEMORY = 10**9
 FT10 = 930
@@ -34,7 +36,7 @@ class Bench:
     def __init__(
         self, name, slots, method="auto", initial=None, lower_bound=0, open_work=None, **options
     ):
-        self.instance, self.slots = jssp_rs.load(name), slots
+        self.instance, self.slots = jssp_rs.load(name) if isinstance(name, str) else name, slots
         self.shop = shop_of(self.instance)
         initial = None if initial is None else Timetable(self.shop, initial)
         given = Solver(self.instance, method=method, **OPTIONS[method], **options)._options
@@ -99,6 +101,16 @@ def test_any_number_of_workers_proves_the_optimum(method, name, slots):
     assert (outcome["lower_bound"], outcome["makespan"]) == (optimum, optimum)
     assert bench.kinds["share"] >= 2
     assert method != "ordered" or not bench.kinds["tabu"]
+
+
+@pytest.mark.parametrize(("method", "size"), [("auto", (10, 5, 5)), ("dp", (8, 4, 4))])
+def test_shares_of_a_real_shop_prove_what_one_run_does(method, size):
+    case = full_shop(*size)
+    bench = Bench(case.instance(objective="tardiness"), 4, method=method)
+    outcome, optimum = bench.run(), case.solve("tardiness", threads=1).objective
+    job_ends = job_ends_of(case, outcome["starts"].tolist(), outcome["machines"].tolist())
+    assert outcome["objective_bound"] == optimum == value_of(case, "tardiness", job_ends)
+    assert bench.kinds["share"] >= 2
 
 
 @pytest.mark.parametrize("method", ["auto", "dp"])

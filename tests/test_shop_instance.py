@@ -50,6 +50,10 @@ def test_parts_that_say_nothing_leave_the_classic_instance():
     assert dressed.routes == [[(0, 3), (1, 4)]]
 
 
+def test_a_table_of_zeros_is_no_changeover():
+    assert shop(changeovers={0: [[0, 0], [0, 0]]}) == shop(changeovers=None)
+
+
 def test_downtime_is_merged():
     spans = [(20, 25), (3, 8), (-2, 1), (5, 6), (8, 10), (24, 30)]
     assert shop(downtime={1: spans}).downtime == {1: [(0, 1), (3, 10), (20, 30)]}

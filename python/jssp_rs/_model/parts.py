@@ -100,7 +100,7 @@ def checked_changeovers(
     for mode in np.flatnonzero((sizes[machines] > 0) & (families >= sizes[machines])):
         place = shop.place(int(np.searchsorted(offsets, mode, side="right")) - 1)
         raise _unknown_family(shop, place, families[mode], machines[mode], sizes[machines[mode]])
-    return tables
+    return {machine: table for machine, table in tables.items() if table.any()}
 
 
 def checked_start_families(
