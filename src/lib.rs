@@ -1,4 +1,4 @@
-//! The core of jssp-rs, a job-shop scheduler that minimises the makespan.
+//! The core of jssp-rs, a job-shop scheduler.
 //!
 //! Each module imports only from those listed before it, and the engines never from each other.
 //! The crate's interface is the Python package: these modules are public for its own benchmarks.

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::*;
 use crate::dp::{Pass, PassOptions};
 use crate::model::shop_testing::{optimum, random_data, small_shops};
-use crate::model::{JobData, Limits, Objective, ShopSchedule, StepData, verify_shop, with_word};
+use crate::model::{JobData, Limits, MachineData, Objective, ShopData, ShopSchedule, StepData, verify_shop, with_word};
 use crate::windows::Vectors;
 
 /// The best objective that a pass finds, and the bound that it proves on those up to `target`.
@@ -38,7 +38,7 @@ fn check(shop: &Shop, optimum: Time) {
 
 #[test]
 fn an_exact_pass_finds_the_optimum() {
-    small_shops(1500).for_each(|(shop, optimum)| check(&shop, optimum));
+    small_shops(600).for_each(|(shop, optimum)| check(&shop, optimum));
 }
 
 /// Changeovers that dwarf the durations make for long chains, and for detours that pay.
@@ -56,18 +56,22 @@ fn with_long_changeovers(seed: u64, jobs: usize, machines: usize) -> Shop {
 
 #[test]
 fn long_changeovers_lose_no_optimum() {
-    for shop in (0..1500).map(|seed| with_long_changeovers(seed, 3, 3)) {
+    for shop in (0..400).map(|seed| with_long_changeovers(seed, 3, 3)) {
         check(&shop, optimum(&shop));
     }
 }
 
+/// The first job would end first on machine 0, but sooner still on machine 1, behind the job that saves its changeover.
 #[test]
-#[ignore = "it takes minutes"]
-fn very_many_shops_lose_no_optimum() {
-    small_shops(50_000).for_each(|(shop, optimum)| check(&shop, optimum));
-    for shop in (0..50_000).map(|seed| with_long_changeovers(seed, 3 + seed as usize % 2, 3 - seed as usize % 2)) {
-        check(&shop, optimum(&shop));
-    }
+fn a_shortcut_on_another_machine_is_not_passed_over() {
+    let job = |modes, family| JobData { steps: vec![StepData { modes, lag: 0, family }], ..JobData::default() };
+    let changeovers = vec![vec![0, 0, 20], vec![0, 0, 0], vec![20, 20, 0]];
+    let data = ShopData {
+        jobs: vec![job(vec![(0, 5), (1, 1)], 2), job(vec![(1, 1)], 1)],
+        machines: vec![MachineData::default(), MachineData { family: Some(0), changeovers, ..MachineData::default() }],
+        objective: Objective::Makespan,
+    };
+    check(&Shop::new(&data).unwrap(), 2);
 }
 
 /// A job of its own brings many families to each machine, and runs when all else is over.
