@@ -4,6 +4,7 @@ import reprlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
+from typing import Any
 
 from ..._util.errors import InstanceError
 
@@ -58,7 +59,8 @@ def listing(texts: Iterable[str], most: int = 20) -> str:
 
 def require_few_idle_among(machines: Sequence[object], stated: object = None) -> None:
     """`require_few_idle` for the operations' machines and a stated count, both unchecked."""
-    numbers = [int(n) for n in machines if type(n) is float and n.is_integer()]
-    numbers += (n for n in machines if type(n) is int)
+    numbers: Sequence[Any] = machines
+    if set(map(type, machines)) != {int}:
+        numbers = [int(n) for n in machines if type(n) is int or (type(n) is float and n % 1 == 0)]
     highest = max(numbers, default=0)
     require_few_idle(stated if isinstance(stated, int) else highest + 1, len(machines))

@@ -26,7 +26,8 @@ def from_matrices(data: dict[str, Any], name: str | None) -> Shop:
     if "deadlines_matrix" in data and any(x is not None for x in by_operation("deadlines_matrix")):
         raise InstanceError("the instance has deadlines, which are not supported; due dates are")
     machines, durations = by_operation("machines_matrix"), unquoted(by_operation("duration_matrix"))
-    offered = {op: _numbers(entry) for op, entry in enumerate(machines) if isinstance(entry, list)}
+    entries = enumerate(machines if list in set(map(type, machines)) else ())
+    offered = {op: _numbers(entry) for op, entry in entries if isinstance(entry, list)}
     for op in offered:
         machines[op] = 0
     machines = unquoted(machines)
