@@ -123,13 +123,10 @@ def test_a_column_of_descriptions_is_no_step():
         (TABLE.replace("1.25", "soon"), "line 3: the duration .* is not a number: 'soon'"),
         (TABLE.replace("1.25", "-1"), "line 3: the duration .* is negative"),
         (TABLE.replace("1.25", "1,25"), "line 3: '25' is beyond the header's 4 columns"),
-        (TABLE.replace("1.25", "0.12345678901234567"), "line 3: .* too many decimal places"),
         (TABLE.replace("1.25", "9" * 30), "line 3: .* does not fit in 64 bits"),
         (TABLE.replace("1.25", "1:15"), "line 2: .* has no unit, but .*--time-unit"),
         (TABLE.replace("Oven", ""), "line 6: the machine .* is empty"),
         (TABLE.replace("Oven", "#REF!"), "line 6: the machine .* spreadsheet's error"),
-        (TABLE.replace("Oven", "Press/Fräse"), "line 6: .* a choice of machines"),
-        (TABLE.replace("Axle,20", "Axle,10"), "lines 2 and 3: job Axle, step 10 .* a choice of"),
         (TABLE.replace("Axle,30", "Axle,10"), "lines 2 and 4: job Axle, step 10 is given twice"),
         (TABLE.replace("Axle,30", "Axle,"), "line 4: the step .* is empty"),
         (TABLE.replace("Axle,30", "Axle,last"), "line 4: the step .* not a number.*--columns"),
@@ -143,7 +140,6 @@ def test_a_column_of_descriptions_is_no_step():
         ("a,b,c\n1,2,3\n", "line 1: found no column for the job"),
         (titled("job,machine,machine,duration"), "line 1: the machine could be column 2 .* or 3"),
         ("job,machine,duration,ready\nA,X,1,2\n", "line 1: .* job or of the machine.*--columns"),
-        ("job,machine,duration,alt machine\nA,X,1,Y\n", "line 2: .* a choice of machines"),
         ("job,machine,duration,release\nA,X,1,2\nA,Y,1,9\n", "lines 2 and 3: job A has two rel"),
         ("job,machine,duration,release\nA,X,1,2031-05-04\n", "line 2: the release .* is a date"),
         ("job,machine,days,release (h)\nA,X,1,2\n", "line 2: .* a day has no fixed length"),
@@ -154,13 +150,6 @@ def test_a_column_of_descriptions_is_no_step():
 def test_an_error_names_the_line_and_the_cause(content, message):
     with pytest.raises(jssp_rs.InstanceError, match=f"^shop[,:] .*{message}"):
         read(content)
-
-
-@pytest.mark.parametrize("title", ["Due date", "setup_time", "Qty", "Rüstzeit", "Priority"])
-def test_an_ignored_constraint_draws_a_warning_if_it_is_filled_in(title):
-    assert read(f"job,machine,duration,{title}\nA,Saw,2,\n").num_operations == 1
-    with pytest.warns(UserWarning, match=f"shop: the column '{title}' is ignored"):
-        read(f"job,machine,duration,{title}\nA,Saw,2,5\n")
 
 
 def test_other_warnings():

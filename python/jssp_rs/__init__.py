@@ -23,7 +23,7 @@ from ._solving.sequence import Sequence
 from ._solving.solver import Solver
 from ._solving.stage import Stage
 from ._sweep import Sweep, SweepRow, benchmark
-from ._util.errors import ClusterError, InstanceError
+from ._util.errors import ClusterError, InputWarning, InstanceError
 from .formats import read
 from .formats._bundled import BestKnown, best_known, bundled, load
 
@@ -33,6 +33,7 @@ __all__ = [
     "BestKnown",
     "ClusterError",
     "Improvement",
+    "InputWarning",
     "Instance",
     "InstanceError",
     "Pass",

@@ -7,9 +7,9 @@ import sys
 import warnings
 
 from .._core import __version__
-from .._util.errors import ClusterError
+from .._util.errors import ClusterError, InputWarning
 from . import _bench, _convert, _list, _solve, _status, _verify
-from ._messages import say
+from ._messages import say, warned
 
 _SUBCOMMANDS = (_solve, _verify, _convert, _bench, _list)
 
@@ -22,6 +22,7 @@ def main(arguments: list[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _warn
+            warned.clear()
             status = _run(arguments)
         print(end="", flush=True)
     except KeyboardInterrupt:
@@ -34,7 +35,7 @@ def main(arguments: list[str] | None = None) -> int:
             return _fail(f"{error.filename}: {error.strerror}", _status.BAD_INPUT)
         _discard_output()
         return _fail(error.strerror or str(error), _status.FAILURE)
-    except (ValueError, ImportError) as error:
+    except (ValueError, ImportError, InputWarning) as error:
         return _fail(str(error), _status.BAD_INPUT)
     except ClusterError as error:
         return _fail(str(error), _status.FAILURE)
@@ -60,11 +61,14 @@ def _run(arguments: list[str] | None) -> int:
         subparser.allow_abbrev = False
         subparser.set_defaults(run=subcommand.run)
     options = parser.parse_args(arguments)
+    is_strict = getattr(options, "strict", False)
+    warnings.simplefilter("error" if is_strict else "always", InputWarning)
     status: int = options.run(options)
     return status
 
 
 def _warn(message: Warning | str, *_: object, **__: object) -> None:
+    warned.append(str(message))
     say(f"warning: {message}")
 
 

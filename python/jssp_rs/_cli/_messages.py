@@ -3,6 +3,9 @@
 import sys
 from contextlib import suppress
 
+# The warnings of this run of the command, for --json.
+warned: list[str] = []
+
 
 def say(message: str) -> None:
     """A log that cannot be written, as on a full disk, must not end the work."""

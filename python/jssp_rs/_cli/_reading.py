@@ -5,8 +5,7 @@ import re
 from typing import Any
 
 from .._model.instance import Instance
-from ..formats._cells.headings import ROLES
-from ..formats._cells.request import FORMATS
+from ..formats._cells.request import FORMATS, ROLES
 from ..formats._locate import locate
 from ._flags import flag, naming_flags
 
@@ -33,8 +32,13 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "ROLE=TITLE,...",
         "help": f"a table's columns, by title or position; the roles are {', '.join(ROLES)}",
     },
+    "ignore": {
+        "action": "append",
+        "metavar": "TITLE",
+        "help": "leave out a column, a sheet, 'row 7' or 'hidden rows'; may be repeated",
+    },
     "sheet": {"help": "a workbook's sheet, by name or position from 1"},
-    "time_unit": {"metavar": "UNIT", "help": "s, min, h or d, for durations that state none"},
+    "time_unit": {"metavar": "UNIT", "help": "s, min, h, d or h.mm, for durations that state none"},
     "decimal": {"metavar": "MARK", "help": "'.' or ',', where a table's numbers do not show it"},
     "encoding": {"help": "such as cp1250 (default: Unicode, or else cp1252)"},
     "format": {"choices": FORMATS, "help": "default: as the content shows"},
@@ -45,6 +49,9 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading the instance")
     for name, settings in _FLAGS.items():
         group.add_argument(flag(name), **settings)
+    group.add_argument(
+        "--strict", action="store_true", help="make any warning of the input an error"
+    )
 
 
 def reading_options(options: argparse.Namespace) -> dict[str, Any]:

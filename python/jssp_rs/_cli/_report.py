@@ -11,6 +11,7 @@ from .._results.stats import COUNTS, Pass, Stats, columns_of, description_of
 from .._util.printable import printable
 from .._util.table import table
 from ..formats._schedules.write import rows_in_ticks
+from ._messages import warned
 
 _JSON_VERSION = 1
 _PASS_FIELDS = ("target", "beam", "mirrored", "finished", "exact", "makespan", "seconds", "pieces")
@@ -28,6 +29,8 @@ def as_json(result: Result, *, stats: bool) -> str:
         "optimal": result.optimal,
         "stop_reason": result.stop_reason,
         "runtime": result.runtime,
+        "read": timetable_of(result.schedule).shop.reading,
+        "warnings": warned,
         "operations": [operation._asdict() for operation in result.schedule.operations()],
     }
     if stats:

@@ -15,6 +15,7 @@ from .._solving.options import DIRECTIONS, METHODS
 from .._solving.solver import Solver
 from .._util.errors import ClusterError
 from .._util.signals import catching
+from ..formats._schedules.rows import ScheduleFile
 from . import _status
 from ._flags import Subparsers, add_progress_flag, flag, naming_flags
 from ._messages import say
@@ -109,6 +110,8 @@ def run(options: argparse.Namespace) -> int:
             raise ValueError(f"--rule runs no search, so {unused[0]} does not apply")
     if "now" in given and "initial" not in given:
         raise ValueError("--now needs the current schedule, as --initial")
+    if options.initial and options.ignore:
+        given["initial"] = ScheduleFile(options.initial, options.ignore)
     instance = read_instance(options)
     check_outputs(options, instance)
 

@@ -10,6 +10,7 @@ from .._results.verify import rows_to_verify, timetable_in, violations_in
 from .._util.printable import printable
 from . import _status
 from ._flags import Subparsers, naming_flags
+from ._messages import warned
 from ._reading import add_reading_flags, read_instance
 
 _JSON_VERSION = 1
@@ -41,7 +42,7 @@ def add_parser(subparsers: Subparsers) -> argparse.ArgumentParser:
 def run(options: argparse.Namespace) -> int:
     shop = shop_of(read_instance(options)).with_objective(options.objective)
     with naming_flags(["now"]):
-        matched = rows_to_verify(shop, options.schedule, options.now)
+        matched = rows_to_verify(shop, options.schedule, options.now, ignore=options.ignore or ())
     found = list(violations_in(shop, matched))
     timetable = None if found else timetable_in(shop, matched)
 
@@ -53,6 +54,7 @@ def run(options: argparse.Namespace) -> int:
             "objective_name": shop.objective,
             "objective": timetable and timetable.shop.objective_scale.value(timetable.objective),
             "violations": [asdict(violation) for violation in found],
+            "warnings": warned,
         }
         print(json.dumps(report))
     elif timetable is None:

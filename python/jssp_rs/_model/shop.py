@@ -50,9 +50,12 @@ class Shop(Routing):
         downtime: Any = None,
         start_families: Any = None,
         objective: str | None = None,
+        reading: str | None = None,
         in_units: bool = False,
     ) -> None:
         names = name, job_names, machine_names, step_names
+        # For the summary: what was read from a file, and how.
+        self.reading = reading
         self.scale = scale or TimeScale()
         given = self.scale if in_units else TimeScale()
         super().__init__(
@@ -166,7 +169,7 @@ class Shop(Routing):
     def arguments(self) -> dict[str, Any]:
         """Those from which it can be built again."""
         numbers = "machines", "durations", "lengths", "releases", "ready", "num_machines", "scale"
-        names = "name", "job_names", "machine_names", "step_names"
+        names = "name", "job_names", "machine_names", "step_names", "reading"
         return {key: getattr(self, key) for key in numbers + names} | self._part_arguments()
 
     def _part_arguments(self) -> dict[str, Any]:

@@ -90,6 +90,7 @@ class Result:
         )
         return {
             "instance": f"{shop.name} ({size})" if shop.name else size,
+            **({"read": shop.reading} if shop.reading else {}),
             **_replanning(timetable),
             **self._values(),
             **_late_jobs(timetable),

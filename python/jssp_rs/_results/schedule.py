@@ -10,6 +10,7 @@ from .._model.schedule import BaseSchedule, state_of
 from .._model.timetable import ScheduledOperation, Timetable
 from .._util import html
 from .._util.extras import needs_extra
+from ..formats._cells.request import Ignored
 from .verify import rows_to_verify, timetable_in
 from .write import write
 
@@ -31,16 +32,22 @@ class Schedule(BaseSchedule):
 
     @staticmethod
     def read(
-        path: str | os.PathLike[str], instance: Instance, *, now: float | str | None = None
+        path: str | os.PathLike[str],
+        instance: Instance,
+        *,
+        now: float | str | None = None,
+        ignore: Ignored = (),
     ) -> "Schedule":
-        """The schedule of an instance in a CSV, xlsx or JSON file. `now` is that of `verify`.
+        """The schedule of an instance in a CSV, xlsx or JSON file. The options are `verify`'s.
 
         Raises:
             InstanceError: If the file cannot be read, or with its first violation.
             OSError: If it cannot be opened.
         """
         shop = shop_of(instance)
-        return schedule_of(instance, timetable_in(shop, rows_to_verify(shop, os.fspath(path), now)))
+        return schedule_of(
+            instance, timetable_in(shop, rows_to_verify(shop, os.fspath(path), now, ignore=ignore))
+        )
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Save a table (.csv, .xlsx, .json) or a Gantt chart (.html, .png, .svg, .pdf).

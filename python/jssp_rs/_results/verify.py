@@ -14,6 +14,7 @@ from .._model.schedule import BaseSchedule
 from .._model.shop import Shop
 from .._model.timetable import Timetable
 from .._util.errors import InstanceError
+from ..formats._cells.request import Ignored
 from ..formats._libraries.foreign import foreign_schedule
 from ..formats._schedules.match import MatchedRows, matched_rows
 from ..formats._schedules.rows import Row
@@ -31,6 +32,7 @@ def verify(
     *,
     machines: ArrayLike | None = None,
     now: float | str | None = None,
+    ignore: Ignored = (),
 ) -> list[Violation]:
     """Every way in which a schedule breaks the rules of an instance: none, if it is feasible.
 
@@ -43,22 +45,30 @@ def verify(
             choice.
         now: For a re-planned schedule: release and ready times do not bind what started before
             this time. A `Schedule` and our JSON bring their own.
+        ignore: Columns, sheets or rows to leave out without a warning, as for `read`.
 
     Raises:
         InstanceError: If the schedule cannot be read.
         OSError: If its file cannot be opened.
+
+    Warns:
+        InputWarning: Of a column, a row or a sheet that was left out, and the like.
     """
     shop = shop_of(instance)
-    return list(violations_in(shop, rows_to_verify(shop, schedule, now, machines)))
+    return list(violations_in(shop, rows_to_verify(shop, schedule, now, machines, ignore)))
 
 
 def rows_to_verify(
-    shop: Shop, schedule: AnySchedule, now: float | str | None, machines: ArrayLike | None = None
+    shop: Shop,
+    schedule: AnySchedule,
+    now: float | str | None,
+    machines: ArrayLike | None = None,
+    ignore: Ignored = (),
 ) -> MatchedRows:
     if machines is None and (foreign := foreign_schedule(shop, schedule)) is not None:
         starts: Any = list(map(shop.scale.exact, foreign[0].tolist()))
         schedule, machines = starts, foreign[1]
-    matched = matched_rows(shop, schedule, machines)
+    matched = matched_rows(shop, schedule, machines, ignore)
     if now is not None:
         matched.now = moment(now, shop)
     return matched
@@ -112,8 +122,13 @@ def _mismatches(shop: Shop, matched: MatchedRows) -> Iterator[Violation]:
 
 def _wrong_ends(timetable: Timetable, matched: MatchedRows) -> Iterator[Violation]:
     shop, scale = timetable.shop, timetable.shop.scale
+    ends = timetable.ends.tolist()
     for op, row in sorted(matched.rows.items()):
-        if row.end is not None and row.end != (end := scale.exact(timetable.ends[op])):
+        if (
+            row.end is not None
+            and row.end.numerator * scale.per_unit != ends[op] * row.end.denominator
+        ):
+            end = scale.exact(ends[op])
             duration = scale.exact(timetable.durations[op])
             pause = f", and with its machine's downtime ends at {scale.written(end)}"
             yield Violation(

@@ -5,7 +5,7 @@ go of it, no job before now, and a machine starts with the family that it last h
 need to know nothing of re-planning.
 """
 
-import warnings
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -18,12 +18,11 @@ from .._model.objectives import SUMS
 from .._model.shop import Shop
 from .._model.timetable import Timetable
 from .._util.arrays import Mask
-from .._util.errors import InstanceError
+from .._util.errors import InstanceError, warn_of_input
 from ..formats._schedules.match import MatchedRows
+from ..formats._schedules.rows import Row
 
 _MAX_NAMED = 5
-# From `_warn`, through `replan` and `Solver`, to the user's line.
-_STACK_LEVEL = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,6 +164,33 @@ def _report(
             if row.start < now < (row.end or 0)
         ],
     )
+    _warn(
+        "planned from its first step, although work on it may have begun under that other name; "
+        "if so, use one name in both files",
+        _renamed(shop, matched, now),
+    )
+
+
+def _renamed(shop: Shop, matched: MatchedRows, now: Fraction) -> list[str]:
+    """New jobs that resemble a started one which is gone: by its route, or by its name."""
+    rows_of: dict[str, list[Row]] = defaultdict(list)
+    for row in sorted(matched.unknown, key=lambda row: row.start):
+        rows_of[row.job].append(row)
+    kept = {row.job for row in matched.rows.values()}
+    gone = {job: rows for job, rows in rows_of.items() if rows[0].start < now and job not in kept}
+    has_rows = set(shop.jobs[list(matched.rows)].tolist())
+    found = []
+    for job in (job for job in range(shop.num_jobs) if gone and job not in has_rows):
+        name = str(shop.job_labels[job])
+        ops = range(*shop.offsets[job : job + 2])
+        route = [{str(shop.machine_labels[machine]) for machine in shop.modes(op)} for op in ops]
+        for old, rows in gone.items() if route else ():
+            begun = [row.machine for row in rows if row.start < now]
+            has_route = len(begun) <= len(route) and all(map(set.__contains__, route, begun))
+            if has_route or (min(len(old), len(name)) > 2 and (old in name or name in old)):
+                found.append(f"job {name} (job {old} in {matched.source}?)")
+                break
+    return found
 
 
 def _require_clear(matched: MatchedRows, now: Fraction) -> None:
@@ -197,4 +223,4 @@ def _warn(what: str, operations: list[str]) -> None:
     if operations:
         more = len(operations) - _MAX_NAMED
         named = "; ".join(operations[:_MAX_NAMED]) + (f"; and {more:,} more" if more > 0 else "")
-        warnings.warn(f"{named}: {what}", stacklevel=_STACK_LEVEL)
+        warn_of_input(f"{named}: {what}")

@@ -1,8 +1,17 @@
 """The errors that the package defines."""
 
+import inspect
+import warnings
+
 
 class InstanceError(ValueError):
     """An instance, a schedule or a file is not valid. The message gives the place and the cause."""
+
+    __module__ = "jssp_rs"
+
+
+class InputWarning(UserWarning):
+    """Something in a file or table was left out, or may mean something else than it was read as."""
 
     __module__ = "jssp_rs"
 
@@ -11,3 +20,11 @@ class ClusterError(RuntimeError):
     """A cluster's scheduler was lost or could not be reached, or a task failed on its workers."""
 
     __module__ = "jssp_rs"
+
+
+def warn_of_input(message: str) -> None:
+    """Issue an `InputWarning` from the user's own line."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith("jssp_rs."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)

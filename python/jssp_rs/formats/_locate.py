@@ -22,7 +22,7 @@ def locate(source: str, **options: Any) -> Instance:
         return read(getattr(sys.stdin, "buffer", sys.stdin), **options)
     is_file = os.path.exists(source) and not os.path.isdir(source)
     if not is_file and source.lower() in bundled(flexible=True):
-        for name in options:
+        for name in options.keys() - {"ignore"}:
             raise InstanceError(f"{source} is a bundled instance, so {option(name)} does not apply")
         return load(source)
     if os.path.exists(source) or os.path.dirname(source):

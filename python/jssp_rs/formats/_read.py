@@ -1,8 +1,8 @@
 """Telling a file's format from its content, and handing it to the right reader."""
 
 import os
+import re
 import reprlib
-import warnings
 from collections.abc import Mapping
 from typing import IO, TYPE_CHECKING, Any
 
@@ -10,15 +10,21 @@ from .._model.instance import Instance, instance_of
 from .._model.shop import Shop
 from .._util.errors import InstanceError
 from ._cells.grid import framed, is_frame
-from ._cells.problems import extend, within
-from ._cells.request import Request
+from ._cells.header import Header, header_in, header_in_text
+from ._cells.problems import extend, option, within
+from ._cells.request import Ignored, Request
 from ._cells.source import content_of
 from ._cells.text import text_of
+from ._instances.assignments import assigned_values, looks_like_assignments
 from ._instances.collection import parse_collection
 from ._instances.json import looks_like_json, parse_json
-from ._instances.standard import layout_of, parse_text
-from ._tables.find import Table, table_in, table_in_text, table_in_workbook
+from ._instances.nested import from_nested
+from ._instances.standard import layout_of
+from ._instances.variants import parse_any_text, report_swapped_pairs
 from ._tables.operations import parse_table
+from ._tables.roles import NEEDS
+from ._tables.sheets import header_in_workbook
+from ._tables.zeros import report_zeros
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,28 +40,34 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     time_unit: str | None = None,
+    ignore: Ignored = (),
+    strict: bool = False,
 ) -> Instance:
     """Read an instance from a path, an open file or a pandas DataFrame.
 
-    The content decides the format: a table with a row for each operation (CSV, TSV, xlsx), the
-    standard text format, Taillard's, a collection, or JSON. Each may be in a zip or gzip archive.
+    The content decides the format: a table (CSV, TSV, xlsx, xls, ods), the standard text format,
+    Taillard's, .fjs, a collection, MiniZinc data or JSON. Each may be in a zip or gzip archive.
 
     Args:
         name: One instance of a collection or one file of an archive, by name or position from 1.
-        format: "standard", "taillard", "json" or "table", where a file could be two of them.
-        columns: For any of job, step, machine, duration, release and ready, the column's title or
+        format: "standard", "taillard", "fjs", "json" or "table", where a file could be two.
+        columns: For a role such as job, machine, duration or quantity, the column's title or
             position from 1, or None for no column.
         sheet: The sheet of a workbook, by name or position from 1.
         encoding: By default Unicode in any form, or else Windows-1252.
         decimal: A table's decimal mark, "." or ",", where its numbers do not show it.
         time_unit: "s", "min", "h" or "d": the unit of a table's durations, if it states none.
+            "h.mm" reads 1.30 as an hour and a half.
+        ignore: What to leave out without a warning: columns by title or position, sheets by name,
+            "row 7", and "hidden rows".
+        strict: Raise an error in place of any warning.
 
     Raises:
         InstanceError: With the file, the line and the cause.
         OSError: If the file cannot be opened.
 
     Warns:
-        UserWarning: Of a column that looks like a constraint but is ignored, and the like.
+        InputWarning: Of what was left out although it could change the schedule, or is doubtful.
     """
     request = Request(
         name=name,
@@ -65,19 +77,20 @@ def read(
         encoding=encoding,
         decimal=decimal,
         time_unit=time_unit,
+        ignore=ignore,
     )
     label = _label(source)
     with within(label):
         try:
             shop = _parse(source, request)
         except InstanceError as error:
-            # A wrong code page or a missing formula result may be the true cause.
+            # A wrong code page may be the true cause.
             extend(error, *request.doubts, joint="; also, ")
             raise
         if request.name is not None:
             request.pick([shop.name or "1"])
-    for message in request.doubts + request.warnings:
-        warnings.warn(f"{label}: {message}", stacklevel=2)
+    request.report(label, strict=strict)
+    shop.reading = "; ".join(request.notes)
     return instance_of(shop)
 
 
@@ -94,29 +107,51 @@ def _label(source: object) -> str:
 
 def _parse(source: Any, request: Request) -> Shop:
     if is_frame(source):
-        return _from_table(table_in(framed(source), request.columns), request, None)
-    data, name, is_workbook = content_of(source, request)
-    if is_workbook:
-        return _from_table(table_in_workbook(data, request), request, name)
+        return parse_table(header_in(framed(source), NEEDS, request), request, None)
+    data, name, sheets = content_of(source, request)
+    if sheets is not None:
+        return parse_table(header_in_workbook(sheets, request), request, name)
     doubts: list[str] = []
     text = text_of(data, request.encoding, doubts)
     del data
     if request.format == "json" or (request.format is None and looks_like_json(text)):
         request.doubts += doubts
+        request.notes.append("JSON")
         return parse_json(text, request, name)
-    table = table_in_text(text, request.columns) if request.format in (None, "table") else None
-    if request.format != "table" and not request.columns and not (table and table.complete):
-        if shop := parse_collection(text, request, name):
-            return shop
+    if request.format is None and looks_like_assignments(text):
+        request.notes.append("named lists")
+        return from_nested(assigned_values(text), request, name)
+    header = header_in_text(text, NEEDS, request) if request.format in (None, "table") else None
+    if request.format != "table" and not request.columns and not _is_table(header):
         layout = layout_of(text)
-        has_header = table and (table.roles > 1 or sum(map(bool, table.titles)) > 2)
-        if not has_header or (layout and layout.plausible):
-            return parse_text(text, name, request.format)
+        has_header = header and (len(header.lacking) < 2 or len(header.titles) > 2)
+        if shop := parse_collection(text, request, name):
+            return _checked(shop, request)
+        if not has_header or (layout and layout.plausible) or _has_labelled_jobs(text):
+            return _checked(parse_any_text(text, request, name), request)
     request.doubts += doubts
-    return _from_table(table, request, name)
+    return parse_table(header, request, name)
 
 
-def _from_table(table: Table | None, request: Request, name: str | None) -> Shop:
-    if table is None:
-        raise InstanceError("found no table with columns for job, machine and duration")
-    return parse_table(table, request, name)
+def _is_table(header: Header | None) -> bool:
+    """A comment above a text format may name the same things, but no cells follow it."""
+    if header is None or not header.is_complete:
+        return False
+    body = [cells for number, cells in header.grid.head() if number > header.last]
+    return not body or any(len(cells) > 1 for cells in body)
+
+
+def _has_labelled_jobs(text: str) -> bool:
+    """Lines such as "Job 1: (0, 3), (1, 2)", whose commas make them look like a table."""
+    return bool(re.search(r"(?im)^\s*(job|j) ?_?\d+ ?:", text[:4096]))
+
+
+def _checked(shop: Shop, request: Request) -> Shop:
+    """A shop from one of the field's text formats, with any doubt about it reported."""
+    kind = "machines to choose from" if shop.choices else "a machine and a duration for each step"
+    request.notes = request.notes or [kind]
+    request.notes.append(f"machines from {1 if shop.machine_names else 0}")
+    if request.format is None and not shop.choices:
+        report_zeros(shop, request, "the format, standard or taillard, with " + option("format"))
+        report_swapped_pairs(shop, request)
+    return shop

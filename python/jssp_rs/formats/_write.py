@@ -63,7 +63,7 @@ def _json(convert: Callable[[Shop], Any]) -> Callable[[Shop, BinaryIO], object]:
 
 
 _NAMES = "names"
-_TABLE = frozenset({RELEASES, READY, _NAMES, FRACTIONS})
+_TABLE = frozenset({RELEASES, READY, _NAMES, FRACTIONS, "choices", "due", "weights", "lags"})
 WRITERS = {
     "standard": _Format(_standard, frozenset({EMPTY_JOBS})),
     "taillard": _Format(_taillard, frozenset()),

@@ -1,7 +1,7 @@
 """A table's body, column by column, with each different cell looked at once."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, dropwhile, islice, repeat, zip_longest
 
@@ -12,6 +12,7 @@ from ..._util.errors import InstanceError
 from .grid import Grid, Row, trimmed
 from .problems import PlacedError, quoted
 from .text import pieces_of
+from .words import NOTHING, cell_word
 
 # Some rows: their numbers, and their cells by column.
 Block = tuple[Ints, Sequence[Sequence[str]]]
@@ -19,6 +20,7 @@ Block = tuple[Ints, Sequence[Sequence[str]]]
 # Few enough rows that they are gone before the garbage collector looks at them twice.
 _BATCH = 256
 MAX_ROWS = 10_000_000
+_MOST_CELLS_IF_SPARSE = 20_000_000
 _NONE = np.zeros(0, dtype=np.int64)
 
 
@@ -29,6 +31,15 @@ class Column:
     codes: Ints
     """By row, its place in `texts`."""
 
+    @classmethod
+    def of(cls, cells: Iterable[str]) -> "Column":
+        known: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
+        codes = np.fromiter(map(known.__getitem__, cells), np.int64)
+        return cls(list(known), codes)
+
+    def mapped(self, change: Callable[[str], str]) -> "Column":
+        return Column.of(map(change, self.texts))[self.codes]
+
     def __getitem__(self, rows: Mask | Ints) -> "Column":
         return Column(self.texts, self.codes[rows])
 
@@ -38,6 +49,24 @@ class Column:
 
     def text(self, row: int) -> str:
         return self.texts[int(self.codes[row])]
+
+    def cells(self) -> list[str]:
+        return list(map(self.texts.__getitem__, self.codes.tolist()))
+
+    def used(self) -> list[str]:
+        """The different texts that some row has, without the empty one."""
+        uses = np.bincount(self.codes, minlength=1)
+        return [self.texts[code] for code in np.flatnonzero(uses).tolist() if code]
+
+    def meaningful(self) -> "Column":
+        """Without the cells that say "-" or "n/a"."""
+        keeps = self.where(len(text) > 8 or cell_word(text) not in NOTHING for text in self.texts)
+        return Column(self.texts, self.codes * keeps)
+
+    def filled_down(self, gaps: Mask | None = None) -> "Column":
+        """With the cell above in each gap. By default the gaps are the empty cells."""
+        own = self.filled if gaps is None else ~gaps
+        return self[np.maximum.accumulate(np.arange(len(own)) * own)]
 
     def where(self, flags: Iterable[object]) -> Mask:
         """By row, the flag of its text."""
@@ -53,23 +82,46 @@ class Column:
         return [self.texts[code] for code in used.tolist()], first[used], rank[self.codes]
 
 
-def gather(
-    grid: Grid, after: int, wanted: Sequence[int], width: int
-) -> tuple[Ints, dict[int, Column]]:
-    """The numbers of the rows after a header of `width` cells, and their wanted columns."""
-    known: dict[int, dict[str, int]] = {i: defaultdict(count(1).__next__, {"": 0}) for i in wanted}
-    codes: dict[int, list[Ints]] = {index: [_NONE] for index in wanted}
-    numbers, total = [_NONE], 0
+def pairs(first: Ints, second: Ints) -> Ints:
+    """By row, a number from 0 that is the same for the same two codes."""
+    keys = first * (int(second.max(initial=0)) + 2) + second
+    return np.unique(keys, return_inverse=True)[1]
+
+
+def count_of(codes: Ints) -> int:
+    return int(np.count_nonzero(np.diff(np.sort(codes)))) + bool(len(codes))
+
+
+def decides(first: Ints, second: Ints) -> bool:
+    """Whether rows with the same first code have the same second one."""
+    return count_of(pairs(first, second)) == count_of(first)
+
+
+def gather(grid: Grid, after: int, width: int) -> tuple[Ints, dict[int, Column]]:
+    """The numbers of the rows after a header of `width` cells, and the columns that are filled."""
+    known: dict[int, dict[str, int]] = {}
+    blocks: dict[int, list[tuple[int, Ints]]] = defaultdict(list)
+    numbers, total, cells_held = [_NONE], 0, 0
     for lines, columns in _blocks(grid, after, width):
+        for index, cells in enumerate(columns):
+            if any(cells):
+                code_of = known.setdefault(index, defaultdict(count(1).__next__, {"": 0}))
+                codes = np.fromiter(map(code_of.__getitem__, cells), np.int64, len(lines))
+                blocks[index].append((total, codes))
+                cells_held += int(np.count_nonzero(codes))
         numbers.append(lines)
         if (total := total + len(lines)) > MAX_ROWS:
             raise InstanceError(f"the table has more than {MAX_ROWS:,} rows")
-        for index in known:
-            cells = columns[index] if index < len(columns) else [""] * len(lines)
-            codes[index].append(
-                np.fromiter(map(known[index].__getitem__, cells), np.int64, len(lines))
-            )
-    gathered = {i: _column(known[i], np.concatenate(codes[i]), grid) for i in known}
+        if total * len(known) > max(_MOST_CELLS_IF_SPARSE, 20 * cells_held):
+            raise InstanceError(f"the table has {len(known):,} columns, and nearly all are empty")
+    gathered = {}
+    for index, texts in known.items():
+        codes = np.zeros(total, dtype=np.int64)
+        for first, block in blocks.pop(index):
+            codes[first : first + len(block)] = block
+        column = Column(list(texts), codes)
+        clean = _unguarded if grid.separator else trimmed
+        gathered[index] = column if grid.list_name else column.mapped(clean)
     return np.concatenate(numbers), gathered
 
 
@@ -93,7 +145,7 @@ def _blocks(grid: Grid, after: int, width: int) -> Iterator[Block]:
 
 def _transposed(grid: Grid, batch: Sequence[Row], width: int) -> Block:
     numbers, cells = zip(*batch, strict=True)
-    if max(map(len, cells)) > width:
+    if grid.separator and max(map(len, cells)) > width:
         cells = tuple(_within_width(grid, row, width) for row in batch)
     return np.array(numbers), list(zip_longest(*cells, fillvalue=""))
 
@@ -101,7 +153,7 @@ def _transposed(grid: Grid, batch: Sequence[Row], width: int) -> Block:
 def _within_width(grid: Grid, row: Row, width: int) -> Sequence[str]:
     number, cells = row
     extra = [cell for cell in cells[width:] if cell.strip()]
-    if extra and grid.separator:
+    if extra:
         if cells[0].startswith("#") and " " in cells[0][:2]:
             return []
         raise PlacedError(
@@ -112,16 +164,9 @@ def _within_width(grid: Grid, row: Row, width: int) -> Sequence[str]:
     return cells[:width]
 
 
-def _column(raw: Iterable[str], codes: Ints, grid: Grid) -> Column:
-    cleaned = map(_unguarded if grid.separator else trimmed, raw)
-    texts: dict[str, int] = defaultdict(count().__next__)
-    merged = np.array(list(map(texts.__getitem__, cleaned)), dtype=np.int64)
-    return Column(list(texts), merged[codes])
-
-
 def _unguarded(cell: str) -> str:
     """Without the marks that keep a spreadsheet from taking text for a number or a formula."""
     text = trimmed(cell)
     if text.startswith('="') and text.endswith('"') and text.count('"') == 2:
         return text[2:-1].strip()
-    return text.removeprefix("'").lstrip()
+    return text if text == "''" else text.removeprefix("'").lstrip()

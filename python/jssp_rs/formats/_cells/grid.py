@@ -11,11 +11,16 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+from ..._util.errors import InstanceError
 from .problems import PlacedError
 from .text import lines_of
 
 # Its line or row number, and its cells, not yet trimmed.
 Row = tuple[int, Sequence[str]]
+
+# Stand-ins for what a workbook's cell does not hold: the value of the merged cell above it, and
+# the result of its formula.
+MERGED, NO_RESULT = "\uf8f0", "#NO RESULT!"
 
 _SEPARATORS = "\t;,|"
 # The rows within which a header must come, empty ones aside.
@@ -33,8 +38,14 @@ class Grid:
     sheet: str | None = None
     unquoted: str | None = None
     """The text, if it can be split without regard to quotation marks."""
+    hidden_rows: tuple[int, ...] = ()
+    is_visible: bool = True
+    list_name: str | None = None
+    """That of the JSON list whose objects the rows are. Their texts are taken as they are."""
 
     def place(self, *numbers: int) -> str:
+        if self.list_name is not None:
+            return " and ".join(f"{self.list_name}[{number}]" for number in numbers)
         noun = ("line" if self.separator else "row") + "s" * (len(numbers) > 1)
         sheet = "" if self.sheet is None else f"sheet {self.sheet!r}, "
         return f"{sheet}{noun} {' and '.join(map(str, numbers))}"
@@ -51,8 +62,8 @@ class Grid:
         rows = (row for row in self.rows() if "".join(row[1]).strip())
         try:
             for number, cells in islice(rows, _HEAD_ROWS):
-                if len(cells) <= _WIDEST_HEADER:
-                    head.append((number, list(map(trimmed, cells))))
+                if len(cells) - cells.count("") <= _WIDEST_HEADER:
+                    head.append((number, [trimmed(cell.replace(MERGED, "")) for cell in cells]))
         except PlacedError:
             return head
         return head
@@ -109,10 +120,30 @@ def framed(frame: Any) -> Grid:
     columns = [_frame_column(frame.iloc[:, index]) for index in range(frame.shape[1])]
 
     def rows() -> Iterator[Row]:
-        yield -1, [str(title) for title in frame.columns]
+        yield -1, list(map(_frame_title, frame.columns))
         yield from enumerate(zip(*columns, strict=True))
 
     return Grid(rows)
+
+
+def _frame_title(title: object) -> str:
+    """pandas makes up a title where there is none, and holds one of two rows as a pair."""
+    parts = map(str, title if isinstance(title, tuple) else [title])
+    return " ".join(part for part in parts if not part.startswith("Unnamed: "))
+
+
+def of_records(records: list[dict[str, Any]], list_name: str | None = None) -> Grid:
+    """JSON objects as rows under their keys."""
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    if len(keys) * len(records) > max(10 * sum(map(len, records)), 10**5):
+        raise InstanceError("the objects of this list are not the rows of one table")
+
+    def rows() -> Iterator[Row]:
+        yield -1, keys
+        for index, record in enumerate(records):
+            yield index, [cell_text(record.get(key)) for key in keys]
+
+    return Grid(rows, list_name=list_name)
 
 
 def _frame_column(column: Any) -> list[str]:

@@ -1,204 +1,275 @@
-"""Which column of a table holds what."""
+"""What a column's title says: the roles that it could have, and its unit."""
 
 import re
-import unicodedata
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import product
 
-from ..._util.errors import InstanceError
-from .numbers import unit_named
-from .problems import listing, option, quoted
+from .words import CONCEPTS, UNITS, plain
 
-Columns = Mapping[str, str | int | None]
-
-REQUIRED = ("job", "machine", "duration")
-# For each role, titles in three ranks: a column counts only if none of a better rank is there.
-_SYNONYMS = {
+# For each role, sets of concepts in ranks: a column counts only if none of a better rank is there.
+# "a|b" is either concept, and "a?" may be left out.
+_ROLES = {
     "job": (
-        "job",
-        "order, work order, production order, shop order, manufacturing order, wo, mo, auftrag, "
-        "auftragsnummer, fertigungsauftrag, commande, ordre, of, orden, pedido, trabajo, commessa",
-        "lot, batch, part, product, item, project",
+        "job order|lot|part|work|production?, job order production|work",
+        "order work|production|lot|part?, order work production",
+        "lot production?, part production|pieces?, piece, project, work",
     ),
     "step": (
-        "step, sequence, seq, operation sequence, op seq, routing step, schritt, etape, paso",
-        "operation, op, position, pos, stage, vorgang, arbeitsgang, operacion, operazione, fase",
+        "step operation|task|route|work|processing|production?, order operation|task|step, "
+        "step job operation?",
+        "operation job|route|work|processing?",
         "task, order",
     ),
     "machine": (
-        "machine, maschine, maquina, macchina",
-        "work center, work centre, wc, workstation, station, resource, equipment, arbeitsplatz, "
-        "poste, poste de charge, ressource, recurso, centro de trabajo",
-        "",
+        "machine processing|operation|step|task|station?",
+        "station work|production|processing|operation|step|task?",
     ),
+    "alternative": ("alternative machine|station?",),
+    "alternative_time": ("alternative time|duration machine|run|processing?",),
+    "route": ("route machine|processing|production|job|station?, machine|station step|order",),
     "duration": (
-        "duration, dur, processing time, process time, proc time, dauer, bearbeitungszeit, duree, "
-        "duracion, durata",
-        "run time, operation time, op time, machining time, work time, processing, laufzeit",
-        "time, zeit, temps, tiempo, tempo",
+        "duration time? processing|operation|task|step|production|run|work|machine?, "
+        "processing time operation|task|step|machine?",
+        "time run|operation|task|step|work|machine|production|job|lot, run time machine, "
+        "run setup time?, processing",
+        "time, cycle time? machine?",
+        "run",
     ),
+    "time_per_piece": ("piece|pieces|unit time|duration processing|run|cycle|machine|operation?",),
+    "rate": (),
+    "quantity": (
+        "quantity order|lot|job|production|pieces|part|total?, "
+        "size lot|order|job, pieces id|total? part?",
+    ),
+    "setup": ("setup time|duration? machine|operation|lot?",),
+    "total": ("total time|duration processing|run|operation|work|machine|production|setup?",),
+    "move": ("move time|duration? after? operation|step|machine?",),
+    "wait": ("wait time|duration? after? operation|step|processing|move?",),
     "release": (
-        "release, release time, release date, released, job release, earliest start, not before, "
-        "arrival, arrival time, job ready, freigabe, fruhester start",
-        "",
-        "",
+        "release time? date? job|order|material|lot? start?, earliest start? time? date?, "
+        "job|order|material ready time? date? start?, material date|due time? date?",
     ),
     "ready": (
-        "machine ready, machine ready time, machine available, machine available from, "
-        "machine free, machine free from, free from, maschine frei ab",
+        "machine|station ready|free time? date? start?, free start time?",
         "",
-        "ready, ready time, available, available from, verfugbar ab",
+        "ready time? date? start?",
     ),
-    "start": ("start, start time, begin, beginn", "from", ""),
-    "end": ("end, end time, finish, finish time, ende", "to", ""),
+    "due": ("due time? date? job|order|end?",),
+    "weight": ("weight job|order|due?",),
+    "start": ("start time? operation|task|step|processing?", "start date time?"),
+    "end": ("end time? operation|task|step|processing?", "end date time?"),
 }
-# Those of an instance. A schedule has a start and an end.
-ROLES = tuple(_SYNONYMS)[:-2]
-_RANKS = {
-    role: {
-        word.replace(" ", ""): rank
-        for rank, words in enumerate(ranks)
-        for word in words.split(",")
-        if word
-    }
-    for role, ranks in _SYNONYMS.items()
-}
-_LAST_RANK = 2
-# "Job name" is preferred to "Job no", and both yield to "Job".
-_SUFFIXES = {"name": 1, "id": 2, "no": 2, "nr": 2, "num": 2, "number": 2, "code": 2, "index": 2}
+LAST_RANK = 2
+LABELS = ("job", "step", "machine", "alternative")
+UNKNOWN = "?"
 
-_LETTER = re.compile(r"[^\W\d]")
-_CONSTRAINT = re.compile(
-    r"\b(due|deadline|latest|deliver|set ?up|change ?over|quantit|qty|pieces|units"
-    r"|(lot|batch) ?size"
-    r"|priorit|weight|predecessor|preced|successor|depend|lag\b|wait|queue|transport|transfer"
-    r"|capacity|operator|worker|tool|shift|calendar|downtime|maintenance|releas|earliest|availab"
-    r"|termin|liefer|fallig|rust|menge|stuck|anzahl|echeance|cantidad)"
-)
-_ALTERNATIVE = re.compile(
-    r"(alt|alternat\w+|eligible|backup|second|other) ?(machine|resource|work cent)\w*"
-    r"|machine ?(2|b|options?|alt\w*)|alternatives?"
-)
+# A role's rank, and then a penalty that parts "Job name" from "Job no".
+Rank = tuple[int, int]
+_BY_CONCEPTS: dict[frozenset[str], dict[str, int]] = {}
+for _role, _ranks in _ROLES.items():
+    for _rank, _patterns in enumerate(_ranks):
+        for _pattern in filter(None, _patterns.split(",")):
+            _terms = (term.replace("?", "|").split("|") for term in _pattern.split())
+            for _set in product(*_terms):
+                _BY_CONCEPTS.setdefault(frozenset(_set) - {""}, {}).setdefault(_role, _rank)
+
+_PIECES = {"piece", "pieces", "part", "unit"}
+_OF_A_RATE = _PIECES | {"rate", "quantity", "time", "duration", "run", "processing", "production"}
+_OTHER_TIMES = {"setup", "move", "wait", "due", "release", "ready", "constraint"}
+_CJK = "\u3400-\u9fff"
+_TOKEN = re.compile(rf"[{_CJK}]+|[^\W\d_{_CJK}]+|\d+|[/#$€£¥]")
+_SIGNS = {"/": "per", "#": "id", **dict.fromkeys("$€£¥", "harmless")}
+_LONGEST_PHRASE = 4
+_LONGEST_TITLE = 120
 
 
 @dataclass(frozen=True)
-class Header:
-    titles: list[str]
-    columns: dict[str, int]
-    """By role."""
-    units: dict[str, str | None]
-    """By role, the unit that the title states."""
-    step_is_certain: bool
-    """A column such as "Operation" or "Order" may describe a step or a job instead."""
-    constraints: list[int]
-    alternatives: list[int]
+class Heading:
+    title: str
+    roles: dict[str, Rank] = field(default_factory=dict)
+    concepts: frozenset[str] = frozenset()
+    """Of all its words, with `UNKNOWN` for any that is not known."""
+    unit: str | None = None
+    """s, min, h or d; or "h.mm"."""
+    pieces: int | None = None
+    """The number of pieces that a time is for, if the title says so."""
+    number: int | None = None
+    """The 2 of "Machine 2"."""
+    parts: tuple[str, ...] = ()
+    """The titles on two rows that make this one."""
+
+    @property
+    def is_known(self) -> bool:
+        return bool(self.roles or self.unit or (self.concepts and UNKNOWN not in self.concepts))
 
 
-def roles_in(titles: Sequence[str], columns: Columns) -> set[str]:
-    """The roles that a row would fill as a header."""
-    return {role for role, found in candidates(titles, columns).items() if found}
+@lru_cache(maxsize=4096)
+def heading_of(title: str) -> Heading:
+    """A title counts whole; failing that, without its brackets, or in one of two languages."""
+    if not re.search(r"[^\W\d]|#", title):
+        return Heading(title)
+    text = plain(title[:_LONGEST_TITLE])
+    whole = _parsed(text, title)
+    if whole.roles or whole.concepts <= {UNKNOWN}:
+        return whole
+    main = _parsed(re.split(r"[(\[]", text, maxsplit=1)[0], title)
+    # "Setup (EUR)" is no time, and "Weight (kg)" no priority.
+    is_other = whole.concepts & {"harmless", "rate"} and main.roles.keys().isdisjoint(LABELS)
+    if is_other:
+        return whole
+    if main.roles:
+        roles = {"time_per_piece": (0, 0)} if whole.pieces and "duration" in main.roles else None
+        return replace(whole, roles=roles or main.roles, number=main.number)
+    parts = [_parsed(part, title) for part in re.split(r"[/|(\[\])]| - ", text)]
+    known = [part for part in parts if part.concepts - {UNKNOWN} and not part.unit]
+    if known and all(part.roles.keys() & known[0].roles.keys() for part in known):
+        roles = {role: (rank, penalty + 40) for role, (rank, penalty) in known[0].roles.items()}
+        return replace(whole, roles=roles)
+    return whole
 
 
-def header_of(titles: list[str], columns: Columns) -> Header:
-    ranked = candidates(titles, columns)
-    for role in (*REQUIRED, *(role for role, label in columns.items() if label is not None)):
-        if not ranked[role]:
-            given = f" (given as {quoted(columns[role])})" if role in columns else ""
-            raise InstanceError(
-                f"found no column for the {role}{given} among {listing(filter(None, titles))}; "
-                f"name it with {option('columns')}, as in {role}=TITLE"
-            )
-    chosen: dict[str, int] = {}
-    ranks: dict[str, int] = {}
-    # "Order" is the job, unless a better column is: so the job chooses before the step.
-    for role in ROLES:
-        free = sorted((rank, i) for rank, i in ranked[role] if i not in chosen.values())
-        if len(free) > 1 and free[0][0] == free[1][0]:
-            first, second = (f"{i + 1} ({quoted(titles[i])})" for _, i in free[:2])
-            raise InstanceError(
-                f"the {role} could be column {first} or {second}; "
-                f"pick one with {option('columns')}, as in {role}={free[0][1] + 1}"
-            )
-        if free:
-            (ranks[role], _), chosen[role] = free[0]
-        elif role in REQUIRED or columns.get(role) is not None:
-            raise InstanceError(f"the column for the {role} is already used for something else")
-    if ranks.get("ready") == _LAST_RANK and "release" not in chosen:
-        title = titles[chosen["ready"]]
-        raise InstanceError(
-            f"the column {quoted(title)} could be a time of the job or of the machine; settle it "
-            f"with {option('columns')}: release={title} for the job, ready={title} for the machine"
-        )
-    others = {i: " ".join(_words(t)) for i, t in enumerate(titles) if i not in chosen.values()}
-    return Header(
-        titles,
-        chosen,
-        {role: _key(titles[index])[1] for role, index in chosen.items()},
-        ranks.get("step", 0) <= 0,
-        [index for index, words in others.items() if _CONSTRAINT.search(words)],
-        [index for index, words in others.items() if _ALTERNATIVE.fullmatch(words)],
+def joined(upper: Heading, lower: Heading) -> Heading:
+    """The heading of a column whose title takes two rows."""
+    if not (upper.title and lower.title) or upper.title == lower.title:
+        return lower if lower.title else upper
+    title = f"{upper.title} ({lower.title})"
+    is_unit = lower.unit and lower.concepts <= _PIECES | {"time"} and "rate" not in lower.roles
+    if lower.roles and not is_unit and not _parsed(plain(title), title).roles:
+        return lower
+    both = heading_of(title)
+    return replace(both, roles=both.roles or upper.roles, parts=(upper.title, lower.title))
+
+
+def names_times(concepts: frozenset[str]) -> bool:
+    """Whether the name of a sheet or a matrix says that it holds the times of operations."""
+    return (
+        bool(concepts & {"time", "duration"} or concepts == {"processing"})
+        and not concepts & _OTHER_TIMES
     )
 
 
-def candidates(
-    titles: Sequence[str], columns: Columns
-) -> dict[str, list[tuple[tuple[int, int], int]]]:
-    """By role, each column that could fill it, after its rank."""
-    found = {role: [((-1, 0), i) for i in _named(titles, label)] for role, label in columns.items()}
-    taken = {index for pairs in found.values() for _, index in pairs}
-    keys = {
-        i: _key(title) for i, title in enumerate(titles) if i not in taken and _LETTER.search(title)
+def names_machines(concepts: frozenset[str]) -> bool:
+    """Whether it says that it holds their machines."""
+    return bool(concepts & {"machine", "station", "route"}) and not concepts & {
+        "time",
+        "duration",
+        *_OTHER_TIMES,
     }
-    for role in _RANKS.keys() - found.keys():
-        found[role] = []
-        for index, (words, unit) in keys.items():
-            suffix = _SUFFIXES.get(words[-1], 0) if words and role in ROLES[:3] else 0
-            key = "".join(words[:-1] if suffix else words)
-            if key in _RANKS[role]:
-                found[role].append(((_RANKS[role][key], suffix), index))
-            elif role in ROLES[:3] and (glued := _glued(key, role)):
-                found[role].append((glued, index))
-            elif role == "duration" and unit and not words and len(titles[index]) > 1:
-                found[role].append(((_LAST_RANK, 1), index))
+
+
+def _parsed(text: str, title: str) -> Heading:
+    text, notation = _notation(text)
+    words = _TOKEN.findall(re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])", " ", text).lower())
+    numbers = [int(word) for word in words if word.isdecimal() and len(word) < 10]
+    words = [word for word in words if not word.isdecimal()]
+    found = _concepts(words)
+    units = [concept for concept in found if concept in UNITS]
+    unit = notation or (units[0] if units else None)
+    concepts = {"time" if concept in units else concept for concept in found} - {
+        "per",
+        "plural",
+        "",
+    }
+    concepts |= {"time"} if unit else set()
+    heading = Heading(title, {}, frozenset(concepts), unit)
+
+    if "per" in found[:-1]:
+        at = found.index("per")
+        before, after = found[at - 1] if at else "", next(filter(None, found[at + 1 :]), "")
+        if after in units:
+            is_rate = concepts <= _OF_A_RATE | {"machine"}
+            roles = {"rate": (0, 0)} if is_rate else {}
+            return Heading(title, roles, heading.concepts | {"rate"}, after)
+        if after in _PIECES or (after == UNKNOWN and before in units):
+            heading = replace(heading, pieces=numbers.pop() if numbers else 1)
+            concepts = concepts - {after} | {"piece"}
+        elif after in ("lot", "order", "job", "operation", "step") and "time" in concepts:
+            concepts = concepts - {after} | ({"duration"} if len(concepts) == 2 else set())
+    elif found[-1:] == ["per"] and numbers:
+        heading, concepts = replace(heading, pieces=numbers.pop()), concepts | {"piece"}
+
+    roles = _roles(concepts, "plural" in found)
+    if not roles and "piece" in concepts and heading.pieces:
+        # "Run per piece"
+        roles = _roles(concepts | {"time"}, is_plural=False)
+    if unit and concepts == {"time"} and all(concept in units for concept in found):
+        roles = {"duration": (LAST_RANK, 1)} if len(text.strip()) > 1 else {}
+    if numbers and len(words) == 1 and words[0] in ("m", "t", "p", "d", "o"):
+        # "M1" and "T1"
+        role = {"m": "machine", "o": "step"}.get(words[0], "duration")
+        heading, roles = Heading(title, concepts=frozenset({role})), {role: (LAST_RANK, 0)}
+    # Of two titles with the same meaning, the plainer wins.
+    extra = 100 * bool(numbers) + len(found)
+    roles = {role: (rank, 10 * penalty + extra) for role, (rank, penalty) in roles.items()}
+    return replace(heading, roles=roles, number=numbers[0] if numbers else None)
+
+
+def _roles(concepts: set[str], is_plural: bool) -> dict[str, Rank]:
+    roles = {role: (rank, 0) for role, rank in _BY_CONCEPTS.get(frozenset(concepts), {}).items()}
+    for role, rank in _BY_CONCEPTS.get(frozenset(concepts - {"id", "name"}), {}).items():
+        if role in LABELS:
+            # "Job" comes before "Job name", and that before "Job no". A step's number says more.
+            order = ("id", "name") if role == "step" else ("name", "id")
+            penalty = next((i for i, kind in enumerate(order, 1) if kind in concepts), 0)
+            roles[role] = rank, penalty or 3 * is_plural
+    return roles
+
+
+def _notation(text: str) -> tuple[str, str | None]:
+    """The text without a pattern such as h:mm, and the unit that the pattern implies."""
+    patterns = {r"\bh+[.,]mm\b": "h.mm", r"\bh+:mm(:ss)?\b": "h", r"\bmm?:ss\b": "min"}
+    for pattern, unit in patterns.items():
+        if re.search(pattern, text, re.IGNORECASE):
+            return re.sub(pattern, " ", text, flags=re.IGNORECASE), unit
+    return text, None
+
+
+def _concepts(words: list[str]) -> list[str]:
+    """In the order of the words. A unit stands for itself."""
+    found: list[str] = []
+    at = 0
+    while at < len(words):
+        word, is_last = words[at], words[at + 1 : at + 2] in ([], ["/"], ["per"], ["pro"], ["je"])
+        ends = range(min(at + _LONGEST_PHRASE, len(words)), at + 1, -1)
+        if end := next((end for end in ends if "".join(words[at:end]) in CONCEPTS), 0):
+            found += CONCEPTS["".join(words[at:end])]
+        elif word in _SIGNS:
+            found.append(_SIGNS[word])
+        elif word in UNITS and (is_last or (len(word) > 1 and word != "std") or _is_cjk(word)):
+            # "Std" is German for hours, and "d" the French "d'", unless they come last.
+            found.append(UNITS[word])
+        elif word == "of" and 0 < at < len(words) - 1:
+            pass
+        else:
+            parts = _compound(word)
+            found += [UNKNOWN] if parts is None else parts
+        at = end or at + 1
     return found
 
 
-def _glued(key: str, role: str) -> tuple[int, int] | None:
-    """The rank of a title such as "JOBID" or "Machines"."""
-    for suffix, penalty in (*_SUFFIXES.items(), ("s", 3)):
-        if key.endswith(suffix) and (stem := key.removesuffix(suffix)) in _RANKS[role]:
-            return _RANKS[role][stem], penalty
+@lru_cache(maxsize=4096)
+def _compound(word: str) -> tuple[str, ...] | None:
+    """The concepts of a word, or of the known words that it is made of: "Auftrags-nr"."""
+    if word in CONCEPTS:
+        return CONCEPTS[word]
+    if word in UNITS and (len(word) > 2 or _is_cjk(word)):
+        return (UNITS[word],)
+    for end in range(len(word) - 1, 0, -1):
+        head, tail = word[:end], word[end:]
+        first = _compound(head) if head in CONCEPTS or head in UNITS else None
+        if first is None:
+            continue
+        if tail in ("s", "es", "n", "en", "e") and (end > 2 or head == "op"):
+            return (*first, "plural")
+        for rest in {tail: 0, tail.removeprefix("s"): 0, tail.removeprefix("n"): 0}:
+            # Words of a letter or two would be found in any other.
+            is_long = min(len(head), len(rest)) > 2 or _is_cjk(head)
+            is_short_form = rest in ("id", "no", "nr", "num", "seq", "time") and end > 1
+            if (is_long or is_short_form) and (others := _compound(rest)) is not None:
+                return first + others
     return None
 
 
-def unit_in(text: str) -> str | None:
-    return _key(text)[1]
-
-
-def _named(titles: Sequence[str], label: str | int | None) -> list[int]:
-    if label is None:
-        return []
-    text = " ".join(unicodedata.normalize("NFC", str(label)).split()).casefold()
-    found = [i for i, title in enumerate(titles) if title.casefold() == text]
-    if text.isdecimal() and len(text) < 6 and (isinstance(label, int) or not found):
-        return [int(text) - 1] if 1 <= int(text) <= len(titles) else []
-    return found
-
-
-def _words(title: str) -> list[str]:
-    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", title[:200]))
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])", " ", plain).lower())
-
-
-def _key(title: str) -> tuple[list[str], str | None]:
-    """A title's words without its unit and its remarks in brackets, and the unit."""
-    main, *remarks = re.split(r"[(\[]", title[:200], maxsplit=1)
-    if re.search(r"(?<![h:])\bmm?:ss", title.lower()):
-        return _words(main), "min"
-    words = _words(re.sub(r"(?i)\bh+:mm(:ss)?", "h", main))
-    unit = next(filter(None, map(unit_named, _words(" ".join(remarks)))), None)
-    if words and unit_named(words[-1]):
-        unit = unit_named(words.pop())
-        if words[-1:] in (["in"], ["en"]):
-            words.pop()
-    return words, unit
+def _is_cjk(word: str) -> bool:
+    return word >= "\u3400"

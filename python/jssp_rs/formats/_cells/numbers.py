@@ -1,5 +1,6 @@
-"""Times as people write them in cells: 1.5, 1,5, 1:30, 90 min."""
+"""Times as people write them in cells: 1.5, 1,5, 1 1/2, 1:30, 90 min, 1h 30m."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -7,29 +8,30 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..._model.units import exact_time
-from .problems import PlacedError, option, quoted
+from .grid import NO_RESULT
+from .problems import WITHOUT_RESULT, PlacedError, option, quoted
+from .words import UNITS, cell_word
 
 # A day of work may have 8 hours or 24, so days are never converted.
 SECONDS = {"s": 1, "min": 60, "h": 3600}
-_UNITS = {
-    word: unit
-    for unit, words in {
-        "s": "s sec secs second seconds sek sekunden secondes segundos",
-        "min": "m min mins minute minutes minuten minutos minuti",
-        "h": "h hr hrs hour hours std stunden heures horas ore",
-        "d": "d day days tage jours dias giorni",
-    }.items()
-    for word in words.split()
-}
+# The unit of times that have minutes after their point.
+DOTTED = "h.mm"
 
-_WITH_UNIT = re.compile(r"(.*[0-9]) ?([a-z]+)\.?")
-_HOURS_AND_MINUTES = re.compile(
-    r"([0-9]+) ?(?:h|hrs?) ?([0-5]?[0-9](?= ?m)|[0-5][0-9]) ?(?:m|min)?"
-)
+_WITH_UNIT = re.compile(r"(.*[0-9]) ?([^\W\d]+)\.?")
+_PART = re.compile(r"([0-9]{1,18}) ?([^\W\d]+|$)[.,]? ?(?:(?:and|und|et|y|e) )?")
+_FRACTION = re.compile(r"(?:([0-9]{1,18})[ -])?([0-9]{1,18})/(0*[1-9][0-9]{0,17})")
+# As Python and pandas write a length of time, in which a day has 24 hours.
+_DAYS_AND_CLOCK = re.compile(r"([0-9]{1,9}) days?,? ([0-9]{1,2})(:[0-9]{2}:[0-9.]+)")
+_NUMERIC = re.compile(r"[-+\u2212.,]?[\d¼-¾⅐-⅞]|#(?:N/A|NV|NAME\?|[A-Z/0 ]+!|##)|PT[\dHMS.]+[HMS]$")
+_AMOUNT = re.compile(r"[\W\d¼-¾⅐-⅞]+(?:(?<!-)[^\W\d]{1,8}(?:\.? ?[\d:]+ ?[^\W\d]{0,8})?\.?)?")
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([., '\u2019])[0-9]{3}(?:\2[0-9]{3})*)([.,][0-9]+)?")
 _DECIMAL = re.compile(r"[+-]?[0-9]*([.,])[0-9]+(?:e[+-]?[0-9]+)?")
-_DATE = re.compile(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{1,4}\b.*")
+_DATE = re.compile(
+    r"([0-9]{1,4}([-./])[0-9]{1,2}\2[0-9]{1,4}(?![0-9])|[0-9]{4}年"
+    r"|[0-9]{1,2}[-. ]+[^\W\d]{3,9}[-., ]+[0-9]{2,4}\b(?! ?m)"
+    r"|[^\W\d]{3,9}\.? [0-9]{1,2}, [0-9]{4}\b).*"
+)
 
 
 class Amount(NamedTuple):
@@ -50,7 +52,37 @@ class Notation(NamedTuple):
 
 
 def unit_named(word: str) -> str | None:
-    return _UNITS.get(word.lower())
+    return UNITS.get(cell_word(word))
+
+
+def is_numeric(text: str) -> bool:
+    """Whether a cell begins like a number or a date, or is the error of a formula."""
+    return bool(_NUMERIC.match(text)) or is_date(text)
+
+
+def as_float(text: str) -> float:
+    """A plain number, roughly and for comparisons only. Otherwise NaN."""
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
+def as_clock(text: str) -> str | None:
+    """1.30 as 1:30, and 1.3 too, since a spreadsheet drops the zero."""
+    parts = re.fullmatch(r"(\d+)(?:[.,](\d\d?))?", text)
+    return parts and f"{parts[1]}:{parts[2] or '':0<2}"
+
+
+def is_amount(text: str) -> bool:
+    """Whether a cell is a number, perhaps with a unit, or a date; and not "2nd try" or "4711-B"."""
+    return is_date(text) or (
+        is_numeric(text) and bool(text[0] in "#P" or _AMOUNT.fullmatch(text[:60]))
+    )
+
+
+def is_date(text: str) -> bool:
+    return bool(_DATE.fullmatch(text))
 
 
 def unquoted(values: list[Any]) -> list[Any]:
@@ -71,13 +103,18 @@ def read_amounts(
     point_is_decimal = notation.typed or (notation.point_likely and not (mark or shown))
     for index, (number, unit) in others.items():
         try:
-            value = exact_time(_with_point(number, mark, point_is_decimal))
+            if parts := _FRACTION.fullmatch(number):
+                value = int(parts[1] or 0) + Fraction(int(parts[2]), int(parts[3]))
+            else:
+                value = exact_time(_with_point(number, mark, point_is_decimal))
         except _Ambiguous:
             raise DoubtfulMarkError(place(index), texts[index]) from None
         except ValueError:
             problem = "is not a number"
             if _DATE.fullmatch(texts[index]):
                 problem = "is a date, but must be a time counted from the start of the plan"
+            if texts[index] == NO_RESULT:
+                raise PlacedError(place(index), WITHOUT_RESULT, " ") from None
             raise PlacedError(place(index), f"{problem}: {quoted(texts[index])}", " ") from None
         clock = ":" in number
         amounts[index] = Amount(value, "h" if clock else unit, clock)
@@ -106,15 +143,39 @@ def _split(text: str) -> tuple[str, str | None]:
     """The number and the unit."""
     if not text.isascii():
         # Only the wide forms: a full normalisation would make 12 of 1².
-        wide = (unicodedata.normalize("NFKC", c) if "\uff01" <= c <= "\uff5e" else c for c in text)
-        text = "".join(wide).replace("\u2212", "-")
-    text = text.lower()
-    if both := _HOURS_AND_MINUTES.fullmatch(text):
-        return f"{both[1]}:{both[2]:0>2}", "h"
+        text = re.sub("[\uff01-\uff5e]", lambda wide: _expanded(wide[0]), text)
+        text = re.sub(" ?([¼-¾⅐-⅞])", lambda part: f" {_expanded(part[1])}", text).lstrip()
+        text = text.replace("\u2212", "-").replace("\u2044", "/")
+    text = re.sub("^pt(?=.*[hms]$)", "", text.lower())
+    if span := _DAYS_AND_CLOCK.fullmatch(text):
+        return f"{int(span[1]) * 24 + int(span[2])}{span[3]}", "h"
+    if summed := _sum_of_parts(text):
+        return summed
     tail = _WITH_UNIT.fullmatch(text)
     if tail and (unit := unit_named(tail[2])) and (unit == "h" or ":" not in text):
         return tail[1], unit
     return text, None
+
+
+def _expanded(sign: str) -> str:
+    return unicodedata.normalize("NFKC", sign)
+
+
+def _sum_of_parts(text: str) -> tuple[str, str] | None:
+    """The number and the unit of "1 hour 15 minutes", "1h05" or "2m 30s"."""
+    parts = _PART.findall(text) if len(text) < 60 else []
+    if len(parts) < 2 or _PART.sub("", text):
+        return None
+    units = [unit_named(word) for _, word in parts]
+    if units[0] == "h" and not parts[1][1] and re.fullmatch("[0-5][0-9]", parts[1][0]):
+        units[1] = "min"
+    sizes = [SECONDS.get(unit or "", 0) for unit in units]
+    if 0 in sizes or sizes != sorted(set(sizes), reverse=True):
+        return None
+    total = sum(int(number) * size for (number, _), size in zip(parts, sizes, strict=True))
+    if units[0] == "h":
+        return f"{total // 3600}:{total // 60 % 60:02}:{total % 60:02}", "h"
+    return f"{total}/60", "min"
 
 
 def _mark_shown(number: str) -> str | None:

@@ -1,6 +1,7 @@
 """How the readers word what is wrong with a file."""
 
 import reprlib
+import shlex
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
@@ -8,9 +9,12 @@ from typing import Any
 
 from ..._util.errors import InstanceError
 
-NO_CHOICE = "a choice of machines (a flexible job shop) is not supported"
 # A file's machines may outnumber its operations by this many. Each takes memory, idle or not.
 MAX_IDLE_MACHINES = 100_000
+WITHOUT_RESULT = (
+    "is empty: its formula has no saved result; open the file in a spreadsheet program, let it "
+    "calculate, and save it"
+)
 
 
 class PlacedError(InstanceError):
@@ -44,8 +48,10 @@ def require_few_idle(machines: int, operations: int) -> None:
         )
 
 
-def option(name: str) -> str:
-    return f"--{name.replace('_', '-')} ({name}= in Python)"
+def option(name: str, value: str = "") -> str:
+    """An option as the command and Python spell it. A value is quoted for the shell."""
+    flag = f"--{name.replace('_', '-')} {shlex.quote(value) if value else ''}"
+    return f"{flag.rstrip()} ({name}= in Python)"
 
 
 def quoted(text: object) -> str:

@@ -2,16 +2,38 @@
 
 import io
 import reprlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 from ..._util.arguments import bad_argument, choice
-from ..._util.errors import InstanceError
-from .headings import ROLES
+from ..._util.errors import InstanceError, warn_of_input
+from .grid import trimmed
 from .numbers import unit_named
 from .problems import listing, option, quoted
 
 FORMATS = ("standard", "taillard", "fjs", "json", "table")
+# Those that `columns` can give to a column of an instance's table, in the order of choosing.
+ROLES = (
+    "job",
+    "step",
+    "machine",
+    "time_per_piece",
+    "rate",
+    "duration",
+    "quantity",
+    "setup",
+    "move",
+    "wait",
+    "release",
+    "ready",
+    "due",
+    "weight",
+    "route",
+)
+Ignored = str | int | Iterable[str | int]
+HIDDEN_ROWS = "hidden rows"
 
 
 @dataclass(kw_only=True)
@@ -25,6 +47,10 @@ class Request:
     encoding: str | None = None
     decimal: str | None = None
     time_unit: str | None = None
+    ignore: Any = ()
+    """Titles or positions of columns, names of sheets, "row 7" and "hidden rows"."""
+    notes: list[str] = field(default_factory=list)
+    """What was read, and how."""
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     """Warnings that may also explain an error."""
@@ -32,7 +58,10 @@ class Request:
     def __post_init__(self) -> None:
         if not isinstance(self.columns, Mapping):
             raise TypeError("columns must be a mapping such as {'job': 'Order'}")
+        is_list = isinstance(self.ignore, Iterable) and not isinstance(self.ignore, str)
+        self.ignore = list(self.ignore) if is_list else [self.ignore]
         labels = {"name": self.name, "sheet": self.sheet}
+        labels |= {f"ignore[{index}]": label for index, label in enumerate(self.ignore)}
         for role, label in self.columns.items():
             labels[f"the column for {choice('a role in columns', role, ROLES)}"] = label
         for subject, label in labels.items():
@@ -44,7 +73,7 @@ class Request:
             raise bad_argument("decimal", f"must be '.' or ',', not {reprlib.repr(self.decimal)}")
         if self.time_unit is not None:
             unit = unit_named(str(self.time_unit)) or self.time_unit
-            self.time_unit = choice("time_unit", unit, ("s", "min", "h", "d"))
+            self.time_unit = choice("time_unit", unit, ("s", "min", "h", "d", "h.mm"))
         if self.encoding is not None:
             try:
                 io.TextIOWrapper(io.BytesIO(), self.encoding)
@@ -53,10 +82,39 @@ class Request:
                     "encoding", f"must be one such as utf-8 or cp1250, not {self.encoding!r}"
                 ) from None
 
+    @cached_property
+    def ignored(self) -> list[str | int]:
+        """A text with commas is one title, and also a list of them."""
+        texts = [label for label in self.ignore if isinstance(label, str) and "," in label]
+        return [*filter(None, self.ignore), *(part for text in texts for part in text.split(","))]
+
+    def ignores(self, name: str) -> bool:
+        return folded(name) in map(folded, self.ignored)
+
+    def warn_of(self, finding: str, label: str) -> None:
+        """Report something that was left out, unless `ignore` has its label."""
+        if not self.ignores(label):
+            self.warnings.append(f"{finding}; to silence this, give {self.ignoring(label)}")
+
+    def ignoring(self, label: str) -> str:
+        return option("ignore", label)
+
+    def report(self, source: str, *, strict: bool = False) -> None:
+        """Issue the warnings. Strictly, they are one error."""
+        found = list(dict.fromkeys(self.doubts + self.warnings))
+        if strict and found:
+            raise InstanceError(f"{source}: {'; also, '.join(found)}")
+        for message in found:
+            warn_of_input(f"{source}: {message}")
+
     def pick(self, names: Sequence[str], noun: str = "instance") -> int:
         """The member of a collection that `name` asks for. This uses the name up."""
         wanted, self.name = self.name, None
         return picked(wanted, names, noun, "name")
+
+
+def folded(label: str | int) -> str:
+    return trimmed(str(label)).casefold()
 
 
 def picked(wanted: str | int | None, names: Sequence[str], noun: str, flag: str) -> int:

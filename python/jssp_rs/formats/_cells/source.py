@@ -14,18 +14,23 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
 from ..._util.errors import InstanceError
-from .problems import within
+from .grid import Grid
+from .ods import ods_sheets
 from .request import Request
-from .text import text_of
+from .sheets import reporting_damage
+from .xls import xls_sheets
+from .xlsx import xlsx_sheets
 
 # A million operations take 8 MB in the standard format, and 70 MB in JSPLib's JSON.
 MAX_BYTES = 256 * 2**20
 _MAX_NESTING = 3
+# A workbook that is packed more tightly than this holds little but repetition.
+_MAX_PACKING = 200
 _CHUNK = 2**20
 
+_XLS = b"\xd0\xcf\x11\xe0"
 _GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
 _UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as plain xlsx or CSV",
     b"%PDF-": "a PDF file; export the table as xlsx or CSV",
     b"\xfd7zXZ": "an xz archive; unpack it, or use zip or gzip",
     b"7z\xbc\xaf": "a 7z archive; unpack it, or use zip or gzip",
@@ -48,13 +53,8 @@ class Content(NamedTuple):
     data: bytes
     name: str | None
     """For an instance that has none of its own."""
-    is_workbook: bool
-
-
-def read_text(path: str | os.PathLike[str]) -> str:
-    """The text of a file, unpacked and decoded. Errors name the file."""
-    with within(os.fspath(path)):
-        return text_of(content_of(path, Request()).data)
+    sheets: list[Grid] | None = None
+    """Those of a workbook."""
 
 
 def content_of(source: str | os.PathLike[str] | IO[Any], request: Request) -> Content:
@@ -74,17 +74,39 @@ def content_of(source: str | os.PathLike[str] | IO[Any], request: Request) -> Co
                 data, name = _measured(packed), name.removesuffix(".gz")
         elif data.startswith(_ZIP):
             with _unpacking("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-                if "xl/workbook.xml" in archive.namelist():
-                    _check_size(sum(member.file_size for member in archive.infolist()))
-                    return Content(data, Path(name).stem or None, is_workbook=True)
+                if (sheets := _sheets(archive)) is not None:
+                    return Content(b"", Path(name).stem or None, sheets)
                 member = _member(archive, request)
                 _check_size(member.file_size)
                 with archive.open(member) as inner:
                     data, name = _drained(inner, request), PurePosixPath(member.filename).name
+        elif data.startswith(_XLS):
+            with reporting_damage("xls"):
+                return Content(b"", Path(name).stem or None, xls_sheets(data))
         else:
             _refuse_other_kinds(data)
-            return Content(data, Path(name).stem or None, is_workbook=False)
+            return Content(data, Path(name).stem or None)
     raise InstanceError(f"archives are nested more than {_MAX_NESTING} deep")
+
+
+def _sheets(archive: zipfile.ZipFile) -> list[Grid] | None:
+    """None if the archive is no workbook."""
+    names = {name.lower().replace("\\", "/") for name in archive.namelist()}
+    if "xl/workbook.bin" in names:
+        raise InstanceError("this is an xlsb workbook; save it as xlsx or CSV")
+    if not names & {"content.xml", "[content_types].xml", "xl/workbook.xml"}:
+        return None
+    size = sum(member.file_size for member in archive.infolist())
+    packed = sum(member.compress_size for member in archive.infolist())
+    _check_size(size)
+    if size > max(8 * _CHUNK, _MAX_PACKING * packed):
+        raise InstanceError(
+            f"this workbook unpacks to {size // 2**20} MiB, which is over the limit of "
+            f"{_MAX_PACKING} times its size; save its table as CSV"
+        )
+    kind, read = ("ods", ods_sheets) if "content.xml" in names else ("xlsx", xlsx_sheets)
+    with reporting_damage(kind):
+        return read(archive)
 
 
 def _check_size(size: int) -> None:
@@ -123,8 +145,6 @@ def _unpacking(kind: str) -> Iterator[None]:
 
 
 def _member(archive: zipfile.ZipFile, request: Request) -> zipfile.ZipInfo:
-    if {"content.xml", "xl/workbook.bin"} & set(archive.namelist()):
-        raise InstanceError("this is an ods or xlsb spreadsheet; save it as xlsx or CSV")
     members = [
         member
         for member in archive.infolist()

@@ -1,8 +1,7 @@
-"""Instances in JSON: ours, JSPLib's and job-shop-lib's, alone or in a collection."""
+"""Instances in JSON: ours, JSPLib's, job-shop-lib's and others', alone or in a collection."""
 
 import json
 import re
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,14 +9,13 @@ import numpy as np
 from ..._model.shop import MAX_COUNT, Shop
 from ..._util.arrays import Ints, whole_numbers
 from ..._util.errors import InstanceError
-from .._cells.grid import Grid, Row, cell_text
 from .._cells.numbers import unquoted
-from .._cells.problems import NO_CHOICE, PlacedError, listing, quoted
+from .._cells.problems import PlacedError, quoted, require_few_idle
 from .._cells.request import Request
-from .._tables.find import table_in
-from .._tables.operations import parse_table
+from .._tables.operations import choices_of
 from . import native
 from .matrices import from_matrices
+from .nested import from_nested
 
 _START = re.compile(r'((?:\s*//.*\n)*)\s*(\{|\[\s*[\[\]{"])')
 _RECORD = ("job", "operation", "machine", "duration")
@@ -41,13 +39,8 @@ def parse_json(text: str, request: Request, name: str | None) -> Shop:
         members = _members(data)
         if members:
             name, data = members[request.pick([label for label, _ in members])]
-        elif isinstance(data, list) and data and all(isinstance(item, dict) for item in data):
-            return _from_records(data, request, name)
         else:
-            raise InstanceError(
-                'this JSON holds no instance: expected "data" (JSPLib), "duration_matrix" '
-                '(job-shop-lib), "format" (jssp-rs) or a list of operations'
-            )
+            return from_nested(data, request, name)
     if data.get("format") == native.FORMAT:
         return native.from_data(data)
     if "duration_matrix" in data:
@@ -84,48 +77,35 @@ def _members(data: object) -> list[tuple[str, Any]]:
     ]
 
 
-def _from_records(records: list[dict[str, Any]], request: Request, name: str | None) -> Shop:
-    """A table, with an object for each row."""
-    keys = list(dict.fromkeys(key for record in records for key in record))
-    if len(keys) > 1000:
-        raise InstanceError("the objects of this list are not the rows of one table")
-
-    def rows() -> Iterator[Row]:
-        yield -1, keys
-        for index, record in enumerate(records):
-            yield index, [cell_text(record.get(key)) for key in keys]
-
-    table = table_in(Grid(rows), request.columns)
-    if table is None:
-        raise InstanceError("the objects of this list are empty")
-    return parse_table(table, request, name)
-
-
 def _from_jsplib(data: dict[str, Any], request: Request, name: str | None) -> Shop:
     records = data["data"]
     jobs, steps, machines, durations = (_field(records, key) for key in _RECORD)
     if not records:
         raise InstanceError("the instance has no operations")
     if max(map(len, records)) > len(_RECORD):
-        others = sorted({key for record in records for key in record} - {*_RECORD})
-        request.warnings.append(f"these fields of the operations are ignored: {listing(others)}")
-    for key in data.keys() - {"data"}:
+        for key in sorted({key for record in records for key in record} - {*_RECORD}):
+            request.warn_of(f"the field {quoted(key)} of the operations is ignored", key)
+    for key in sorted(data.keys() - {"data"}):
         if isinstance(data[key], list | dict) and data[key]:
-            request.warnings.append(f"the field {quoted(key)} is ignored")
-    order = np.lexsort((steps, jobs))
-    for at in np.flatnonzero((np.diff(jobs[order]) == 0) & (np.diff(steps[order]) == 0))[:1]:
+            request.warn_of(f"the field {quoted(key)} is ignored", key)
+    order = np.lexsort((machines, steps, jobs))
+    is_further = (np.diff(jobs[order], prepend=-1) == 0) & (np.diff(steps[order], prepend=-1) == 0)
+    for at in np.flatnonzero(is_further[1:] & (np.diff(machines[order]) == 0))[:1]:
         one, other = order[at : at + 2]
-        same = machines[one] == machines[other]
         raise InstanceError(
-            f"data[{one}] and data[{other}]: job {jobs[one]}, operation {steps[one]} "
-            + ("is given twice" if same else f"is on two machines; {NO_CHOICE}")
+            f"data[{one}] and data[{other}]: job {jobs[one]}, operation {steps[one]} is given twice"
         )
-    labels, lengths = np.unique(jobs, return_counts=True)
+    modes, order = order, order[~is_further]
+    labels, lengths = np.unique(jobs[order], return_counts=True)
     stated = {key: _count(data, key) for key in ("jobs", "machines")}
     if stated["jobs"] not in (None, len(lengths)):
         raise InstanceError(f'{stated["jobs"]} jobs are promised, but "data" has {len(lengths)}')
     from_one = 0 < int(machines.min()) <= int(machines.max()) == stated["machines"]
+    require_few_idle(stated["machines"] or int(machines.max()) + 1, len(machines))
     return Shop(
+        choices=choices_of(
+            np.cumsum(~is_further) - 1, machines[modes] - from_one, durations[modes]
+        ),
         machines=machines[order] - from_one,
         durations=durations[order],
         lengths=lengths,

@@ -16,7 +16,7 @@ import numpy as np
 from ..._model.shop import MAX_COUNT, Shop
 from ..._util.arrays import Ints
 from ..._util.errors import InstanceError
-from .._cells.problems import PlacedError, extend, option, quoted
+from .._cells.problems import PlacedError, extend, option, quoted, require_few_idle
 from .fjs import Step, flexible_shop, routes_in
 from .number_rows import (
     Line,
@@ -240,6 +240,7 @@ def _shop(
             f"there is no machine {machines[op]}: the header gives {count} machines, "
             f"so they run from {first} to {first + count - 1}",
         )
+    require_few_idle(count, len(machines))
     from_one = bool((machines == count).any())
     return Shop(
         machines - from_one,

@@ -12,6 +12,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -60,7 +61,7 @@ class MatchedRows:
         return Timetable(shop, starts, now, machines if self.chosen else None)
 
 
-def matched_rows(shop: Shop, source: Any, machines: Any = None) -> MatchedRows:
+def matched_rows(shop: Shop, source: Any, machines: Any = None, ignore: Any = ()) -> MatchedRows:
     """The rows of a `Schedule`, a file, a pandas table, or start times by operation.
 
     Only with the last, `machines` gives the machine of each operation.
@@ -71,9 +72,9 @@ def matched_rows(shop: Shop, source: Any, machines: Any = None) -> MatchedRows:
     if isinstance(source, BaseSchedule):
         return _match(shop, rows_of_schedule(timetable_of(source), shop))
     if isinstance(source, str | os.PathLike):
-        return _match(shop, rows_of_file(source, shop))
+        return _match(shop, rows_of_file(source, shop, ignore))
     if hasattr(source, "itertuples"):
-        return _match(shop, rows_of_frame(source, shop))
+        return _match(shop, rows_of_frame(source, shop, ignore))
     starts = listed(source, "start times", "numbers")
     if len(starts) != shop.num_operations:
         raise InstanceError(f"{len(starts)} start times for {shop.num_operations} operations")
@@ -207,6 +208,7 @@ def _finder(labels: Sequence[Label]) -> Callable[[str], int]:
     return lambda name: exact[name] if name in exact else loose.get(_loose(name), -1)
 
 
+@lru_cache(maxsize=2**16)
 def _loose(name: str) -> str:
     """A name without case, stray spaces, a protecting apostrophe, or a number's idle zeros."""
     text = printable(" ".join(unicodedata.normalize("NFKC", name).split())).lstrip("' ").casefold()

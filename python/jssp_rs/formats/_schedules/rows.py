@@ -4,23 +4,23 @@ import json
 import os
 import re
 import reprlib
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from typing import Any, NamedTuple
 
 from ..._model.shop import Shop
 from ..._model.timetable import Timetable
 from ..._util.errors import InstanceError
-from .._cells.headings import candidates
-from .._cells.source import read_text
-from .any_grid import read_grid
+from .._cells.grid import framed, of_records
+from .._cells.header import Header, header_in, header_in_text
+from .._cells.headings import heading_of
+from .._cells.problems import PlacedError, within
+from .._cells.source import content_of
+from .._cells.text import text_of
+from .table import NEEDS, ScheduleRequest, header_in_workbook, schedule_table, times_in
 from .times import cell_times, converted
 from .write import JSON_FORMAT, JSON_VERSION, rows_in_ticks
-
-_ROLES = ("job", "step", "machine", "start", "end")
-_NEEDED = ("job", "machine", "start")
-_SAMPLE_BYTES = 256
 
 
 class Row(NamedTuple):
@@ -42,9 +42,21 @@ class Rows:
     """The time of re-planning, where the source records it."""
 
 
+@dataclass(frozen=True)
+class ScheduleFile:
+    """A path that brings the command's `--ignore` to wherever a schedule's path is taken."""
+
+    path: str
+    ignore: Any = ()
+
+    def __fspath__(self) -> str:
+        return self.path
+
+
 def rows_of_schedule(timetable: Timetable, shop: Shop) -> Rows:
     scale = timetable.shop.scale
 
+    @cache
     def exact(ticks: int) -> Fraction:
         try:
             return converted(scale.exact(ticks), scale.unit, shop)
@@ -58,118 +70,68 @@ def rows_of_schedule(timetable: Timetable, shop: Shop) -> Rows:
     return Rows("the schedule", rows, exact(timetable.now))
 
 
-def rows_of_frame(frame: Any, shop: Shop) -> Rows:
+def rows_of_frame(frame: Any, shop: Shop, ignore: Any) -> Rows:
     """The rows of a pandas table."""
-    cells = frame.astype(object).where(frame.notna(), "").itertuples(name=None)
-    lines = [(f"row {index}", [str(cell).strip() for cell in row]) for index, *row in cells]
-    header = "the header", list(map(str, frame.columns))
-    return _of_table("the table", [header, *lines], shop)
+    request = ScheduleRequest(ignore=ignore)
+    with within("the table"):
+        rows = _rows(header_in(framed(frame), NEEDS, request), request, shop)
+    request.report("the table")
+    return Rows("the table", rows)
 
 
-def rows_of_file(path: str | os.PathLike[str], shop: Shop) -> Rows:
-    source = os.fspath(path)
-    if source.lower().endswith(".json") or _begins_as_json(source):
-        return _of_json(source, read_text(source), shop)
-    lines = ((f"line {line}", cells) for line, cells in read_grid(source))
-    return _of_table(source, lines, shop)
+def rows_of_file(path: str | os.PathLike[str], shop: Shop, ignore: Any) -> Rows:
+    source, now = os.fspath(path), Fraction(0)
+    request = ScheduleRequest(ignore=path.ignore if isinstance(path, ScheduleFile) else ignore)
+    with within(source):
+        data, _, sheets = content_of(source, request)
+        text = text_of(data)
+        if sheets is not None:
+            rows = _rows(header_in_workbook(sheets, request), request, shop)
+        elif source.lower().endswith(".json") or re.match(r"\s*(\[\s*)?\{", text):
+            rows, now = _of_json(text, request, shop)
+        else:
+            rows = _rows(header_in_text(text, NEEDS, request), request, shop)
+    request.report(source)
+    return Rows(source, rows, now)
 
 
-def _begins_as_json(path: str) -> bool:
-    if not os.path.isfile(path):
-        return False
-    with open(path, "rb") as file:
-        # Dropping these bytes leaves ASCII as it is in every Unicode encoding.
-        sample = file.read(_SAMPLE_BYTES).translate(None, b"\0\xef\xbb\xbf\xfe\xff")
-    return re.match(rb"\s*(\[\s*)?\{", sample) is not None
-
-
-def _of_json(source: str, text: str, shop: Shop) -> Rows:
+def _of_json(text: str, request: ScheduleRequest, shop: Shop) -> tuple[list[Row], Fraction]:
     try:
         data = json.loads(text, parse_float=str, parse_int=str)
     except json.JSONDecodeError as error:
-        raise InstanceError(f"{source}, line {error.lineno}: not valid JSON: {error.msg}") from None
+        raise PlacedError(error.lineno, f"not valid JSON: {error.msg}") from None
     except RecursionError:
-        raise InstanceError(f"{source}: the JSON is nested too deeply") from None
+        raise InstanceError("the JSON is nested too deeply") from None
     data = data if isinstance(data, dict) else {"operations": data}
     version = data.get("format_version", str(JSON_VERSION))
     if data.get("format", JSON_FORMAT) == JSON_FORMAT and version != str(JSON_VERSION):
         raise InstanceError(
-            f"{source}: format_version is {reprlib.repr(version)}, "
+            f"format_version is {reprlib.repr(version)}, "
             f"and this release reads version {JSON_VERSION}"
         )
     records = data.get("operations")
     if not isinstance(records, list):
-        raise InstanceError(f'{source}: this is not a schedule: it has no list of "operations"')
-    lines = [("the header", list(_ROLES))]
+        raise InstanceError('this is not a schedule: it has no list of "operations"')
     for index, record in enumerate(records):
         if not isinstance(record, dict):
-            raise InstanceError(f"{source}, operations[{index}]: expected an object")
-        values = (record.get(key) for key in _ROLES)
-        lines.append((f"operations[{index}]", ["" if v is None else str(v) for v in values]))
+            raise PlacedError(f"operations[{index}]", "expected an object")
     unit = str(data.get("time_unit") or "")
-    rows = _of_table(source, lines, shop, unit).rows
-    (now,) = cell_times([str(data.get("now") or 0)], lambda _: f'{source}: "now"', shop, unit)
-    return Rows(source, rows, now)
+    (now,) = cell_times([str(data.get("now") or 0)], lambda _: '"now"', shop, [unit])
+    if not records:
+        return [], now
+    # A field that every object lacks is missed in the first.
+    present = {
+        role for key in {key for one in records for key in one} for role in heading_of(key).roles
+    }
+    records[0] |= {role: None for (role,) in NEEDS if role not in present}
+    return _rows(
+        header_in(of_records(records, "operations"), NEEDS, request), request, shop, unit
+    ), now
 
 
-def _of_table(
-    source: str,
-    lines: Iterable[tuple[str, Sequence[str]]],
-    shop: Shop,
-    unit: str | None = None,
-) -> Rows:
-    lines = iter(lines)
-    columns = _find_header(source, lines)
-    places, records = [], []
-    for place, cells in lines:
-        record = {key: cells[index] if index < len(cells) else "" for key, index in columns.items()}
-        if not any(record.values()):
-            continue
-        for key in _NEEDED:
-            if not record[key]:
-                raise InstanceError(f"{source}, {place}: the {key} is missing")
-        places.append(place)
-        records.append(record)
-
-    # Together, since one column may settle what a comma in the other means.
-    timed = [(n, key) for n, one in enumerate(records) for key in ("start", "end") if one.get(key)]
-    values = cell_times(
-        [records[n][key] for n, key in timed],
-        lambda index: f"{source}, {places[timed[index][0]]}: the {timed[index][1]}",
-        shop,
-        unit,
-    )
-    times = dict(zip(timed, values, strict=True))
-    rows = [
-        Row(
-            place,
-            one["job"],
-            one.get("step", ""),
-            one["machine"],
-            times[n, "start"],
-            times.get((n, "end")),
-        )
-        for n, (place, one) in enumerate(zip(places, records, strict=True))
-    ]
-    return Rows(source, rows)
-
-
-def _find_header(source: str, lines: Iterable[tuple[str, Sequence[str]]]) -> dict[str, int]:
-    """The position of each column, from the first line that names those which are needed."""
-    lacking = list(_NEEDED)
-    for place, cells in lines:
-        found = {role: sorted(candidates(cells, {})[role]) for role in _ROLES}
-        lacking = min(lacking, [role for role in _NEEDED if not found[role]], key=len)
-        if not lacking:
-            chosen: dict[str, int] = {}
-            for role, ranked in found.items():
-                free = [(rank, index) for rank, index in ranked if index not in chosen.values()]
-                if len(free) > 1 and free[0][0] == free[1][0] and role != "step":
-                    raise InstanceError(f"{source}, {place}: two columns are headed {role!r}")
-                if free:
-                    chosen[role] = free[0][1]
-            return chosen
-    raise InstanceError(
-        f"{source}: a schedule needs columns headed job, machine and start; "
-        f"there is none for {' or '.join(lacking)}"
-    )
+def _rows(header: Header | None, request: ScheduleRequest, shop: Shop, unit: str = "") -> list[Row]:
+    table = schedule_table(header, request, shop)
+    before, _, after = table.grid.place(0).rpartition("0")
+    places = [f"{before}{line}{after}" for line in table.lines.tolist()]
+    labels = (table[role].cells() for role in ("job", "step", "machine"))
+    return list(map(Row, places, *labels, *times_in(table, shop, unit)))

@@ -10,7 +10,15 @@ from ..._model.units import exact_time
 from ..._util.arguments import bad_argument
 from ..._util.arrays import INT64_MAX
 from ..._util.errors import InstanceError
-from .._cells.numbers import SECONDS, DoubtfulMarkError, Notation, read_amounts, unit_named
+from .._cells.numbers import (
+    DOTTED,
+    SECONDS,
+    DoubtfulMarkError,
+    Notation,
+    as_clock,
+    read_amounts,
+    unit_named,
+)
 from .._cells.problems import PlacedError
 
 # How far from a tick, in ticks, a rounded third or sixtieth is still taken for that tick.
@@ -18,22 +26,24 @@ _ROUNDING = Fraction(1, 1000)
 
 
 def cell_times(
-    texts: Sequence[str], place: Callable[[int], str], shop: Shop, unit: str | None = None
+    texts: Sequence[str], place: Callable[[int], str], shop: Shop, units: Sequence[str | None]
 ) -> list[Fraction]:
-    """The times in cells. `unit` is that of the cells which state none."""
+    """The times in cells. `units` has one for each, which counts if the cell states none."""
+    texts = [
+        as_clock(text) or text if unit == DOTTED else text
+        for text, unit in zip(texts, units, strict=True)
+    ]
     try:
         amounts = read_amounts(texts, place, Notation(point_likely=True))
     except DoubtfulMarkError as error:
         # The option that settles a doubtful comma is for the instance's file only.
-        raise InstanceError(f"{error.finding}; write it with a point") from None
-    except PlacedError as error:
-        raise InstanceError(str(error)) from None
+        raise PlacedError(error.finding, "write it with a point", "; ") from None
     times = []
     for index, amount in enumerate(amounts):
         try:
-            times.append(converted(Fraction(amount.value), amount.unit or unit, shop))
+            times.append(converted(Fraction(amount.value), amount.unit or units[index], shop))
         except ValueError as error:
-            raise InstanceError(f"{place(index)} {error}") from None
+            raise PlacedError(place(index), str(error), " ") from None
     return times
 
 
@@ -63,11 +73,12 @@ def moment(now: object, shop: Shop) -> Fraction:
         raise TypeError(f"now must be a number or text such as '4:30', not {reprlib.repr(now)}")
     try:
         if isinstance(now, str):
-            (time,) = cell_times([now.strip()], lambda _: "", shop)
+            (time,) = cell_times([now.strip()], lambda _: "", shop, [None])
         else:
             time = converted(exact_time(now), None, shop)
     except ValueError as error:
-        raise bad_argument("now", str(error).lstrip(), type(error)) from None
+        kind = InstanceError if isinstance(error, InstanceError) else ValueError
+        raise bad_argument("now", str(error).lstrip(), kind) from None
     if not 0 <= time * shop.scale.per_unit <= INT64_MAX:
         raise bad_argument("now", f"must be at least 0 and fit in 64 bits, not {now}")
     return time

@@ -1,12 +1,16 @@
 """An instance as a table with one row for each operation."""
 
 import re
+from fractions import Fraction
+from itertools import zip_longest
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from ..._model.shop import Shop
+from ..._model.units import exact_time
 from .._cells.writing import Sheet, as_delimited, guarded, write_sheets
+from .choices import needs_declaring
 
 _THREE_DECIMALS = re.compile(r"[0-9]+\.[0-9]{3}")
 
@@ -29,19 +33,45 @@ def write_workbook(shop: Shop, file: BinaryIO) -> None:
 
 
 def _sheet(shop: Shop) -> Sheet:
-    """The operations, and then the machines that have none."""
+    """A row for each machine of each operation, and then for each machine that needs one."""
     unit = f" ({shop.scale.unit})" if shop.scale.unit else ""
-    idle = np.setdiff1d(np.arange(shop.num_machines), shop.machines).tolist()
-    machines, blanks = shop.machines.tolist() + idle, [None] * len(idle)
-    columns: dict[str, list[Any]] = {
-        "job": [shop.job_labels[job] for job in shop.jobs.tolist()] + blanks,
-        "step": [*shop.step_labels, *blanks],
-        "machine": [shop.machine_labels[machine] for machine in machines],
-        f"duration{unit}": shop.durations.tolist() + blanks,
+    offsets, machines, durations = shop.all_modes
+    ops = np.repeat(np.arange(shop.num_operations), np.diff(offsets))
+    jobs = shop.jobs[ops].tolist()
+    # Such a row also says that a name such as "Saw/Drill" or "n/a" is that of one machine.
+    declared = sorted(
+        {*np.setdiff1d(np.arange(shop.num_machines), machines).tolist()}
+        | {m for m, name in enumerate(shop.machine_names or ()) if needs_declaring(name)}
+    )
+    names = shop.machine_labels
+    labels: dict[str, list[Any]] = {
+        "job": [shop.job_labels[job] for job in jobs],
+        "step": [shop.step_labels[op] for op in ops.tolist()],
+        "machine": [names[machine] for machine in machines.tolist() + declared],
     }
+    times: dict[str, list[Any]] = {f"duration{unit}": durations.tolist()}
+    if shop.lags is not None:
+        times[f"wait after{unit}"] = shop.lags[ops].tolist()
     if shop.releases.any():
-        columns[f"release{unit}"] = shop.releases[shop.jobs].tolist() + blanks
-    if shop.ready.any() or idle:
-        columns[f"machine ready{unit}"] = shop.ready[machines].tolist()
-    rows = list(zip(*columns.values(), strict=True))
-    return Sheet("Operations", list(columns), rows, range(3, len(columns)))
+        times[f"release{unit}"] = shop.releases[jobs].tolist()
+    if shop.ready.any() or declared:
+        times[f"machine ready{unit}"] = shop.ready[machines.tolist() + declared].tolist()
+    if shop.due is not None:
+        times[f"due{unit}"] = [shop.due[job] for job in jobs]
+    columns = labels | times
+    if shop.weights is not None:
+        columns["weight"] = [_weight(shop.weights[job]) for job in jobs]
+    rows = list(zip_longest(*columns.values()))
+    return Sheet("Operations", list(columns), rows, range(len(labels), len(labels | times)))
+
+
+def _weight(weight: Fraction | int) -> object:
+    """A fraction that a decimal would round is written as 1/3."""
+    if isinstance(weight, int):
+        return weight
+    text = repr(float(weight))
+    return (
+        float(weight)
+        if exact_time(text) == weight and len(text.partition(".")[2]) != 3
+        else str(weight)
+    )

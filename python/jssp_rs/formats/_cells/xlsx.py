@@ -1,0 +1,225 @@
+"""The sheets of an xlsx file.
+
+calamine reads the cells. It does not tell of number formats, errors, formulas without a result or
+hidden rows, and it holds a sheet as one full rectangle. So each sheet's XML is first searched for
+these: such cells are replaced by their text, and a sheet that is too sparse is refused.
+"""
+
+import html
+import io
+import posixpath
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from typing import Any
+from urllib.parse import unquote
+from xml.etree.ElementTree import Element
+
+from .grid import NO_RESULT, Grid, Row, cell_text
+from .number_formats import ANY_MOMENT, iso_days, shown_by
+from .sheets import Merge, check_area, check_text, parsed_xml, sheet_grid
+
+Formats = dict[bytes, Callable[[float], str]]
+
+_RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+_LONG_TEXT = 200
+
+
+def xlsx_sheets(archive: zipfile.ZipFile) -> list[Grid]:
+    parts = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+
+    def read(path: str | None) -> bytes:
+        data = archive.read(parts[path.lower()]) if path and path.lower() in parts else b""
+        return data.decode("utf-16").encode() if data[:2] in (b"\xff\xfe", b"\xfe\xff") else data
+
+    path = _of_kind(_relations(read, ""), "officeDocument") or "xl/workbook.xml"
+    book, relations = parsed_xml(read(path)), _relations(read, path)
+    from_1904, is_stale = (
+        _flag(book, "workbookPr", "date1904"),
+        _flag(book, "calcPr", "fullCalcOnLoad"),
+    )
+    formats = _formats(read(_of_kind(relations, "styles")), from_1904)
+    strings = read(_of_kind(relations, "sharedStrings"))
+
+    names, sheets = [], []
+    for sheet in book.iterfind("{*}sheets/{*}sheet"):
+        link = next(value for key, value in sheet.items() if key.endswith("}id"))
+        kind, target = relations[link]
+        if kind == "worksheet":
+            xml = read(target)
+            _check_size(xml, strings, sheet.attrib["name"])
+            names.append((sheet.attrib["name"], sheet.get("state", "visible") == "visible"))
+            sheets.append(_with_texts(xml, formats, is_stale))
+    loaded = _loaded(sheets, strings)
+    return [
+        sheet_grid(name, partial(_cells, loaded, index), _hidden_rows(xml), is_visible)
+        for index, ((name, is_visible), xml) in enumerate(zip(names, sheets, strict=True))
+    ]
+
+
+def _relations(read: Callable[[str], bytes], part: str) -> dict[str, tuple[str, str]]:
+    """By their ids, the kind and the path of the parts that a part refers to."""
+    folder, name = posixpath.split(part)
+    data = read(posixpath.join(folder, "_rels", f"{name}.rels"))
+    return {
+        link.attrib["Id"]: (
+            link.attrib["Type"].rpartition("/")[2],
+            posixpath.normpath(posixpath.join("/", folder, unquote(link.attrib["Target"])))[1:],
+        )
+        for link in (parsed_xml(data) if data else ())
+    }
+
+
+def _of_kind(relations: dict[str, tuple[str, str]], wanted: str) -> str | None:
+    return next((path for kind, path in relations.values() if kind == wanted), None)
+
+
+def _flag(book: Element, tag: str, attribute: str) -> bool:
+    return any(one.get(attribute) in ("1", "true") for one in book.iterfind(f"{{*}}{tag}"))
+
+
+def _formats(styles: bytes, from_1904: bool) -> Formats:
+    """By style, how it shows a number. Styles that show it as it is are left out."""
+    root = parsed_xml(styles or b"<none/>")
+    codes = {
+        one.get("numFmtId"): one.get("formatCode") for one in root.iterfind("{*}numFmts/{*}numFmt")
+    }
+    shown = cache(lambda number: shown_by(int(number), codes.get(number), from_1904))
+    numbers = (style.get("numFmtId", "0") for style in root.iterfind("{*}cellXfs/{*}xf"))
+    return {b"%d" % i: show for i, number in enumerate(numbers) if (show := shown(number))}
+
+
+def _prefix(xml: bytes) -> bytes:
+    """That of the sheet's XML namespace, such as "x:"."""
+    found = re.search(rb"<(\w+:)?sheetData\b", xml)
+    return found[1] or b"" if found else b""
+
+
+def _attribute(name: bytes, tag: bytes) -> bytes | None:
+    found = re.search(rb"""\s%s\s*=\s*["']([^"']*)""" % name, tag)
+    return found and found[1]
+
+
+def _check_size(xml: bytes, strings: bytes, name: str) -> None:
+    tag = b"<" + _prefix(xml)
+    places = re.findall(tag + rb"""c\s(?:[^<>]*?\s)??r\s*=\s*["'](\w+)[^<>]*(?<!/)>""", xml)
+    filled = xml.count(b"</%sc>" % tag[1:])
+    letters = set(b" ".join(places).translate(None, b"0123456789").upper().split())
+    numbers = re.sub(rb"[A-Za-z_]+", b" ", b"".join(places)).split()
+    width = max(
+        (sum((c - 64) * 26**i for i, c in enumerate(one[::-1])) for one in letters), default=0
+    )
+    if len(places) < filled:
+        # A cell without a place follows the one before it.
+        rows = xml.split(tag + b"row")
+        width += max(row.count(tag + b"c") for row in rows)
+        numbers += [
+            b"%d" % len(rows),
+            *(_attribute(b"r", row.partition(b">")[0]) or b"0" for row in rows),
+        ]
+    check_area(name, max(map(int, set(numbers)), default=0), width, filled)
+
+    # calamine copies a shared text into each cell that uses it.
+    lengths = [len(item) for item in re.split(rb"<(?:\w+:)?si[\s>/]", strings)[1:]]
+    if max(lengths, default=0) > _LONG_TEXT:
+        uses = re.findall(rb"""t\s*=\s*["']s["'][^<>]*>\s*<(?:\w+:)?v>\s*(\d+)""", xml)
+        check_text(sum(lengths[int(index)] for index in uses))
+
+
+def _with_texts(xml: bytes, formats: Formats, is_stale: bool) -> bytes:
+    """The sheet, with each cell that calamine would misread replaced by its text."""
+    ns = _prefix(xml)
+    is_special = [rb"""[^<>]*\st\s*=\s*["'][ebd]["']""", rb"[^<>]*>\s*<%sf\b" % ns]
+    if formats:
+        styles = b"" if b"0" in formats else rb"""[^<>]*\ss\s*=\s*["'](?:%s)["']"""
+        is_special.append(styles and styles % b"|".join(formats))
+    elif not re.search(rb"""t\s*=\s*["'][ebd]["']""", xml) and b"<%sf" % ns not in xml:
+        return xml
+    formula = rb"<%sf\b[^<>]*(?:/>|>[^<]*</%sf>)\s*" % (ns, ns)
+    # A program that cannot calculate stores 0 for every formula, and asks Excel to do it.
+    is_stale &= not re.search(rb"%s<%sv>(?!0?<)" % (formula, ns), xml)
+    cell = re.compile(
+        rb"<%sc\b(?=%s)([^<>]*)(?<!/)>\s*(%s)?(?:<%sv\b[^<>]*(?:/>|>([^<]*)</%sv>))?\s*</%sc>"
+        % (ns, b"|".join(is_special), formula, ns, ns, ns)
+    )
+    place = re.compile(rb"""\sr\s*=\s*["']\w*["']""")
+
+    @cache
+    def text_of(attributes: bytes, is_formula: bool, value: bytes | None) -> bytes | None:
+        kind = _attribute(b"t", attributes) or b"n"
+        if is_formula and (is_stale or value is None or (not value and kind != b"str")):
+            return NO_RESULT.encode()
+        if not value or kind in (b"s", b"str"):
+            return None
+        if kind == b"n":
+            show = formats.get(_attribute(b"s", attributes) or b"0")
+            return show and html.escape(show(float(value))).encode()
+        if kind == b"d":
+            return _iso_text(value.decode(), formats.get(_attribute(b"s", attributes) or b"0"))
+        return {b"0": b"False", b"1": b"True"}.get(value, value)
+
+    def replaced(match: re.Match[bytes]) -> bytes:
+        where = found[0] if (found := place.search(match[1])) else b""
+        text = text_of(match[1].replace(where, b""), bool(match[2]), match[3])
+        if text is None:
+            return match[0]
+        return b'<%sc%s t="str"><%sv>%s</%sv></%sc>' % (ns, where, ns, text, ns, ns)
+
+    return cell.sub(replaced, xml)
+
+
+def _iso_text(value: str, show: Callable[[float], str] | None) -> bytes:
+    """Strict OOXML writes dates and times as ISO 8601, and a long time as a day of 1900."""
+    days = iso_days(value)
+    return html.escape(value if days is None else (show or ANY_MOMENT)(days)).encode()
+
+
+def _hidden_rows(xml: bytes) -> list[int]:
+    if b"hidden" not in xml:
+        return []
+    hidden, number = [], 0
+    for tag in re.findall(rb"<%srow\b[^<>]*" % _prefix(xml), xml):
+        number = int(_attribute(b"r", tag) or number + 1)
+        if b"hidden" in tag and _attribute(b"hidden", tag) in (b"1", b"true"):
+            hidden.append(number)
+    return hidden
+
+
+def _loaded(sheets: list[bytes], strings: bytes) -> Any:
+    """The sheets in a package of the usual layout, opened by calamine."""
+    from python_calamine import CalamineWorkbook
+
+    def relations(kind: str, *targets: str) -> str:
+        link = f'<Relationship Id="r{{}}" Type="{_RELATIONS}/{kind}" Target="{{}}"/>'
+        links = "".join(map(link.format, range(len(targets)), targets))
+        return f"<Relationships>{links}</Relationships>"
+
+    paths = [f"worksheets/sheet{index}.xml" for index in range(len(sheets))]
+    listed = "".join(f'<sheet name="{index}" r:id="r{index}"/>' for index in range(len(sheets)))
+    package = io.BytesIO()
+    with zipfile.ZipFile(package, "w") as archive:
+        archive.writestr("_rels/.rels", relations("officeDocument", "xl/workbook.xml"))
+        archive.writestr("xl/_rels/workbook.xml.rels", relations("worksheet", *paths))
+        book = f'<workbook xmlns:r="{_RELATIONS}"><sheets>{listed}</sheets></workbook>'
+        archive.writestr("xl/workbook.xml", book)
+        # calamine would reserve room for as many texts as the part claims to have.
+        archive.writestr(
+            "xl/sharedStrings.xml", strings.replace(b"uniqueCount", b"n", 1) or b"<sst></sst>"
+        )
+        for path, xml in zip(paths, sheets, strict=True):
+            archive.writestr(f"xl/{path}", xml)
+    package.seek(0)
+    return CalamineWorkbook.from_filelike(package)
+
+
+def _cells(book: Any, index: int) -> tuple[Iterator[Row], list[Merge]]:
+    sheet = book.get_sheet_by_index(index)
+    top, left = sheet.start or (0, 0)
+    text = cache(cell_text)
+    rows = (
+        (number, [""] * left + list(map(text, cells)))
+        for number, cells in enumerate(sheet.to_python(), start=top + 1)
+        if cells.count("") < len(cells)
+    )
+    return rows, [(first[0] + 1, last[0] + 1, first[1]) for first, last in sheet.merged_cell_ranges]
