@@ -1,4 +1,4 @@
-"""The examples of docs/formats.md print what they say."""
+"""The examples of docs/formats.md and docs/tables.md print what they say."""
 
 import shlex
 
@@ -19,3 +19,13 @@ def test_examples(tmp_path, monkeypatch, command):
         line, _, expected = example.partition("\n")
         status, out, err = command(*shlex.split(line))
         assert (status, out.split(), err) == (0, expected.split(), "")
+
+
+def test_the_example_of_tables(tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "orders.csv").write_text(*blocks("tables.md", "csv"))
+    line, _, expected = blocks("tables.md", "console")[0].partition("\n")
+    status, out, err = command(*shlex.split(line)[2:])
+    assert (status, err) == (0, "")
+    assert " ".join(out.split()).startswith(" ".join(expected.split()[:-1]))
+    assert "the column 'Crew' is ignored" in command("solve", "orders.csv").err

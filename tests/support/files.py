@@ -56,3 +56,31 @@ def workbook(**sheets):
                 sheet.cell(row, column, value).number_format = style
     book.save(data)
     return data.getvalue()
+
+
+def lines(text):
+    """A file from one line of text, in which " // " ends each of its lines."""
+    return text.replace(" // ", "\n") + "\n"
+
+
+def in_brief(instance):
+    """Such as "A:Saw=2,Mill=3|Laser=1+4 B:Saw=1@5": a choice, a lag of 4 and a release at 5."""
+    jobs = instance.job_names or range(instance.num_jobs)
+    machines = instance.machine_names or range(instance.num_machines)
+    lags = instance.lags or [[0] * len(route) for route in instance.routes]
+
+    def step(modes, lag):
+        modes = modes.items() if isinstance(modes, dict) else [modes]
+        return "|".join(f"{machines[m]}={time:g}" for m, time in modes) + f"+{lag:g}" * bool(lag)
+
+    return " ".join(
+        f"{job}:{','.join(map(step, route, own))}" + f"@{release:g}" * bool(release)
+        for job, route, own, release in zip(
+            jobs, instance.routes, lags, instance.releases, strict=True
+        )
+    )
+
+
+def parts_of(book):
+    with zipfile.ZipFile(io.BytesIO(book)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}

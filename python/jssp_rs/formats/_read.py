@@ -125,6 +125,7 @@ def _parse(source: Any, request: Request) -> Shop:
     if request.format != "table" and not request.columns and not _is_table(header):
         layout = layout_of(text)
         has_header = header and (len(header.lacking) < 2 or len(header.titles) > 2)
+        has_header = has_header or (header and "job" not in header.lacking and not layout)
         if shop := parse_collection(text, request, name):
             return _checked(shop, request)
         if not has_header or (layout and layout.plausible) or _has_labelled_jobs(text):

@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 from .grid import Grid, delimited, separators_of
 from .headings import Heading, Rank, heading_of, joined
-from .numbers import is_date, is_numeric
+from .numbers import is_amount, is_date, is_numeric
 from .problems import quoted
 from .request import Request, folded
 from .words import NOTHING, cell_word
@@ -78,9 +78,10 @@ def header_in(grid: Grid, needs: Needs, request: Request) -> Header | None:
                 continue
         if len(one.lacking) < len(needs) and number >= 0 and not _is_title(cells):
             if at and head[at - 1][0] == number - 1 and _groups_columns(head[at - 1][1]):
-                upper = list(map(heading_of, head[at - 1][1]))
-                both = header(number - 1, number, _joined(upper, cells), at - 1)
-                one = both if len(both.lacking) <= len(one.lacking) else one
+                upper = header(number - 1, number, list(map(heading_of, head[at - 1][1])), at - 1)
+                both = header(number - 1, number, _joined(upper.headings, cells), at - 1)
+                is_better = len(both.lacking) <= len(one.lacking) and _continues(upper, cells)
+                one = both if is_better else one
             for below, more in head[at + 1 : at + 3]:
                 if not _continues(one, more):
                     break
@@ -149,7 +150,9 @@ def _continues(header: Header, cells: list[str]) -> bool:
         if cell and is_numeric(cell):
             return False
         if cell and roles and {"job", "machine", "route"} & roles.keys():
-            is_title = heading_of(cell).is_known and not re.search(r"\d", cell)
+            is_title = (
+                len(cell.encode()) > 1 and heading_of(cell).is_known and not re.search(r"\d", cell)
+            )
             if not is_title and cell_word(cell.strip("()[]")) not in NOTHING:
                 return False
         elif cell:
@@ -189,12 +192,20 @@ def report_rows_above(header: Header, needs: Needs, request: Request) -> None:
 def report_sheets(sheets: Iterable[Grid], request: Request) -> None:
     """Report those of some sheets that were not read which hold more than remarks."""
     for sheet in sheets:
-        rows = [cells for _, cells in sheet.head()]
-        cells = [cell for row in rows for cell in row if is_numeric(cell) and len(cell) < 25]
-        dates = sum(map(is_date, cells))
-        titles = (heading_of(cell) for row in rows[:-1] if not _is_title(row) for cell in row)
-        is_table = any(one.roles or one.concepts == {"constraint"} for one in titles)
-        if is_table or max(dates, len(cells) - dates) > 1:
+        if _holds_data([cells for _, cells in sheet.head()]):
             kind = "sheet" if sheet.is_visible else "hidden sheet"
             finding = f"the {kind} {sheet.sheet!r} is not read, though it holds a table or numbers"
             request.warn_of(finding, str(sheet.sheet))
+
+
+def _holds_data(rows: list[list[str]]) -> bool:
+    """Whether they have known titles, several numbers or dates, or one under a row of titles."""
+    rows = [row for row in rows if "harmless" not in heading_of(row[0]).concepts]
+    wide = [row for row in rows if not _is_title(row)]
+    titles = (heading_of(cell) for row in wide[:-1] for cell in row)
+    if any(one.roles or one.concepts == {"constraint"} for one in titles):
+        return True
+    amounts = [cell for row in rows for cell in row if is_amount(cell)]
+    dates = sum(map(is_date, amounts))
+    has_header = bool(wide) and not any(map(is_amount, wide[0]))
+    return dates > 1 or len(amounts) - dates > 1 - has_header

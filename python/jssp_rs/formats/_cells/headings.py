@@ -194,8 +194,12 @@ def _parsed(text: str, title: str) -> Heading:
         # "Run per piece"
         roles = _roles(concepts | {"time"}, is_plural=False)
     if unit and concepts == {"time"} and all(concept in units for concept in found):
-        roles = {"duration": (LAST_RANK, 1)} if len(text.strip()) > 1 else {}
-    if numbers and len(words) == 1 and words[0] in ("m", "t", "p", "d", "o"):
+        # "Hours" and "Hours 2" are titles, but "2 h" and "M (3)" are cells.
+        is_title = len(text.strip()) > 1 and not (
+            numbers and (text[0].isdigit() or max(map(len, words), default=0) < 2)
+        )
+        roles = {"duration": (LAST_RANK, 1)} if is_title else {}
+    if re.fullmatch(r"(?i)[mtpdo][ _]?\d+", text.strip()) and numbers:
         # "M1" and "T1"
         role = {"m": "machine", "o": "step"}.get(words[0], "duration")
         heading, roles = Heading(title, concepts=frozenset({role})), {role: (LAST_RANK, 0)}

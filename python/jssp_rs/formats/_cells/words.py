@@ -96,10 +96,12 @@ _TEXTS = {
     "prazo, vencimento; consegna, scadenza; 交期, 交货, 交货期, 截止, 交付, 到期",
     "weight": "weight, penalty, tardiness weight; gewicht, gewichtung; poids, pondération; peso, "
     "ponderación; 权重",
-    "start": "start, starting, begin, from; beginn, anfang, von, ab; début, à partir; inicio, "
-    "comienzo, desde; inizio, dal; 开始, 开工, 開始",
-    "end": "end, ending, finish, completion, stop, to, until; ende, bis; fin; final, hasta; fim, "
-    "término; fine; 结束, 完成, 完工, 結束",
+    "start": "start, starting, begin, from; beginn, anfang, von, ab; début, à partir, "
+    "heure de début; hora de inicio, inicio, comienzo, desde; ora inizio, ora di inizio, "
+    "inizio, dal; 开始, 开工, 開始",
+    "end": "end, ending, finish, completion, stop, to, until; ende, bis; fin, heure de fin; "
+    "final, hasta, hora de fin; hora de fim, hora de término, fim, "
+    "término; ora fine, ora di fine, fine; 结束, 完成, 完工, 結束",
     # What a label is.
     "id": "id, no, nr, num, number, code, index, idx, ref, reference, key; nummer, kennung; n, "
     "numéro, nombre de; código, cód, nro; codice; 号, 编号, 编码, 代码, 序号, 號, 編號",
@@ -123,7 +125,8 @@ _TEXTS = {
     # Columns that never do.
     "harmless": "note, remark, comment, description, desc, text, customer, client, supplier, "
     "vendor, drawing, revision, rev, cost, price, value, revenue, eur, usd, gbp, chf, kg, mm, cm, "
-    "department, dept, phone, zip, created, modified, updated, exported, printed, row; bemerkung, "
+    "department, dept, phone, zip, created, modified, updated, exported, printed, row, version, "
+    "author; bemerkung, "
     "kommentar, notiz, hinweis, beschreibung, kunde, lieferant, zeichnung, kosten, preis, "
     "abteilung, erstellt, zeile; remarque, commentaire, fournisseur, coût, prix, dessin; nota, "
     "comentario, observación, observaciones, descripción, cliente, proveedor, coste, costo, "

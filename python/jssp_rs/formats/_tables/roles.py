@@ -35,14 +35,13 @@ def assign_roles(table: Table) -> None:
             )
         if len(found) == 1 or (found and role == "job"):
             table.use(role, found[0])
-        elif table.request.columns.get(role) is not None:
+        elif role in ("job", "machine") or table.request.columns.get(role) is not None:
             raise _missing(table, role)
     if not time_role(table):
         for one in table.best("total")[:1]:
             table.use("total", one)
-    for role in ("job", "machine", time_role(table) or "duration"):
-        if role not in table.used:
-            raise _missing(table, role)
+    if not time_role(table):
+        raise _missing(table, "duration")
     ready = table.used.get("ready")
     if ready and ready.roles["ready"][0] == LAST_RANK and "release" not in table.used:
         raise _fault(

@@ -87,7 +87,9 @@ def _stacked(role: str, fields: list[Field], rows: Ints, places: Ints) -> Field:
 
 
 def _with_unit(text: str, one: Field) -> str:
-    return f"{text} {one.heading.unit}" if one.heading.unit and text[-1:].isdigit() else text
+    # A title such as "S" or "M" is the name of a machine.
+    has_unit = one.heading.unit and len(one.heading.title) > 1 and text[-1:].isdigit()
+    return f"{text} {one.heading.unit}" if has_unit else text
 
 
 def route_and_times_by_machine(table: Table, job: Field) -> str | None:

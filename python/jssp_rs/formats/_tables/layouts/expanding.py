@@ -55,7 +55,10 @@ def expand_by_lists(
     rank = NAMED if first.is_named else (0, -1)
     machine = Field(Heading(first.heading.title), {"machine": rank}, names, label=first.label)
     roles = {role: rank for role, rank in last.roles.items() if role in TIMES}
-    timed = replace(last, roles=roles or {"duration": (0, -1)}, cells=amounts, position=0)
+    heading = last.heading if len(last.heading.title) > 1 else Heading(last.heading.title)
+    timed = replace(
+        last, heading=heading, roles=roles or {"duration": (0, -1)}, cells=amounts, position=0
+    )
     expand(table, rows, sources, [machine, timed], is_choice)
 
 
