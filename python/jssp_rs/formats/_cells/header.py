@@ -147,7 +147,7 @@ def _continues(header: Header, cells: list[str]) -> bool:
     """Whether the row under a header gives units, another language, or the rest of its titles."""
     is_more = False
     for roles, cell in zip_longest(header.roles, cells):
-        if cell and is_numeric(cell):
+        if cell and re.search(r"\d", cell) and not heading_of(cell).roles:
             return False
         if cell and roles and {"job", "machine", "route"} & roles.keys():
             is_title = (
