@@ -6,13 +6,15 @@
 //! These types are a file format. Their fields and variants are written by position, so any change
 //! to them, or to the types within them, needs a new [`VERSION`] and a reader for the old one.
 
+mod open_pass;
 mod pass;
 mod trend;
 mod widening;
 
 use serde::{Deserialize, Serialize};
 
-pub(super) use self::pass::{OpenPass, PassPlan, PassSummary, Piece, Place};
+pub(super) use self::open_pass::{OpenPass, Place};
+pub(super) use self::pass::{PassPlan, PassSummary, Piece};
 pub(super) use self::trend::CostTrend;
 pub(super) use self::widening::WideningState;
 use super::work::Work;

@@ -1,10 +1,9 @@
-//! A pass of the stage loop as data: what was asked for, and what is left of it.
+//! A pass of the stage loop as data: what was asked for, its pieces, and what it has come to.
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::widening::WideningState;
 use crate::dp::{Counts, Prefixes};
 use crate::model::{Instance, Time};
 use crate::solver::work::Work;
@@ -80,47 +79,5 @@ impl PassSummary {
 
     pub fn absorb(&mut self, other: &Self) {
         (self.found, self.cut, self.divided) = (self.found | other.found, self.cut | other.cut, true);
-    }
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(in crate::solver) struct OpenPass {
-    pub place: Place,
-    pub plan: PassPlan,
-    pub summary: PassSummary,
-    /// The last is next.
-    pub pieces: Vec<Piece>,
-}
-
-/// Where a pass stands in its method's plan.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(in crate::solver) enum Place {
-    /// With each operation's head and tail, which took shaving to find.
-    Widening {
-        state: WideningState,
-        windows: Arc<Vec<[Time; 2]>>,
-    },
-    Ordered {
-        step: usize,
-    },
-    /// Not part of any plan that can be resumed.
-    Unsaved,
-    /// A shop's windows take no shaving, so they are found again.
-    ShopWidening {
-        state: WideningState,
-    },
-}
-
-impl OpenPass {
-    pub(super) fn halve(&self, instance: &Instance) -> Option<[Self; 2]> {
-        let halves = match &self.pieces[..] {
-            [] => return None,
-            [only] => only.halve(instance)?.map(|half| vec![half]),
-            // Pieces that were put aside earlier hold more work, so they are dealt alternately.
-            several => [0, 1].map(|first| several[first..].iter().step_by(2).cloned().collect()),
-        };
-        let mut summary = self.summary;
-        summary.divided = true;
-        Some(halves.map(|pieces| Self { place: self.place.clone(), plan: self.plan, summary, pieces }))
     }
 }
