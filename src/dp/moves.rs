@@ -7,6 +7,9 @@ use super::stage::{Link, Stage};
 use super::{Counts, Space};
 use crate::model::{Buffer, Halt, LimitCheck, Limits, Word};
 
+/// The parents whose moves set the promise that a stage asks for. That is right to about a twentieth.
+const SAMPLE: usize = 256;
+
 /// A child that is not built yet.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Move {
@@ -66,7 +69,28 @@ impl<'a> Expander<'a> {
         Self { ops: Vec::new(), unsorted: Buffer::new(limits), check: LimitCheck::new(limits) }
     }
 
-    /// Lists the moves from some parents. [`deal`](Self::deal) hands them over.
+    /// The promise that a move needs for about `wanted` of the stage's moves to have it, from a sample of the parents.
+    pub fn least_promise<S: Space>(
+        &mut self,
+        space: &S,
+        scratch: &mut S::Scratch,
+        stage: &Stage<S::Word>,
+        wanted: usize,
+    ) -> Option<f32> {
+        let sample = (0..stage.slots.len()).step_by(stage.slots.len().div_ceil(SAMPLE).max(1));
+        let (wanted, mut promises) =
+            (wanted.saturating_mul(sample.len()).div_ceil(stage.slots.len().max(1)), Vec::new());
+        for row in sample.map(|parent| stage.row(parent)) {
+            self.ops.clear();
+            space.expand(scratch, row, &mut self.ops, &mut Counts::default());
+            for &op in &self.ops {
+                promises.push(space.promise(scratch, row, op as usize)?);
+            }
+        }
+        (wanted < promises.len()).then(|| *promises.select_nth_unstable_by(wanted, |a, b| b.total_cmp(a)).1)
+    }
+
+    /// Lists the moves from some parents, but for those of too little promise. [`deal`](Self::deal) hands them over.
     pub fn expand<S: Space>(
         &mut self,
         space: &S,
@@ -74,6 +98,7 @@ impl<'a> Expander<'a> {
         hasher: &Hasher,
         stage: &Stage<S::Word>,
         parents: Range<usize>,
+        least_promise: Option<f32>,
     ) -> Result<Counts, Halt> {
         let mut passed_over = Counts::default();
         self.unsorted.clear();
@@ -81,6 +106,11 @@ impl<'a> Expander<'a> {
             let row = stage.row(parent);
             self.ops.clear();
             space.expand(scratch, row, &mut self.ops, &mut passed_over);
+            if let Some(least) = least_promise {
+                let before = self.ops.len();
+                self.ops.retain(|&op| space.promise(scratch, row, op as usize).is_none_or(|promise| promise >= least));
+                passed_over.cut += before - self.ops.len();
+            }
             let hash = hasher.of(space.shape().steps_of(row));
             self.unsorted.make_room(self.ops.len())?;
             self.unsorted.extend(self.ops.iter().map(|&op| Move {

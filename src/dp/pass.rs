@@ -20,6 +20,13 @@ const MAX_TASKS: usize = 256;
 /// The fewest parents in a task of expansion, which is far cheaper than building the children.
 const EXPANSION_GRAIN: usize = 256;
 
+/// Once the beam cuts, a stage builds only enough children for about this many times its width to reach it.
+/// It then has nine in ten of the states that it would have kept from all.
+const SURPLUS: f64 = 1.2;
+
+/// And this many more, since a narrow beam can lose most of its children by chance.
+const SPARE_MOVES: usize = 8;
+
 #[derive(Clone, Copy, Debug)]
 pub struct PassOptions {
     /// The most states that a stage keeps.
@@ -42,6 +49,8 @@ pub struct Pass<'a, S: Space> {
     step_bytes: usize,
     link_bytes: usize,
     generated: u64,
+    /// If the beam cut the last stage: how many moves should fill the next.
+    moves_wanted: Option<usize>,
     cut: bool,
     proven: Time,
 }
@@ -71,6 +80,7 @@ impl<'a, S: Space> Pass<'a, S> {
             step_bytes: 0,
             link_bytes: 0,
             generated: 0,
+            moves_wanted: None,
             cut: false,
             proven: 0,
         })
@@ -117,12 +127,19 @@ impl<'a, S: Space> Pass<'a, S> {
         let chunks = (parents / EXPANSION_GRAIN).clamp(1, MAX_TASKS);
         let threads = self.add_workers(shards);
 
-        let mut counts = self.expand(threads, chunks, shards)?;
+        let Worker { expander, scratch, .. } = &mut self.workers[0];
+        let least_promise =
+            self.moves_wanted.and_then(|wanted| expander.least_promise(self.space, scratch, &self.stage, wanted));
+        let mut counts = self.expand(threads, chunks, shards, least_promise)?;
+        let (unbuilt, count) = (counts.cut, self.moves[..chunks].iter().map(Moves::count).sum::<usize>());
+        let ranked = self.options.beam.is_some_and(|beam| count > beam);
         watch.lap(Phase::Expand);
 
         // Each shard is grouped by λ, and its children are bounded and tested for dominance.
         let (stage, moves, workers) = (&self.stage, &self.moves[..chunks], &mut self.workers[..threads]);
-        run_tasks(workers, 0..shards, Worker::begin_stage, |worker, shard| worker.process(stage, moves, shard))?;
+        run_tasks(workers, 0..shards, Worker::begin_stage, |worker, shard| {
+            worker.process(stage, moves, shard, ranked)
+        })?;
         watch.lap_parallel(workers.iter().map(|worker| &worker.output.watch));
         self.limits.check()?;
         workers.iter().for_each(|worker| counts += worker.output.counts);
@@ -138,9 +155,14 @@ impl<'a, S: Space> Pass<'a, S> {
 
         // The next step is taken to multiply the states a little more than this one did.
         let expected = |count: usize| (1.1 * count as f64 * counts.kept as f64 / parents as f64) as usize;
-        let moves = self.moves[..chunks].iter().map(Moves::count).sum();
-        self.step_bytes = self.step_bytes.max(self.bytes_of_step(counts.kept, expected(moves), expected(survivors)));
-        self.generated += counts.generated() as u64;
+        self.step_bytes = self.step_bytes.max(self.bytes_of_step(counts.kept, expected(count), expected(survivors)));
+        self.generated += (counts.generated() - if least_promise.is_some() { unbuilt } else { 0 }) as u64;
+        let moves_for = |beam: usize| (SURPLUS * beam as f64 * count as f64 / survivors.max(1) as f64) as usize;
+        self.moves_wanted = self
+            .options
+            .beam
+            .filter(|_| ranked && counts.cut > 0)
+            .map(|beam| moves_for(beam).saturating_add(SPARE_MOVES));
         Ok(StageStats { counts, memory: self.limits.memory_used(), seconds: watch.seconds })
     }
 
@@ -161,7 +183,13 @@ impl<'a, S: Space> Pass<'a, S> {
             + (moves * size_of::<Move>() + survivors * size_of::<Survivor>()) * 3 / 2
     }
 
-    fn expand(&mut self, threads: usize, chunks: usize, shards: usize) -> Result<Counts, Halt> {
+    fn expand(
+        &mut self,
+        threads: usize,
+        chunks: usize,
+        shards: usize,
+        least_promise: Option<f32>,
+    ) -> Result<Counts, Halt> {
         while self.moves.len() < chunks {
             self.moves.push(Moves::new(self.limits));
         }
@@ -179,6 +207,7 @@ impl<'a, S: Space> Pass<'a, S> {
                     hasher,
                     stage,
                     border(chunk)..border(chunk + 1),
+                    least_promise,
                 )?;
                 worker.expander.deal(shards, moves)
             },

@@ -85,6 +85,12 @@ pub trait Space: Sync {
     /// Adds to `ops` the operations worth appending to `parent`, and counts those passed over.
     fn expand(&self, scratch: &mut Self::Scratch, parent: &[Self::Word], ops: &mut Vec<u32>, passed_over: &mut Counts);
 
+    /// A guess at how well the child that appends `op` would rank, for far less than it takes to build: the more,
+    /// the better. It is asked only of a parent that was ranked.
+    fn promise(&self, _scratch: &mut Self::Scratch, _parent: &[Self::Word], _op: usize) -> Option<f32> {
+        None
+    }
+
     /// Writes a child's offer, and a need that is at most its real one.
     fn preview(&self, _parent: &[Self::Word], _op: usize, _header: &mut [Self::Word]) {}
 

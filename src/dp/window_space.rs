@@ -1,14 +1,16 @@
 //! The state space of `"dp"`: when each job and machine is free, and the time windows of the rest.
 //!
-//! A row is the windows, then the offer (free times), the need (earliest starts) and λ. Offer and
+//! A row is the windows, then the offer (free times), the need (earliest starts), λ and each machine's room. Offer and
 //! need have a word for each job, one for each machine, and a last one for the makespan.
-
-use wide::f32x8;
 
 use super::space::{Shape, Verdict};
 use super::{Counts, Space};
 use crate::model::{Instance, PACK, Schedule, Time};
-use crate::windows::{Lane, Layout, Propagator, Side};
+use crate::windows::{Closer, Lane, Layout, Propagator, RoomMeter, Side};
+
+/// The room that a child is expected to lose for each unit of time by which its move pushes an operation on another
+/// machine. It was fitted to tell the children that a beam keeps, on random instances.
+const WAIT_PRICE: f32 = 2.5;
 
 /// Builds schedules from one end of time: from the start, or mirrored, from the finish.
 ///
@@ -26,8 +28,6 @@ pub struct WindowSpace<'a, W: Lane> {
     /// Job by job, its operations in the order of this direction, then an end mark.
     routes: Vec<Step<W>>,
     route_starts: Vec<u32>,
-    /// One for each pair of cells.
-    durations: Vec<W>,
 }
 
 #[derive(Clone, Copy)]
@@ -39,8 +39,10 @@ struct Step<W> {
 }
 
 pub struct Scratch<'a, W: Lane> {
-    propagator: Propagator<'a, W>,
-    spans: Vec<W>,
+    closer: Closer<'a, W>,
+    meter: RoomMeter,
+    /// The cells of one machine, as a move would leave them.
+    trial: Vec<W>,
 }
 
 impl<'a, W: Lane> WindowSpace<'a, W> {
@@ -77,7 +79,8 @@ impl<'a, W: Lane> WindowSpace<'a, W> {
         let padded = times.next_multiple_of(PACK);
         let steps = 2 * padded..2 * padded + instance.job_count().next_multiple_of(PACK);
         let shape = Shape {
-            len: (header + steps.end).max(windows.len()),
+            len: (header + steps.end + (layout.machine_count() * size_of::<f32>()).div_ceil(size_of::<W>()))
+                .max(windows.len()),
             header,
             steps,
             offer: 0..padded,
@@ -88,19 +91,7 @@ impl<'a, W: Lane> WindowSpace<'a, W> {
                 .collect(),
             scale: 1,
         };
-        let durations = layout.durations().iter().step_by(2).copied().collect();
-        Self {
-            instance,
-            layout,
-            side,
-            windows,
-            propagator,
-            floor: W::of(floor),
-            shape,
-            routes,
-            route_starts,
-            durations,
-        }
+        Self { instance, layout, side, windows, propagator, floor: W::of(floor), shape, routes, route_starts }
     }
 
     /// The schedule of a complete sequence.
@@ -138,41 +129,51 @@ impl<'a, W: Lane> WindowSpace<'a, W> {
         windows[self.layout.cells_on(machine)].as_chunks::<2>().0.iter().map(move |pair| pair[side])
     }
 
-    /// Writes the need: no completion that meets the target uses a job or a machine sooner, or ends
-    /// sooner. So it also fits after any state of the class whose offer is within that need.
+    /// Brings a machine's need up to date. Its room has to be measured again.
     ///
-    /// `spans` gets each operation's head, duration and tail together, or -1 once it is scheduled.
-    /// They bound the makespan, since the operations left can move later until they just meet the target.
+    /// No completion that meets the target uses a job or a machine sooner than its need, or ends sooner
+    /// than the bound. So it also fits after any state of the class whose offer is within that need.
     #[inline]
-    fn write_need(&self, row: &mut [W], spans: &mut [W]) {
-        let (windows, header) = row.split_at_mut(self.shape.header);
+    fn review_machine(&self, windows: &[W], header: &mut [W], machine: usize) {
+        let need = self.heads_on(windows, machine).fold(W::FAR, W::min);
+        header[self.shape.need.start + self.instance.job_count() + machine] = need;
+        self.rooms_mut(header)[machine] = f32::NAN.to_ne_bytes();
+    }
+
+    /// Brings the jobs' needs up to date, and the bound. `span` is some open operation's head, duration and tail
+    /// together. That bounds the makespan, since the operations left can move later until they just meet the target.
+    #[inline]
+    fn review_jobs(&self, windows: &[W], header: &mut [W], span: Time) {
         let (times, steps) = header.split_at_mut(self.shape.steps.start);
-        let (offer, need) = times.split_at_mut(self.shape.need.start);
-        let (jobs, machines) = need.split_at_mut(self.instance.job_count());
-        for (need, step) in jobs.iter_mut().zip(self.next_steps(steps)) {
+        for (need, step) in times[self.shape.need.start..].iter_mut().zip(self.next_steps(steps)) {
             *need = windows[step.cell as usize];
         }
-        for (machine, need) in machines[..self.layout.machine_count()].iter_mut().enumerate() {
-            *need = self.heads_on(windows, machine).fold(W::FAR, W::min);
-        }
-        for ((span, &[head, tail]), &duration) in spans.iter_mut().zip(windows.as_chunks::<2>().0).zip(&self.durations)
-        {
-            *span = if head < W::FAR { (head + tail).min(W::FAR) + duration } else { W::ZERO - W::ONE };
-        }
-        let last = self.shape.bound - self.shape.need.start;
-        need[last] = spans.iter().copied().fold(offer[last].max(self.floor), W::max);
+        let makespan = times[self.shape.bound - self.shape.need.start];
+        times[self.shape.bound] = times[self.shape.bound].max(makespan).max(W::of(span));
     }
-}
 
-/// The beam keeps the states with the most room, measured as the sum of the roots of the slacks.
-/// The sum is taken in the same order on every processor.
-#[inline]
-fn rank<W: Lane>(spans: &[W], target: W) -> i64 {
-    let slack = |span: W| if span < W::ZERO { 0.0 } else { (target - span).float() };
-    let room =
-        spans.as_chunks::<PACK>().0.iter().fold(f32x8::ZERO, |sum, spans| sum + f32x8::new(spans.map(slack)).sqrt());
-    // The bits of a float that is not negative are in the order of its value.
-    -i64::from(room.to_array().iter().sum::<f32>().abs().to_bits())
+    /// Each machine's room, as the bytes of a float. It is not a number until it has been measured.
+    #[inline]
+    fn rooms_mut<'h>(&self, header: &'h mut [W]) -> &'h mut [[u8; 4]] {
+        &mut bytemuck::cast_slice_mut(&mut header[self.shape.steps.end..]).as_chunks_mut().0
+            [..self.layout.machine_count()]
+    }
+
+    /// The beam keeps the states with the most room. A child measures only the machines that its move has changed.
+    #[inline]
+    fn rank(&self, meter: &mut RoomMeter, windows: &[W], header: &mut [W]) -> i64 {
+        let mut total = 0.0;
+        for (machine, room) in self.rooms_mut(header).iter_mut().enumerate() {
+            if f32::from_ne_bytes(*room).is_nan() {
+                let cells = self.layout.cells_on(machine);
+                let (own, durations) = (&windows[cells.clone()], &self.layout.durations()[cells]);
+                *room = meter.room(own, durations, self.side as usize).to_ne_bytes();
+            }
+            total += f32::from_ne_bytes(*room);
+        }
+        // The bits of a float's magnitude are in the order of its value.
+        i64::from(total.abs().to_bits()) * if total < 0.0 { 1 } else { -1 }
+    }
 }
 
 impl<'a, W: Lane> Space for WindowSpace<'a, W> {
@@ -192,13 +193,14 @@ impl<'a, W: Lane> Space for WindowSpace<'a, W> {
 
     fn scratch(&self) -> Self::Scratch {
         Scratch {
-            propagator: self.propagator.twin(),
-            spans: vec![W::ZERO - W::ONE; self.durations.len().next_multiple_of(PACK)],
+            closer: Closer::new(self.propagator.twin()),
+            meter: RoomMeter::new(self.propagator.vectors(), self.propagator.target()),
+            trial: Vec::new(),
         }
     }
 
     fn filtered(&self, scratch: &Self::Scratch) -> u64 {
-        scratch.propagator.work()
+        scratch.closer.work() + scratch.meter.work()
     }
 
     fn root(&self) -> Vec<W> {
@@ -212,7 +214,12 @@ impl<'a, W: Lane> Space for WindowSpace<'a, W> {
                 offer[self.instance.job_count() + machine] = W::of(self.instance.ready(self.instance.machine(op)));
             }
         }
-        self.write_need(&mut row, &mut self.scratch().spans);
+        let (windows, header) = row.split_at_mut(self.shape.header);
+        header[self.shape.bound] = self.floor;
+        (0..self.layout.machine_count()).for_each(|machine| self.review_machine(windows, header, machine));
+        let spans = windows.as_chunks::<2>().0.iter().zip(self.layout.durations().iter().step_by(2));
+        let longest = spans.map(|(cells, duration)| cells[0].time() + duration.time() + cells[1].time()).max();
+        self.review_jobs(windows, header, longest.unwrap_or(0));
         row
     }
 
@@ -237,6 +244,32 @@ impl<'a, W: Lane> Space for WindowSpace<'a, W> {
         }
     }
 
+    /// The parent's room, with the change on the move's own machine, less a price for the waits that it
+    /// hands on along the other jobs.
+    fn promise(&self, scratch: &mut Self::Scratch, parent: &[W], op: usize) -> Option<f32> {
+        let (cell, side) = (self.layout.cell(op, self.side), self.side as usize);
+        let (machine, end) = (self.layout.machine(cell), parent[cell] + self.layout.duration(cell));
+        let (cells, trial, mut waits) = (self.layout.cells_on(machine), &mut scratch.trial, 0.0);
+        parent[cells.clone()].clone_into(trial);
+        trial[cell - side - cells.start..][..2].fill(W::FAR);
+        for (pair, other) in trial.as_chunks_mut::<2>().0.iter_mut().zip((cells.start + side..).step_by(2)) {
+            if pair[side] < end {
+                pair[side] = end;
+                let (mut next, mut start) = (self.layout.next(other), end + self.layout.duration(other));
+                while parent[next] < start.min(W::FAR) {
+                    waits += (start - parent[next]).float();
+                    (next, start) = (self.layout.next(next), start.min(W::FAR) + self.layout.duration(next));
+                }
+            }
+        }
+        let rooms = &bytemuck::cast_slice(&parent[self.shape.header + self.shape.steps.end..]).as_chunks().0;
+        let rooms = &rooms[..self.layout.machine_count()];
+        let others =
+            rooms.iter().map(|&room| f32::from_ne_bytes(room)).sum::<f32>() - f32::from_ne_bytes(rooms[machine]);
+        let own = scratch.meter.room(trial, &self.layout.durations()[cells], side);
+        Some(others + own - WAIT_PRICE * waits).filter(|promise| !promise.is_nan())
+    }
+
     fn preview(&self, parent: &[W], op: usize, header: &mut [W]) {
         let (cell, end) = self.append(header, op);
         let (job, machine) = (self.instance.job(op), self.layout.machine(cell));
@@ -255,10 +288,14 @@ impl<'a, W: Lane> Space for WindowSpace<'a, W> {
 
     fn build(&self, scratch: &mut Self::Scratch, row: &mut [W], op: usize, ranked: bool) -> Verdict {
         let (cell, end) = self.append(&mut row[self.shape.header..], op);
-        if !scratch.propagator.close(row, cell, end) {
+        if !scratch.closer.close(row, cell, end) {
             return Verdict::Bounded;
         }
-        self.write_need(row, &mut scratch.spans);
-        Verdict::Alive { rank: if ranked { rank(&scratch.spans, W::of(scratch.propagator.target())) } else { 0 } }
+        let (windows, header) = row.split_at_mut(self.shape.header);
+        while let Some(machine) = scratch.closer.next_changed() {
+            self.review_machine(windows, header, machine);
+        }
+        self.review_jobs(windows, header, scratch.closer.longest_span());
+        Verdict::Alive { rank: if ranked { self.rank(&mut scratch.meter, windows, header) } else { 0 } }
     }
 }

@@ -92,7 +92,8 @@ impl<'a, S: Space> Worker<'a, S> {
         (output.counts, output.least_bound, output.watch) = (Counts::default(), Time::MAX, Stopwatch::start());
     }
 
-    pub fn process(&mut self, stage: &Stage<S::Word>, moves: &[Moves], shard: usize) -> Result<(), Halt> {
+    /// The children need to be `ranked` only if the beam may have to choose among them.
+    pub fn process(&mut self, stage: &Stage<S::Word>, moves: &[Moves], shard: usize, ranked: bool) -> Result<(), Halt> {
         let first_survivor = self.output.survivors.len();
         self.classes.group(self.space, stage, moves, shard)?;
         self.output.watch.lap(Phase::Group);
@@ -100,7 +101,7 @@ impl<'a, S: Space> Worker<'a, S> {
         while next < self.classes.count() {
             let classes = self.gather(stage, next)?;
             self.output.watch.lap(Phase::Dominate);
-            self.build(stage, classes.clone())?;
+            self.build(stage, classes.clone(), ranked)?;
             self.output.watch.lap(Phase::Bound);
             self.keep_undominated(stage)?;
             next = classes.end;
@@ -166,7 +167,7 @@ impl<'a, S: Space> Worker<'a, S> {
     }
 
     /// Builds and bounds the batch's children.
-    fn build(&mut self, stage: &Stage<S::Word>, classes: Range<usize>) -> Result<(), Halt> {
+    fn build(&mut self, stage: &Stage<S::Word>, classes: Range<usize>, ranked: bool) -> Result<(), Halt> {
         let (len, batch) = (self.space.shape().len, &mut self.batch);
         batch.rows.clear();
         batch.built.clear();
@@ -178,12 +179,7 @@ impl<'a, S: Space> Worker<'a, S> {
                 let at = batch.rows.len();
                 batch.rows.make_room(len)?;
                 batch.rows.extend_from_slice(stage.row(link.parent as usize));
-                let verdict = self.space.build(
-                    &mut self.scratch,
-                    &mut batch.rows[at..],
-                    link.op as usize,
-                    self.options.beam.is_some(),
-                );
+                let verdict = self.space.build(&mut self.scratch, &mut batch.rows[at..], link.op as usize, ranked);
                 self.output.counts.delayed += usize::from(verdict == Verdict::Delayed);
                 self.output.counts.bounded += usize::from(verdict == Verdict::Bounded);
                 if matches!(verdict, Verdict::Alive { .. }) || (S::PREVIEWS && verdict == Verdict::Bounded) {

@@ -4,6 +4,7 @@
 //! The two are stored side by side as *cells*, so every rule is written once: read from the other
 //! side, a tail is a head of the mirrored instance.
 
+mod closing;
 mod kernel;
 mod layout;
 mod long_machine;
@@ -12,7 +13,8 @@ mod queue;
 mod shave;
 mod shop;
 
-pub use kernel::{Lane, Vectors};
+pub use closing::Closer;
+pub use kernel::{Lane, RoomMeter, Vectors};
 pub use layout::{Layout, Side};
 pub use propagate::Propagator;
 pub use shave::{Shaved, shave};

@@ -21,7 +21,7 @@ pub struct Propagator<'a, W: Lane> {
     vectors: Vectors,
     kernel: Kernel<W>,
     long: LongFilter,
-    lifts: Vec<Lift<W>>,
+    pub(super) lifts: Vec<Lift<W>>,
     queue: Queue,
     work: u64,
     next_check: u64,
@@ -64,6 +64,10 @@ impl<'a, W: Lane> Propagator<'a, W> {
         self.target
     }
 
+    pub fn vectors(&self) -> Vectors {
+        self.vectors
+    }
+
     /// The operations filtered so far: a measure of time that is the same in every run.
     pub fn work(&self) -> u64 {
         self.work
@@ -102,18 +106,6 @@ impl<'a, W: Lane> Propagator<'a, W> {
         true
     }
 
-    /// Takes out the operation at `cell`, which ends at `end` and before all that is left of its job
-    /// and its machine, and propagates that.
-    #[inline]
-    pub fn close(&mut self, windows: &mut [W], cell: usize, end: W) -> bool {
-        (windows[cell], windows[cell ^ 1]) = (W::FAR, W::FAR);
-        let cells = self.layout.cells_on(self.layout.machine(cell));
-        let mut later = (cells.start + cell % 2..cells.end).step_by(2);
-        later.all(|other| self.raise(windows, other, end.time()))
-            && self.raise(windows, self.layout.next(cell), end.time())
-            && self.propagate(windows)
-    }
-
     /// Filters each machine whose windows have changed, until none has.
     pub fn propagate(&mut self, windows: &mut [W]) -> bool {
         while let Some(machine) = self.queue.pop() {
@@ -121,32 +113,42 @@ impl<'a, W: Lane> Propagator<'a, W> {
                 self.queue.clear();
                 return false;
             }
-            if self.work >= self.next_check {
-                self.next_check = self.work + WORK_PER_CHECK;
-                if self.work >= self.work_limit || self.limits.check().is_err() {
-                    self.queue.clear();
-                }
+            if self.is_due_to_stop() {
+                self.queue.clear();
             }
         }
         true
     }
 
     #[inline]
+    pub(super) fn is_due_to_stop(&mut self) -> bool {
+        self.work >= self.next_check && {
+            self.next_check = self.work + WORK_PER_CHECK;
+            self.work >= self.work_limit || self.limits.check().is_err()
+        }
+    }
+
+    #[inline]
     fn filter(&mut self, windows: &mut [W], machine: usize) -> bool {
         let cells = self.layout.cells_on(machine);
-        let (own, durations, count) = (&windows[cells.start..], &self.layout.durations[cells.start..], cells.len() / 2);
+        self.find_lifts(&windows[cells.start..], &self.layout.durations[cells.start..], cells.len() / 2)
+            && (0..self.lifts.len()).all(|at| {
+                let (cell, value) = self.lifts[at];
+                self.raise(windows, cells.start + cell as usize, value.time())
+            })
+    }
+
+    /// Fills `lifts` for the machine whose `count` operations begin these rows. Returns `false` if it is overloaded.
+    #[inline]
+    pub(super) fn find_lifts(&mut self, cells: &[W], durations: &[W], count: usize) -> bool {
         // The kernels take longer for each operation once a machine fills more than one vector.
         self.work += (count * count.clamp(16, MAX_OPS) / 16) as u64;
         self.lifts.clear();
-        let fits = if count <= MAX_OPS {
-            self.kernel.filter(own, durations, count, W::of(self.target), &mut self.lifts)
+        if count <= MAX_OPS {
+            self.kernel.filter(cells, durations, count, W::of(self.target), &mut self.lifts)
         } else {
-            self.long.filter(&own[..cells.len()], durations, self.target, &mut self.lifts)
-        };
-        fits && (0..self.lifts.len()).all(|at| {
-            let (cell, value) = self.lifts[at];
-            self.raise(windows, cells.start + cell as usize, value.time())
-        })
+            self.long.filter(&cells[..2 * count], durations, self.target, &mut self.lifts)
+        }
     }
 }
 

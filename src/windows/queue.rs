@@ -22,6 +22,14 @@ impl Queue {
     }
 
     #[inline]
+    pub fn push_if(&mut self, filter: usize, wanted: bool) {
+        let at = self.back & (self.ring.len() - 1);
+        self.ring[at] = filter as u32;
+        self.back += usize::from(wanted & !self.waiting[filter]);
+        self.waiting[filter] |= wanted;
+    }
+
+    #[inline]
     pub fn pop(&mut self) -> Option<usize> {
         (self.front != self.back).then(|| {
             let filter = self.ring[self.front & (self.ring.len() - 1)] as usize;

@@ -6,6 +6,7 @@
 
 mod lanes;
 pub(super) mod plain;
+mod room;
 #[cfg(test)]
 pub(super) mod testing;
 mod vector;
@@ -13,6 +14,7 @@ mod vector;
 mod x86;
 
 use self::lanes::{Machine, Scratch};
+pub use self::room::RoomMeter;
 use super::Lift;
 use crate::model::Word;
 

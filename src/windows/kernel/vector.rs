@@ -101,7 +101,6 @@ macro_rules! inline_unsafe {
         }
     )*};
 }
-#[cfg(target_arch = "x86_64")]
 pub(super) use inline_unsafe;
 
 baseline!(wide::i16x8, i16, 8);

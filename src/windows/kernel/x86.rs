@@ -3,6 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::lanes::{self, Machine, Scratch};
+use super::room::{self, Arithmetic, Tasks};
 use super::vector::{Vector, inline_unsafe};
 use crate::windows::Lift;
 
@@ -36,6 +37,38 @@ pub unsafe fn filter_avx512<V: Vector>(
 ) -> bool {
     // SAFETY: the contract is the caller's.
     unsafe { lanes::filter::<V>(scratch, machine, lifts) }
+}
+
+/// # Safety
+/// As [`room::sweep`], on a processor for which [`has_avx2`] holds.
+#[target_feature(enable = "avx2")]
+pub unsafe fn sweep_avx2(tasks: &mut Tasks) -> [i32; 3] {
+    // SAFETY: the contract is the caller's.
+    unsafe { room::sweep::<I16x16>(tasks) }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn quotients(parts: __m256i, wholes: __m256i) -> __m256i {
+    let scaled = _mm256_mul_ps(_mm256_cvtepi32_ps(parts), _mm256_set1_ps(room::ONE));
+    _mm256_cvttps_epi32(_mm256_div_ps(scaled, _mm256_cvtepi32_ps(wholes)))
+}
+
+impl Arithmetic for I16x16 {
+    inline_unsafe! {
+        fn mul_high(self, other: Self) -> Self { Self(_mm256_mulhi_epi16(self.0, other.0)) }
+        fn fraction_of(self, whole: Self) -> Self {
+            let zero = _mm256_setzero_si256();
+            let low = quotients(_mm256_unpacklo_epi16(self.0, zero), _mm256_unpacklo_epi16(whole.0, zero));
+            let high = quotients(_mm256_unpackhi_epi16(self.0, zero), _mm256_unpackhi_epi16(whole.0, zero));
+            Self(_mm256_packs_epi32(low, high))
+        }
+        fn dot(self, other: Self, shift: i32) -> i32 {
+            let pairs = _mm256_sra_epi32(_mm256_madd_epi16(self.0, other.0), _mm_cvtsi32_si128(shift));
+            let halves = _mm_add_epi32(_mm256_castsi256_si128(pairs), _mm256_extracti128_si256::<1>(pairs));
+            bytemuck::cast::<_, wide::i32x4>(halves).reduce_add()
+        }
+    }
 }
 
 macro_rules! avx2 {
