@@ -31,24 +31,12 @@ def passes() -> None:
 def threads() -> None:
     """the last pass at beam=10000: the medians of five pairs of runs"""
     header("instance", "one thread, s", "two threads, s", "speed-up")
+    options = {"method": "dp", "beam": 10_000}
     for name in ("la21", "la25"):
-        runs = [ours(jssp_rs.load(name), beam=10_000, threads=count) for count in [1, 2] * 5]
+        runs = [ours(jssp_rs.load(name), **options, threads=count) for count in [1, 2] * 5]
         seconds = [_stats(run).passes[-1].seconds for run in runs]
         one, two = median(seconds[0::2]), median(seconds[1::2])
         row(name, one, two, one / two)
-
-
-def beam() -> None:
-    """beam=50000, beside its own tabu start and the thesis' best at any width"""
-    header("instance", "best known", "thesis", "tabu start", "makespan", "bound", "seconds", "MB")
-    runs = [run for run in thesis_runs() if run["beam"]]
-    for name in dict.fromkeys(run["instance"] for run in runs):
-        thesis = min(int(run["makespan"]) for run in runs if run["instance"] == name)
-        run = ours(jssp_rs.load(name), beam=50_000)
-        history = _stats(run).history
-        start = [one.makespan for one in history if one.source in ("dispatch", "tabu")][-1]
-        known = jssp_rs.best_known(name).upper
-        row(name, known, thesis, start, run.makespan, run.lower_bound, run.seconds, run.megabytes)
 
 
 def alone() -> None:
@@ -64,7 +52,9 @@ def widths() -> None:
     """ten times the beam; memory is what the run counts against its limit"""
     header("instance", "beam", "seconds", "MB", "times the seconds", "times the MB")
     for name in ("la21", "la29"):
-        narrow, wide = (ours(jssp_rs.load(name), beam=width) for width in (5000, 50_000))
+        narrow, wide = (
+            ours(jssp_rs.load(name), method="dp", beam=width) for width in (5000, 50_000)
+        )
         small, large = (_stats(run).peak_memory / 1e6 for run in (narrow, wide))
         row(name, 5000, narrow.seconds, small, "", "")
         row(name, 50_000, wide.seconds, large, wide.seconds / narrow.seconds, large / small)
@@ -76,4 +66,4 @@ def _stats(run: Measurement) -> jssp_rs.Stats:
 
 
 if __name__ == "__main__":
-    run_parts([exact, passes, threads, beam, alone, widths])
+    run_parts([exact, passes, threads, alone, widths])

@@ -8,16 +8,20 @@ import platform
 import resource
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import jssp_rs
 
+T = TypeVar("T")
+
 THREADS = 2
 MEGABYTE = 10**6
+_DEFAULTS = {"threads": THREADS, "memory_limit": "8GB"}
 
 TEN_BY_TEN = [
     "ft10",
@@ -44,7 +48,7 @@ class Measurement:
         return self.makespan == self.lower_bound
 
 
-def isolated(measure: Callable[..., Measurement], *arguments: Any, **options: Any) -> Measurement:
+def isolated(measure: Callable[..., T], *arguments: Any, **options: Any) -> T:
     """Measure in a fresh process, so that peak memory is the run's own."""
     with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
         return pool.submit(measure, *arguments, **options).result()
@@ -68,9 +72,31 @@ def _solve(instance: jssp_rs.Instance, **options: Any) -> Measurement:
 
 
 def ours(instance: jssp_rs.Instance, **options: Any) -> Measurement:
-    run = isolated(_solve, instance, **{"threads": THREADS, "memory_limit": "8GB"} | options)
+    run = isolated(_solve, instance, **_DEFAULTS | options)
     check_against_best_known(instance, run)
     return run
+
+
+@contextmanager
+def using_build(folder: Path) -> Iterator[None]:
+    """Let `isolated` import the package jssp_rs that lies in `folder`."""
+    if not (folder / "jssp_rs").is_dir():
+        sys.exit(f"{folder} holds no jssp_rs")
+    sys.path.insert(0, str(folder))  # A new process takes over this list.
+    try:
+        yield
+    finally:
+        del sys.path[0]
+
+
+def of_build(folder: Path, name: str, **options: Any) -> Measurement:
+    """Like `ours`, on a bundled instance and by another build."""
+    with using_build(folder):
+        return isolated(_solve_bundled, name, **_DEFAULTS | options)
+
+
+def _solve_bundled(name: str, **options: Any) -> Measurement:
+    return _solve(jssp_rs.load(name), **options)
 
 
 def checked_makespan(instance: jssp_rs.Instance, starts: Any) -> int:

@@ -1,6 +1,8 @@
 """Reports from a run under way."""
 
 import re
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -47,13 +49,54 @@ def test_an_error_in_the_callable_ends_the_run_and_keeps_the_result():
     assert solver.result.stop_reason == "stopped"
 
 
-def test_the_bar_goes_to_standard_error(capsys):
+def test_a_terminal_gets_a_bar_that_fills_as_the_gap_closes(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     result = solve(True)
     out, err = capsys.readouterr()
     assert out == ""
-    last = err.rstrip().rsplit("\r", 1)[-1]
-    figures = rf"makespan {result.makespan}, bound {result.lower_bound}, stage \d+/200, width \d"
-    assert re.match(figures, last)
+    figures = f"makespan {result.makespan}, bound {result.lower_bound}, gap {result.gap:.2%} ("
+    assert err.rstrip().rsplit("\r", 1)[-1].startswith(figures)
+
+    jssp_rs.Solver(jssp_rs.load("ft06"), progress=True).run()
+    assert re.search(r"gap 0.00% \(.*\) \|[█#]+\|", capsys.readouterr().err)
+
+
+def test_a_log_gets_a_line_for_each_gain(capsys):
+    result = solve(True)
+    out, err = capsys.readouterr()
+    assert out == ""
+    line = r" *\d+\.\d s  makespan (\d+), bound (\d+), gap \d+\.\d\d%"
+    figures = [tuple(map(int, re.fullmatch(line, text).groups())) for text in err.splitlines()]
+    assert len(set(figures)) == len(figures)
+    assert figures[-1] == (result.makespan, result.lower_bound)
+
+
+@pytest.mark.parametrize(
+    ("options", "count"),
+    [
+        ({"progress": True}, 1),
+        ({"progress": True, "method": "dp"}, 1),
+        ({}, 0),
+        ({"progress": True, "time_limit": 60}, 0),
+        ({"progress": True, "beam": 50_000}, 0),
+    ],
+    ids=str,
+)
+def test_a_run_without_a_limit_says_once_how_to_end_it(options, count, capsys, monkeypatch):
+    monkeypatch.setattr("jssp_rs._solving.display._NOTICE_SECONDS", 0)
+    solver = jssp_rs.Solver(jssp_rs.load("ta41"), **options)
+    threading.Timer(0.4, solver.stop).start()
+    solver.run()
+    assert capsys.readouterr().err.count("Ctrl-C or time_limit gives the best") == count
+
+
+def test_the_command_says_so_also_when_piped():
+    command = [sys.executable, "-m", "jssp_rs", "solve", "ta41", "--threads", "1"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        notice = process.stderr.readline().decode()
+        process.terminate()
+        assert process.communicate()[1] == b""
+    assert "goes on until there is one. Ctrl-C or --time-limit" in notice
 
 
 @pytest.mark.parametrize("progress", [None, False])

@@ -60,6 +60,7 @@ class OutcomeData(TypedDict):
     history: list[tuple[float, int | None, int, str]]
     objective_history: list[tuple[int | None, int]]  # the objective and its bound, entry for entry
     activity_seconds: dict[str, float]  # by activity, as in ProgressData
+    activity_work: dict[str, float]  # likewise, in the unit of `work_limit`
 
 @type_check_only
 class SequenceData(TypedDict):

@@ -31,6 +31,18 @@ impl Schedule {
         Self::from_sequence(instance, Self { starts, makespan: 0 }.sequence(instance))
     }
 
+    /// For each operation, the longest path that follows it.
+    pub fn tails(&self, instance: &Instance) -> Vec<Time> {
+        let (mut of_job, mut of_machine) = (vec![0; instance.job_count()], vec![0; instance.machine_count()]);
+        let mut tails = vec![0; instance.op_count()];
+        for op in self.sequence(instance).into_iter().rev() {
+            let (job, machine) = (&mut of_job[instance.job(op)], &mut of_machine[instance.machine(op)]);
+            tails[op] = (*job).max(*machine);
+            (*job, *machine) = (tails[op] + instance.duration(op), tails[op] + instance.duration(op));
+        }
+        tails
+    }
+
     /// The operations in an order that every job and machine agrees with.
     pub fn sequence(&self, instance: &Instance) -> Vec<usize> {
         let mut keys: Vec<_> =

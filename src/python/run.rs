@@ -82,6 +82,7 @@ impl Run {
     fn outcome<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let outcome = self.0.wait(Duration::ZERO).unwrap_or_else(|| Err("the run has not ended".into()));
         let outcome = outcome.map_err(PyRuntimeError::new_err)?;
+        let by_activity = |values| Activity::ALL.map(Activity::name).into_iter().zip(values).into_py_dict(py);
         let history = outcome
             .history
             .iter()
@@ -100,7 +101,8 @@ impl Run {
             passes: outcome.passes.iter().map(|pass| pass_data(py, pass)).collect::<PyResult<Vec<_>>>()?,
             history: history.collect::<Vec<_>>(),
             objective_history: objectives.collect::<Vec<_>>(),
-            activity_seconds: Activity::ALL.map(Activity::name).into_iter().zip(outcome.activity_seconds).into_py_dict(py)?,
+            activity_seconds: by_activity(outcome.activity_seconds)?,
+            activity_work: by_activity(outcome.activity_work)?,
         }))
     }
 }

@@ -18,6 +18,9 @@ use crate::windows::Side;
 /// The shortest and the longest slice of work, for each thread.
 const SLICE: (Work, Work) = (work::MILLISECOND / 10, 25 * work::MILLISECOND);
 
+/// Four keep more cores busy than two, for about a third more work in splitting.
+const BEAM_SEARCHERS: usize = 4;
+
 pub(super) struct Context {
     pub problem: Problem,
     /// That of the problem.
@@ -116,6 +119,10 @@ impl Context {
         Some(&self.options.resume.open_work.as_ref()?.search)
     }
 
+    pub fn resumes_splitting(&self) -> bool {
+        matches!(self.resumed(), Some(Search::Splitting { .. }))
+    }
+
     pub fn resumed_pass(&self) -> Option<&OpenPass> {
         if let Search::Stages(pass) = self.resumed()? { Some(pass) } else { None }
     }
@@ -135,6 +142,7 @@ impl Context {
     /// Books work that is done. Fails once the run is due to end, for that or any other reason.
     pub fn spend(&self, work: Work) -> Result<(), Halt> {
         self.work.fetch_add(work, Relaxed);
+        self.incumbent.book_work(work);
         self.limits.check()?;
         if self.work_limit.is_some_and(|limit| self.work() >= limit) { Err(Halt::Work) } else { Ok(()) }
     }
@@ -142,13 +150,14 @@ impl Context {
     /// The walks and subtrees that are searched side by side. Under a beam they are fixed, so that its
     /// schedule does not depend on the threads.
     pub fn searchers(&self) -> usize {
-        if self.options.beam.is_some() { 2 } else { self.options.threads }
+        if self.options.beam.is_some() { BEAM_SEARCHERS } else { self.options.threads }
     }
 
     /// The work that the limits allow, if there are any. It is an estimate that never reads the clock.
     pub fn work_budget(&self) -> Option<Work> {
-        let in_time =
-            |limit: Duration| (limit.as_secs_f64() * (self.searchers() as Work * work::SECOND) as f64) as Work;
+        let in_time = |limit: Duration| {
+            (limit.as_secs_f64() * (self.searchers().min(self.options.threads) as Work * work::SECOND) as f64) as Work
+        };
         self.options.time_limit.map(in_time).into_iter().chain(self.work_limit).min()
     }
 
@@ -228,12 +237,13 @@ fn take_over(incumbent: &Incumbent, problem: &Problem, options: &Options) -> Res
         bound = bound.max(problem.to_value(shop.simple_bound()));
     }
     if let Some(open_work) = open_work {
-        let method = match &open_work.search {
-            Search::Splitting { .. } => Method::Auto,
-            Search::Stages(OpenPass { place: Place::Ordered { .. }, .. }) => Method::Ordered,
-            Search::Stages(_) => Method::Dp,
+        let is_own = match (&open_work.search, options.method) {
+            (Search::Splitting { .. }, method) => method == Method::Auto && options.beam.is_none(),
+            (Search::Stages(OpenPass { place: Place::Ordered { .. }, .. }), method) => method == Method::Ordered,
+            (Search::Stages(_), Method::Auto) => options.beam.is_some(),
+            (Search::Stages(_), method) => method == Method::Dp,
         };
-        if method != options.method {
+        if !is_own {
             return Err("the open pieces are those of another method".into());
         }
         bound = bound.max(problem.instance().simple_bound());

@@ -9,6 +9,7 @@ use std::time::Instant;
 
 use super::open_work::{OpenWork, Piece, Search};
 use super::report::{Activity, Improvement, Outcome, PassRecord, Progress, Snapshot, Standing, StopReason};
+use super::work::{SECOND, Work};
 use crate::dp::StageLinks;
 use crate::model::{Objective, Problem, Schedule, ShopSchedule, Time, verify, verify_shop};
 
@@ -35,6 +36,7 @@ struct State {
     activity: Activity,
     activity_since: f64,
     activity_seconds: [f64; Activity::ALL.len()],
+    activity_work: [Work; Activity::ALL.len()],
 }
 
 impl State {
@@ -62,6 +64,7 @@ impl Incumbent {
             activity: Activity::Dispatch,
             activity_since: 0.0,
             activity_seconds: Default::default(),
+            activity_work: Default::default(),
         };
         Self { problem, started, state: Mutex::new(state) }
     }
@@ -104,6 +107,13 @@ impl Incumbent {
 
     pub fn is_closed(&self) -> bool {
         self.gap().is_empty()
+    }
+
+    /// Counts work for the activity that was begun last.
+    pub fn book_work(&self, work: Work) {
+        let state = &mut *self.lock();
+        let total = &mut state.activity_work[state.activity as usize];
+        *total = total.saturating_add(work);
     }
 
     pub fn begin(&self, activity: Activity) {
@@ -271,6 +281,7 @@ impl Incumbent {
             passes: state.passes.iter().map(in_objectives).collect(),
             history: state.history.clone(),
             activity_seconds: state.activity_seconds,
+            activity_work: state.activity_work.map(|work| work as f64 / SECOND as f64),
         })
     }
 

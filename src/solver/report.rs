@@ -127,4 +127,6 @@ pub struct Outcome {
     pub history: Vec<Improvement>,
     /// By [`Activity::ALL`].
     pub activity_seconds: [f64; Activity::ALL.len()],
+    /// Likewise, in the unit of the work limit.
+    pub activity_work: [f64; Activity::ALL.len()],
 }

@@ -5,8 +5,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use super::context::Context;
-use super::engines::{Root, ShopStages, first_schedule, first_shop_schedule, largest, short_tabu};
+use super::engines::{Root, ShopStages, first_schedule, first_shop_schedule, largest};
 use super::options::{Method, Options};
+use super::plans::helpers::Helpers;
 use super::plans::{ordered, shop};
 use crate::dp::{ShopSpace, Space, StageStats, StageView};
 use crate::model::{Halt, Problem, Time, with_word};
@@ -124,8 +125,8 @@ fn serve(context: &Context, target: Option<Time>, caller: &Caller) -> Result<(),
         });
     }
     first_schedule(context)?;
-    if target.is_none() && parts.tabu {
-        short_tabu(context)?;
+    if target.is_none() {
+        Helpers::short_tabu(context)?.use_up()?;
     }
     let target = target.unwrap_or(incumbent.upper_bound());
     with_word!(largest(context, target), W => {

@@ -18,7 +18,7 @@ def add_progress_flag(output: "argparse._ArgumentGroup") -> None:
     output.add_argument(
         "--progress",
         action=argparse.BooleanOptionalAction,
-        help="a bar on standard error (default: when that is a terminal)",
+        help="show progress on standard error (default: when that is a terminal)",
     )
 
 

@@ -67,6 +67,8 @@ def _stats_json(stats: Stats) -> dict[str, Any]:
             for one in stats.history
         ],
         "activity_seconds": stats.activity_seconds,
+        "activity_work": stats.activity_work,
+        "gains": stats.gains,
         "peak_memory": stats.peak_memory,
         "memory_limit": stats.memory_limit,
         "threads": stats.threads,
@@ -86,12 +88,21 @@ def _stats_text(stats: Stats, objective: str) -> list[str]:
             for one in stats.history
         ),
     )
+    all_work = sum(stats.activity_work.values()) or 1
+    parts = table(
+        ("activity", "work", f"{TITLES[objective]} lowered", "bound raised"),
+        (
+            (name, f"{stats.activity_work[name] / all_work:4.0%}", round(fall, 6), round(rise, 6))
+            for name, (fall, rise) in stats.gains.items()
+        ),
+    )
     totals = (
         f"activities   {_times(stats.activity_seconds)}\n"
         f"peak memory  {stats.peak_memory / 1e6:,.1f} MB of {stats.memory_limit / 1e6:,.1f} MB\n"
         f"threads      {stats.threads}"
     )
-    return [*(_pass_text(index, one) for index, one in enumerate(stats.passes)), history, totals]
+    passes = (_pass_text(index, one) for index, one in enumerate(stats.passes))
+    return [*passes, history, parts, totals]
 
 
 def _pass_text(index: int, one: Pass) -> str:

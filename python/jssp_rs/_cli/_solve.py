@@ -11,6 +11,7 @@ from .._model.instance import Instance, instance_of, shop_of
 from .._model.objectives import OBJECTIVES
 from .._results.result import Result
 from .._solving.dispatch import RULES, dispatch
+from .._solving.display import notice_of_no_limit
 from .._solving.options import DIRECTIONS, METHODS
 from .._solving.solver import Solver
 from .._util.errors import ClusterError
@@ -70,6 +71,9 @@ _OPTIONS = _SEARCH | _LONG_RUNS
 class _TellingSolver(Solver):
     def _announce(self, message: str) -> None:
         say(message)
+
+    def _notice(self) -> str:
+        return notice_of_no_limit(flag("time_limit"))
 
 
 def add_parser(subparsers: Subparsers) -> argparse.ArgumentParser:

@@ -1,7 +1,8 @@
 """The record of a run: counts and times by stage, and the history of makespan and bound."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -125,6 +126,29 @@ class Stats(_ByStage):
     """The limit that the run had, in bytes."""
     threads: int
     """The threads that the run had."""
+    activity_work: dict[str, float] = field(default_factory=dict)
+    """Counted work by activity, in the unit of `work_limit`."""
+
+    @property
+    def gains(self) -> dict[str, tuple[Time, Time]]:
+        """By activity, how far it lowered the objective and how far it raised the bound.
+
+        The first schedule and the first bound are where that starts from, and count for none.
+        """
+        gains: dict[str, tuple[Time, Time]] = dict.fromkeys(self.activity_seconds, (0, 0))
+        for before, after in pairwise(self.history):
+            if after.source in gains:
+                lowered, raised = gains[after.source]
+                if before.objective is not None and after.objective is not None:
+                    lowered += before.objective - after.objective
+                if before.objective_bound > 0 or after.source != "bound":
+                    raised += after.objective_bound - before.objective_bound
+                gains[after.source] = (lowered, raised)
+        return gains
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Release 0.1.0 counted no work by activity."""
+        vars(self).update({"activity_work": {}} | state)
 
     def __repr__(self) -> str:
         passes = "1 pass" if len(self.passes) == 1 else f"{len(self.passes)} passes"
@@ -173,6 +197,7 @@ def stats_of(
         passes=passes,
         history=list(_history(outcome, shop, offset)),
         activity_seconds=outcome["activity_seconds"],
+        activity_work=outcome["activity_work"],
         peak_memory=outcome["peak_memory"],
         memory_limit=memory_limit,
         threads=threads,

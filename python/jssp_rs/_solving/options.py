@@ -66,7 +66,7 @@ class Options:
 
     @property
     def resolved_method(self) -> str:
-        """The method that runs: an option of the stage loop turns "auto" into "dp"."""
+        """The method whose plan runs: an option of the stage loop turns "auto" into "dp"."""
         tunes_dp = self.beam is not None or self.direction != "auto" or self.without
         return "dp" if self.method == "auto" and tunes_dp else self.method
 
@@ -75,6 +75,17 @@ class Options:
         options = copy.copy(self)
         options.seed = (self.seed + number * _SEED_STEP) & MAX_SEED
         return options
+
+    @property
+    def has_helpers(self) -> bool:
+        """Whether the other engines help the stage loop: a beam is its only option."""
+        is_plain = self.method == self.direction == "auto" and not self.without
+        return is_plain and self.beam is not None
+
+    @property
+    def ends_only_with_proof(self) -> bool:
+        limits = (self.time_limit, self.work_limit, self.beam, self.expansions)
+        return self.method != "tabu" and all(limit is None for limit in limits)
 
     def resources(self) -> tuple[int, int]:
         """The memory limit and the thread count for a run that starts now."""
@@ -87,7 +98,7 @@ class Options:
         level = os.environ.get(_VECTOR_VARIABLE, "").lower()
         name = f"on this processor, {_VECTOR_VARIABLE}"
         return _core.Options(
-            method=self.resolved_method,
+            method="auto" if self.has_helpers else self.resolved_method,
             beam=self.beam,
             expansions=self.expansions,
             time_limit=self.time_limit,

@@ -19,9 +19,10 @@ from .._util.arguments import bad_argument, integer
 from .._util.errors import ClusterError
 from .._util.signals import postponing
 from .checkpoint.checkpointer import Checkpoint, Checkpointer
+from .display import listening, notice_of_no_limit
 from .initial import initial_timetable
 from .options import Options
-from .progress import Listener, Progress, listening
+from .progress import Listener, Progress
 from .replan import Replanning, replan
 from .running import LocalRun, Start
 from .stage import Stage
@@ -45,8 +46,8 @@ class Solver:
             is the makespan unless it states another.
         beam: The most states that a stage keeps. Without it the search is exact.
         method: "dp" is the stage loop on time windows, "ordered" the published dynamic program,
-            and "tabu" local search alone. "auto" is "dp" when `beam`, `direction` or `without`
-            is given, and otherwise all the engines together.
+            and "tabu" local search alone. "auto" is all the engines together: with `beam` a
+            beam search that the others help, and with `direction` or `without` it is "dp".
         time_limit: In seconds.
         work_limit: In about seconds of one thread, but counted in steps of the search, so that
             a run which it ends can be repeated.
@@ -54,12 +55,13 @@ class Solver:
             container has free when the run starts.
         threads: By default, the cores available to this process.
         seed: For the random choices. Without a time limit, the same seed and `threads` give the
-            same schedule. For "dp" and "ordered" the number of threads makes no difference.
+            same schedule. With a beam, "dp" or "ordered", the threads make no difference.
         initial: A feasible schedule, in any form that `verify` takes. The result is never worse.
         now: Re-plan from this time. `initial` is then the current schedule, made before the
             instance was edited: what it starts before `now` stays, and nothing else starts earlier.
-        progress: True for a bar, or a callable that receives a `Progress` about ten times a
-            second and once at the end, on the thread that called `run`.
+        progress: True for a bar, or for a line at each gain if standard error is no terminal.
+            Or a callable that receives a `Progress` about ten times a second and once at the
+            end, on the thread that called `run`.
         expansions: For "ordered", the most ways in which one sequence is extended (β).
         direction: For "dp": "forward", "mirrored" (routes reversed) or "auto".
         without: Parts to switch off, for study. For "dp": "dominance", "shaving", "tabu".
@@ -232,6 +234,10 @@ class Solver:
     def _announce(self, message: str) -> None:
         """Hear what a run resumes from. The command overrides this to print it."""
 
+    def _notice(self) -> str | None:
+        """What a run without a limit says once it has gone on for a while."""
+        return notice_of_no_limit("time_limit") if self._progress is True else None
+
     def _begin(self) -> None:
         """Forget a stop that was meant for earlier work."""
         if self._has_started:
@@ -245,7 +251,8 @@ class Solver:
             start = Start(options=self._options, initial=self._initial)
         else:
             start = checkpointer.resume(self._initial, self._announce)
-        listener = stack.enter_context(listening(self._progress, self._shop.num_operations))
+        notice = self._notice() if self._options.ends_only_with_proof else None
+        listener = stack.enter_context(listening(self._progress, notice))
         if self._cluster is None or start.is_proven:
             return LocalRun(self._shop, start), listener
         from .cluster import ClusterRun, connected

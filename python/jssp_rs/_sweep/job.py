@@ -9,7 +9,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from .._solving.progress import Progress, progress_bar, standing
+from .._solving.display import progress_bar, standing
+from .._solving.progress import Progress
 from .file import SweepFile
 from .row import SweepRow
 from .runs import Run, combinations

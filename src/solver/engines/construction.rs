@@ -65,15 +65,27 @@ fn forward_backward(context: &Context) -> Result<(), Halt> {
     Ok(())
 }
 
-/// The tabu search that gives the stage loop its first target: milliseconds at 10×10, about a second at most.
-pub(in crate::solver) fn short_tabu(context: &Context) -> Result<(), Halt> {
-    let count = context.instance.op_count() as Work;
-    let length = count.saturating_pow(3).saturating_mul(30).min(2 * work::SECOND);
-    let (begin, mut local) = (context.work(), LocalSearch::new(context, SHORT_WALKS, Some(length))?);
-    while context.work() - begin < length && !context.incumbent.is_closed() {
-        local.advance(
-            (context.work() - begin).clamp(work::MILLISECOND / 5, length.div_ceil(50).max(work::MILLISECOND / 5)),
-        )?;
+/// The work of the local search that gives the stage loop its first target: milliseconds at 10×10, two seconds at most.
+pub(in crate::solver) fn short_search_work(context: &Context) -> Work {
+    (context.instance.op_count() as Work).saturating_pow(3).saturating_mul(30).min(2 * work::SECOND)
+}
+
+pub(in crate::solver) struct ShortTabu<'a> {
+    local: LocalSearch<'a>,
+    slice: Work,
+    longest_slice: Work,
+}
+
+impl<'a> ShortTabu<'a> {
+    pub fn new(context: &'a Context) -> Result<Self, Halt> {
+        let (length, slice) = (short_search_work(context), work::MILLISECOND / 5);
+        let local = LocalSearch::new(context, SHORT_WALKS, Some(length))?;
+        Ok(Self { local, slice, longest_slice: length.div_ceil(50).max(slice) })
     }
-    Ok(())
+
+    /// The slices grow, since many instances meet their bound at once.
+    pub fn walk(&mut self) -> Result<(), Halt> {
+        let next = self.longest_slice.min(2 * self.slice);
+        self.local.advance(std::mem::replace(&mut self.slice, next))
+    }
 }

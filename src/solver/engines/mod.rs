@@ -1,6 +1,7 @@
 //! Each engine's part in a run: it reads the incumbent, does some work, and hands in what it found.
 
 mod construction;
+mod corridor;
 mod lns;
 mod local_search;
 mod pass_runner;
@@ -11,7 +12,8 @@ mod shop_prover;
 mod shop_stages;
 mod target_search;
 
-pub(super) use construction::{first_schedule, short_tabu};
+pub(super) use construction::{ShortTabu, first_schedule, short_search_work};
+pub(super) use corridor::search_corridors;
 pub(super) use lns::Lns;
 pub(super) use local_search::LocalSearch;
 pub(super) use pass_runner::{PassRunner, room};

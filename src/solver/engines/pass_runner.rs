@@ -26,7 +26,9 @@ const LEAST_ROOM: usize = 1 << 17;
 pub(in crate::solver) struct PassRunner<'a> {
     context: &'a Context,
     open: OpenPass,
+    /// Moved later by the time spent between stages.
     started: Instant,
+    between_stages: Box<dyn FnMut() -> Result<(), Halt> + 'a>,
 }
 
 /// The schedule of a complete state.
@@ -71,7 +73,12 @@ impl<'a> PassRunner<'a> {
             cut: open.summary.cut,
             ..PassRecord::default()
         });
-        Self { context, open, started: Instant::now() }
+        Self { context, open, started: Instant::now(), between_stages: Box::new(|| Ok(())) }
+    }
+
+    /// Lets other engines work after each stage. If they lower the target, the states are rebuilt for it.
+    pub fn between_stages(self, work: impl FnMut() -> Result<(), Halt> + 'a) -> Self {
+        Self { between_stages: Box::new(work), ..self }
     }
 
     /// What the next piece has to meet, if any is to be taken up.
@@ -89,6 +96,7 @@ impl<'a> PassRunner<'a> {
     pub fn discard(&mut self) {
         assert!(self.open.plan.target < self.context.incumbent.lower_bound(), "open pieces were dropped");
         self.open.pieces.clear();
+        self.context.incumbent.update_pass(|record| record.pieces = record.pieces.max(1));
         self.publish(None);
     }
 
@@ -112,6 +120,7 @@ impl<'a> PassRunner<'a> {
             restored => restored?,
         }
         context.incumbent.update_pass(|record| record.pieces += 1);
+        context.incumbent.begin(Activity::Stages);
         context.turn.begin();
 
         let (mut done, mut spent) = (0, Ok(()));
@@ -142,6 +151,13 @@ impl<'a> PassRunner<'a> {
                 self.publish(Some((pass.stage_links(), beam)));
             }
             spent = context.spend(done - before).and_then(|()| self.check_turn());
+            if spent.is_ok() && !pass.is_over() && self.let_others_work()? {
+                let states = Arc::new(pass.stage_links().prefixes());
+                self.open.pieces.push(Piece { states, beam });
+                // It will count again when it is taken up.
+                context.incumbent.update_pass(|record| record.pieces -= 1);
+                return Ok(());
+            }
         }
         if !pass.is_over() {
             // What is left of the piece is given up, so the pass proves no more than one that was cut.
@@ -151,6 +167,18 @@ impl<'a> PassRunner<'a> {
         }
         self.publish(None);
         if self.open.pieces.is_empty() && pass.is_over() { Ok(()) } else { spent }
+    }
+
+    /// Returns whether they have met or refuted the target.
+    fn let_others_work(&mut self) -> Result<bool, Halt> {
+        let (context, work, began) = (self.context, self.context.work(), Instant::now());
+        (self.between_stages)()?;
+        if context.work() == work {
+            return Ok(false);
+        }
+        context.incumbent.begin(Activity::Stages);
+        self.started += began.elapsed();
+        Ok(!context.incumbent.gap().contains(&self.open.plan.target))
     }
 
     fn note(&mut self, best: impl Found) {

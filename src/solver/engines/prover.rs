@@ -36,6 +36,10 @@ impl<'a, W: Lane> Prover<'a, W> {
         }
     }
 
+    pub fn is_bisecting(&self) -> bool {
+        matches!(self.phase, Phase::Bisecting(_))
+    }
+
     pub fn advance(&mut self, work: Work) -> Result<(), Halt> {
         match self.try_advance(work) {
             // The other engines may still fit, but without a proof only a limit can end them.
@@ -50,19 +54,22 @@ impl<'a, W: Lane> Prover<'a, W> {
     fn try_advance(&mut self, work: Work) -> Result<(), Halt> {
         match &mut self.phase {
             Phase::Bisecting(bisection) => {
-                let is_resumed = self.context.resumed().is_some();
+                let is_resumed = self.context.resumes_splitting();
                 if (!is_resumed && self.root.bisect(bisection)?) || self.context.incumbent.is_closed() {
                     return Ok(());
                 }
                 if is_resumed || self.context.instance.op_count() <= MAX_SPLIT_OPS {
                     self.phase = start_splitting(self.context, self.root)?;
                 } else {
-                    try_the_bound(self.context, self.root, &bisection.windows)?;
+                    if self.context.resumed().is_none() {
+                        try_the_bound(self.context, self.root, &bisection.windows)?;
+                    }
                     self.phase = Phase::Done;
                 }
                 Ok(())
             }
             Phase::Splitting(search) => {
+                search.catch_up(self.context);
                 if !search.advance(self.context, work)? {
                     self.phase = Phase::Done;
                 }

@@ -183,7 +183,7 @@ impl<'a, W: Lane> ShopProver<'a, W> {
     fn prove(&mut self, work: Work) -> Result<(), Halt> {
         let context = self.context;
         match &mut self.phase {
-            Phase::New if context.resumed().is_some() => self.phase = self.start_splitting()?,
+            Phase::New if context.resumes_splitting() => self.phase = self.start_splitting()?,
             Phase::New => self.phase = self.root.bisection()?.map_or(Phase::Done, Phase::Bisecting),
             Phase::Bisecting(bisection) => {
                 let end = context.work().saturating_add(work);

@@ -60,7 +60,7 @@ pub(in crate::solver) fn finish_shop_pass(context: &Context, mut runner: PassRun
         with_word!(ShopSpace::largest(context.shop(), target), W => {
             if let Some(stages) = ShopStages::<W>::new(context, target)? {
                 let space = stages.space();
-                while runner.next_target() == Some(target) {
+                while runner.next_target() == Some(target) && target >= context.incumbent.lower_bound() {
                     runner.advance(&space, schedule)?;
                 }
             }

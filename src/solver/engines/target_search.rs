@@ -95,7 +95,10 @@ impl<'a, D: Domain> TargetSearch<'a, D> {
         let spent = context.spend((self.splitter.work() - before + 1) * work::FILTER);
         let search =
             || Search::Splitting { tree: self.splitter.save(), trend: self.trend, fraction: self.fraction(context) };
-        context.publish(search, None);
+        // The open work of a beam search is its pass.
+        if context.options.beam.is_none() {
+            context.publish(search, None);
+        }
         if is_done { Ok(false) } else { spent.and(context.turn.check()).map(|()| true) }
     }
 }

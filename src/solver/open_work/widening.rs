@@ -15,6 +15,13 @@ const WIDENING: usize = 6;
 /// From this width on a proof may be far off, so some work goes into the lower bound.
 const BOUNDING_WIDTH: usize = 5000;
 
+/// An exact search skips the next width if the whole pass seems to hold fewer than this many states for each
+/// that the beam keeps. The width after it is then likely to cut nothing.
+const NEAR: f64 = 1000.0;
+
+/// From this width on, a beam search keeps to the direction that the narrower passes have chosen.
+const ONE_WAY_WIDTH: usize = 5000;
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::solver) struct WideningState {
     width: usize,
@@ -58,12 +65,14 @@ impl WideningState {
     }
 
     /// The next pass, and the width that its shaving should be in proportion to. Without a `beam`,
-    /// the widening ends on an exact pass once it has outgrown `widest`.
+    /// the widening ends on an exact pass once it has outgrown `widest`. Some passes are only for the
+    /// lower bound, if it `raises_bound`.
     pub fn next(
         &mut self,
         Range { start: bound, end: best }: Range<Time>,
         beam: Option<usize>,
         widest: usize,
+        raises_bound: bool,
     ) -> Option<(PassPlan, usize)> {
         loop {
             let (width, side) = (self.width, if self.mirrored[0] { Side::Tail } else { Side::Head });
@@ -71,6 +80,10 @@ impl WideningState {
                 _ if bound >= best => return None,
                 Phase::NewWidth if width > beam.map_or(widest, |beam| beam / 2) => self.phase = Phase::Last,
                 Phase::NewWidth => self.phase = Phase::Improving(Improvements::default()),
+                Phase::Improving(run) if beam.is_some() && width >= ONE_WAY_WIDTH && run.failures.len() == 1 => {
+                    self.mirrored.rotate_right(1);
+                    self.phase = Phase::Bounding;
+                }
                 Phase::Improving(run) if run.failures.len() < self.mirrored.len() => {
                     run.from = best;
                     return Some((PassPlan::new((best - 1 - run.reduction).max(bound), Some(width), side), width));
@@ -79,9 +92,14 @@ impl WideningState {
                     if matches!(run.failures[..], [first, second] if second < first) {
                         self.mirrored.reverse();
                     }
+                    let size = run.failures.iter().copied().fold(f64::INFINITY, f64::min).exp();
                     self.phase = Phase::Bounding;
+                    if beam.is_none() && width > FIRST_WIDTH && size < NEAR * width as f64 {
+                        self.widen();
+                        self.widen();
+                    }
                 }
-                Phase::Bounding if width >= BOUNDING_WIDTH && best - bound > 8 => {
+                Phase::Bounding if raises_bound && width >= BOUNDING_WIDTH && best - bound > 8 => {
                     let plan = PassPlan::new(bound + (best - bound) / 8, Some(width / 4), side);
                     return Some((PassPlan { proof_only: true, ..plan }, width / 8));
                 }
@@ -111,6 +129,10 @@ impl WideningState {
             Phase::Last => self.phase = Phase::Over,
             _ => {}
         }
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
     }
 
     fn widen(&mut self) {

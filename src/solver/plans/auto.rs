@@ -1,8 +1,11 @@
 //! The plan of `"auto"`: local search, splitting and the stage loop run one after another, in short slices on all threads.
 //!
 //! They exchange the best schedule and the bound through the incumbent. Slices are measured in work and
-//! never by the clock, so a run that the clock does not end is the same every time.
+//! never by the clock, so a run that the clock does not end is the same every time. With a beam
+//! they are the helpers of the plan of `"dp"`.
 
+use super::dp;
+use super::helpers::{Helpers, Interleaved, expected_work};
 use crate::model::{Halt, with_word};
 use crate::solver::context::Context;
 use crate::solver::engines::{Lns, LocalSearch, Prover, Root, first_schedule, largest};
@@ -19,7 +22,7 @@ pub(in crate::solver) fn solve(context: &Context) -> Result<(), Halt> {
     if context.options.resume.share {
         return with_word!(largest(context, 0), W => prove_share::<W>(context));
     }
-    let mut local = LocalSearch::new(context, context.options.threads, context.work_budget().map(|work| work / 4 * 3))?;
+    let mut local = LocalSearch::new(context, context.searchers(), expected_work(context).map(|work| work / 4 * 3))?;
     // Local search goes first, since the other engines need a tight target. It also settles many instances alone.
     let head_start = (context.instance.op_count() as Work).pow(2).saturating_mul(100).min(100 * MILLISECOND);
     while context.resumed().is_none() && context.work() < head_start && !context.incumbent.is_closed() {
@@ -40,30 +43,47 @@ fn prove_share<W: Lane>(context: &Context) -> Result<(), Halt> {
     Ok(())
 }
 
-fn interleave<W: Lane>(context: &Context, mut local: LocalSearch) -> Result<(), Halt> {
+fn interleave<W: Lane>(context: &Context, local: LocalSearch) -> Result<(), Halt> {
     let root = Root::<W>::new(context)?;
-    let (mut prover, mut lns) = (Prover::new(context, &root), Lns::new(context));
-    // What each engine is owed: its fraction of the work so far, less what it has had.
     // A stretch cannot be paused, so it must first save up.
-    let mut owed = [0.0, 1.0, -(MILLISECOND as f64)];
-    while !context.incumbent.is_closed() {
+    let owed = [0.0, 1.0, -(MILLISECOND as f64)];
+    let mut engines = Engines { context, local, prover: Prover::new(context, &root), lns: Lns::new(context), owed };
+    if context.options.beam.is_none() {
+        return engines.run_to_proof(context);
+    }
+    dp::widen(context, &root, Helpers::start(context, engines)?)
+}
+
+struct Engines<'a, 'l, W: Lane> {
+    context: &'a Context,
+    local: LocalSearch<'l>,
+    prover: Prover<'a, W>,
+    lns: Lns<'a>,
+    /// For each of the three, its fraction of the work so far, less what it has had.
+    owed: [f64; 3],
+}
+
+impl<W: Lane> Interleaved for Engines<'_, '_, W> {
+    fn advance(&mut self) -> Result<(), Halt> {
+        let (context, owed) = (self.context, &mut self.owed);
         let (before, slice) = (context.work(), context.slice());
         let next = (0..owed.len()).max_by(|&a, &b| f64::total_cmp(&owed[a], &owed[b])).unwrap_or(0);
         match next {
-            0 => local.advance(slice)?,
-            1 => prover.advance(slice)?,
-            _ => lns.advance::<W>()?,
+            0 => self.local.advance(slice)?,
+            1 => self.prover.advance(slice)?,
+            _ => self.lns.advance::<W>()?,
         }
         let spent = (context.work() - before) as f64;
-        let proving = prover.fraction();
-        let resolving = (1.0 - proving) * lns.fraction();
+        let proving = self.prover.fraction();
+        let resolving = (1.0 - proving) * self.lns.fraction();
         for (owed, fraction) in owed.iter_mut().zip([1.0 - proving - resolving, proving, resolving]) {
             *owed = if fraction > 0.0 { *owed + fraction * spent } else { f64::NEG_INFINITY };
         }
         owed[next] -= spent;
-        if proving == 0.0 {
-            context.turn.check()?;
-        }
+        if proving == 0.0 { context.turn.check() } else { Ok(()) }
     }
-    Ok(())
+
+    fn may_make_a_pass(&self) -> bool {
+        self.prover.is_bisecting()
+    }
 }

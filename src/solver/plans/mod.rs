@@ -2,6 +2,7 @@
 
 mod auto;
 mod dp;
+pub(super) mod helpers;
 pub(super) mod ordered;
 pub(super) mod shop;
 mod shortening;
@@ -21,8 +22,8 @@ pub(super) fn solve(context: &Context) -> Result<(), Halt> {
 fn minimise(context: &Context) -> Result<(), Halt> {
     match context.options.method {
         _ if matches!(context.problem, Problem::Shop(..)) => shop::solve(context),
-        Method::Auto => auto::solve(context),
-        Method::Dp => dp::solve(context),
+        Method::Auto if context.options.beam.is_none() || helpers::are_wanted(context) => auto::solve(context),
+        Method::Auto | Method::Dp => dp::solve(context),
         Method::Ordered => ordered::solve(context),
         Method::Tabu => tabu::solve(context),
     }

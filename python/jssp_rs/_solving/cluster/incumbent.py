@@ -22,6 +22,7 @@ class Incumbent:
         self._objective_history = list(first["objective_history"])
         self._passes = first["passes"]
         self._activity_seconds = Counter(first["activity_seconds"])
+        self._activity_work = Counter(first["activity_work"])
         self._peak_memory = first["peak_memory"]
 
     @property
@@ -46,6 +47,7 @@ class Incumbent:
             self.objective_bound, self.lower_bound = bound, lower_bound
             self._note(now, next((by for _, proven, by in gains if proven == bound), "bound"))
         self._activity_seconds.update(outcome["activity_seconds"])
+        self._activity_work.update(outcome["activity_work"])
         self._peak_memory = max(self._peak_memory, outcome["peak_memory"])
 
     def snapshot(self, open_work: "_core.OpenWork | None") -> "_core.SnapshotData":
@@ -75,6 +77,7 @@ class Incumbent:
             "history": list(self._history),
             "objective_history": list(self._objective_history),
             "activity_seconds": dict(self._activity_seconds),
+            "activity_work": dict(self._activity_work),
         }
 
     def _note(self, now: float, source: str) -> None:

@@ -3,16 +3,25 @@
 use crate::dp::{ShopSpace, Space};
 use crate::model::{Halt, with_word};
 use crate::solver::context::Context;
-use crate::solver::engines::{PassRunner, ShopLocalSearch, ShopStages, finish_shop_pass, room};
+use crate::solver::engines::{PassRunner, ShopLocalSearch, ShopStages, finish_shop_pass, room, short_search_work};
 use crate::solver::open_work::{Place, WideningState};
 use crate::solver::plans::dp::WIDEST_IN_TURNS;
-use crate::solver::work::{MILLISECOND, SECOND, Work};
+use crate::solver::plans::helpers::Helpers;
+use crate::solver::work::MILLISECOND;
 use crate::windows::Side;
 
 /// The walks of the short search. Their number is fixed so that the result does not depend on the threads.
 const SHORT_WALKS: usize = 2;
 
 pub(super) fn solve(context: &Context) -> Result<(), Halt> {
+    if context.resumed_pass().is_none() {
+        super::bound_at_the_root(context)?;
+        short_search(context)?;
+    }
+    widen(context, Helpers::none(context))
+}
+
+pub(super) fn widen(context: &Context, mut helpers: Helpers) -> Result<(), Halt> {
     let (incumbent, options) = (&context.incumbent, &context.options);
     let mut state = WideningState::first(options.beam, Some(Side::Head));
     if let Some(open) = context.resumed_pass() {
@@ -20,30 +29,28 @@ pub(super) fn solve(context: &Context) -> Result<(), Halt> {
             unreachable!("the context has checked the open work")
         };
         state = saved.clone();
-        let pass = finish_shop_pass(context, PassRunner::resume(context, open.clone()))?;
+        let runner = PassRunner::resume(context, open.clone()).between_stages(|| helpers.catch_up());
+        let pass = finish_shop_pass(context, runner)?;
         state.record(incumbent.gap(), Some(pass));
-    } else {
-        super::bound_at_the_root(context)?;
-        short_search(context)?;
     }
     if options.resume.share || incumbent.is_closed() {
         return Ok(());
     }
     let widest = if options.beam.is_none() { widest(context)? } else { usize::MAX };
-    while let Some((plan, _)) = state.next(incumbent.gap(), options.beam, widest) {
+    while let Some((plan, _)) = state.next(incumbent.gap(), options.beam, widest, !helpers.are_all_engines()) {
         let runner = PassRunner::new(context, plan, Place::ShopWidening { state: state.clone() });
-        let pass = finish_shop_pass(context, runner)?;
+        let pass = finish_shop_pass(context, runner.between_stages(|| helpers.catch_up()))?;
         state.record(incumbent.gap(), Some(pass));
     }
-    Ok(())
+    helpers.finish()
 }
 
-/// The local search that gives the stage loop its first target: milliseconds at 10×10, two seconds at most.
+/// The local search that gives the stage loop its first target.
 pub(in crate::solver) fn short_search(context: &Context) -> Result<(), Halt> {
     if !context.options.parts.tabu || context.incumbent.is_closed() {
         return Ok(());
     }
-    let length = (context.shop().op_count() as Work).saturating_pow(3).saturating_mul(30).min(2 * SECOND);
+    let length = short_search_work(context);
     let (begin, mut local) = (context.work(), ShopLocalSearch::new(context, SHORT_WALKS, Some(length))?);
     while context.work() - begin < length && !context.incumbent.is_closed() {
         local.advance((length / 50).max(MILLISECOND / 5))?;

@@ -4,6 +4,7 @@ mod auto;
 mod dp;
 
 pub(in crate::solver) use self::dp::short_search;
+use super::helpers;
 use crate::model::{Halt, with_word};
 use crate::solver::context::Context;
 use crate::solver::engines::{ShopLocalSearch, ShopRoot, first_shop_schedule};
@@ -15,7 +16,7 @@ pub(super) fn solve(context: &Context) -> Result<(), Halt> {
     }
     match context.options.method {
         _ if context.incumbent.is_closed() => Ok(()),
-        Method::Auto if context.options.beam.is_none() => auto::solve(context),
+        Method::Auto if context.options.beam.is_none() || helpers::are_wanted(context) => auto::solve(context),
         Method::Auto | Method::Dp => dp::solve(context),
         Method::Tabu => search_locally(context),
         Method::Ordered => unreachable!("the context has refused it"),

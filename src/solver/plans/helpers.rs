@@ -1,0 +1,153 @@
+//! The other engines as helpers of the stage loop. They run between its stages, at a pace that its work sets.
+
+use crate::model::Halt;
+use crate::solver::context::Context;
+use crate::solver::engines::{ShortTabu, short_search_work};
+use crate::solver::options::{Method, Options};
+use crate::solver::work::{SECOND, Work};
+
+/// The helpers' work in all, for each state that the full beam could keep: about what the state itself costs.
+const WORK_PER_STATE: Work = 5000;
+
+/// They go first for up to this much, which proves most instances of up to 15×15.
+const HEAD_START: Work = 2 * SECOND;
+
+/// Then they get this many times the stage loop's work while it runs, and up to the second once it has ended.
+/// That leaves it a third at least.
+const PACE: f64 = 1.25;
+const LAST_PACE: f64 = 1.6;
+
+/// An exact search begins with one part in this many of its tabu search.
+const FIRST_PART: Work = 16;
+
+/// The rest comes at this many times the stage loop's work.
+const TABU_PACE: f64 = 0.2;
+
+/// Under a memory limit of less than this for each operation, all of it is left to the stages.
+const LEAST_BYTES_PER_OP: usize = 20_000;
+
+/// Engines that run one after another in short slices.
+pub(super) trait Interleaved {
+    /// Gives one slice to the engine that is furthest behind.
+    fn advance(&mut self) -> Result<(), Halt>;
+
+    /// Whether a pass of the stage loop may yet be among the slices.
+    fn may_make_a_pass(&self) -> bool {
+        false
+    }
+
+    fn run_to_proof(&mut self, context: &Context) -> Result<(), Halt> {
+        while !context.incumbent.is_closed() {
+            self.advance()?;
+        }
+        Ok(())
+    }
+}
+
+impl Interleaved for ShortTabu<'_> {
+    fn advance(&mut self) -> Result<(), Halt> {
+        self.walk()
+    }
+}
+
+pub(in crate::solver) struct Helpers<'a> {
+    context: &'a Context,
+    engines: Option<Box<dyn Interleaved + 'a>>,
+    /// The work that they have had, and the most that they get.
+    work: Work,
+    limit: Work,
+    are_all_engines: bool,
+}
+
+/// Whether the run is a beam search that all engines help.
+pub(super) fn are_wanted(context: &Context) -> bool {
+    context.options.method == Method::Auto && context.options.beam.is_some() && have_room(context)
+}
+
+/// Whether helpers can stay beside the stages. The turns on a cluster are too short for them.
+fn have_room(context: &Context) -> bool {
+    let Options { resume, memory_limit, .. } = &context.options;
+    resume.turn.is_none() && !resume.share && memory_limit / LEAST_BYTES_PER_OP >= context.instance.op_count()
+}
+
+/// The work that the engines of `"auto"` can expect, if that is known.
+pub(super) fn expected_work(context: &Context) -> Option<Work> {
+    let Some(beam) = context.options.beam else { return context.work_budget() };
+    let states = (beam as Work).saturating_mul(context.instance.op_count() as Work);
+    let by_width = states.saturating_mul(WORK_PER_STATE).max(short_search_work(context));
+    Some(context.work_budget().map_or(by_width, |budget| by_width.min((budget as f64 * PACE / (1.0 + PACE)) as Work)))
+}
+
+impl<'a> Helpers<'a> {
+    pub fn none(context: &'a Context) -> Self {
+        Self { context, engines: None, work: 0, limit: 0, are_all_engines: false }
+    }
+
+    /// Gives the engines of `"auto"` their head start, unless the run is a resumed one. All work so far counts as theirs.
+    pub(super) fn start(context: &'a Context, engines: impl Interleaved + 'a) -> Result<Self, Halt> {
+        let (work, limit) = (context.work(), expected_work(context).unwrap_or(Work::MAX));
+        let mut helpers = Self { context, engines: Some(Box::new(engines)), work, limit, are_all_engines: true };
+        if context.resumed().is_none() {
+            helpers.run_until(HEAD_START)?;
+            while helpers.engines.as_ref().is_some_and(|engines| engines.may_make_a_pass())
+                && !context.incumbent.is_closed()
+            {
+                helpers.advance()?;
+            }
+        }
+        Ok(helpers)
+    }
+
+    /// The short tabu search of `"dp"`. An exact search has only its beginning now, since a proof may
+    /// well come before the rest is due.
+    pub fn short_tabu(context: &'a Context) -> Result<Self, Halt> {
+        if !context.options.parts.tabu || context.incumbent.is_closed() {
+            return Ok(Self::none(context));
+        }
+        let (work, length) = (context.work(), short_search_work(context));
+        let engines = Box::new(ShortTabu::new(context)?);
+        let mut helpers = Self { context, engines: Some(engines), work, limit: work + length, are_all_engines: false };
+        let may_wait = context.options.beam.is_none() && have_room(context);
+        helpers.run_until(work + if may_wait { length / FIRST_PART } else { length })?;
+        Ok(helpers)
+    }
+
+    /// Whether they look for schedules and bounds throughout, so that the stage loop need not.
+    pub fn are_all_engines(&self) -> bool {
+        self.are_all_engines
+    }
+
+    /// Gives them what they are owed for the stages so far.
+    pub fn catch_up(&mut self) -> Result<(), Halt> {
+        let pace = if self.are_all_engines { PACE } else { TABU_PACE };
+        self.run_until((pace * (self.context.work() - self.work) as f64) as Work)
+    }
+
+    /// Lets them use up their work after the last pass: local search gains most at the end that it has planned for.
+    pub fn finish(&mut self) -> Result<(), Halt> {
+        self.run_until((LAST_PACE * (self.context.work() - self.work) as f64) as Work)
+    }
+
+    /// Gives them all their work now.
+    pub fn use_up(mut self) -> Result<(), Halt> {
+        self.run_until(Work::MAX)
+    }
+
+    fn run_until(&mut self, work: Work) -> Result<(), Halt> {
+        while self.engines.is_some() && self.work < work.min(self.limit) && !self.context.incumbent.is_closed() {
+            self.advance()?;
+        }
+        Ok(())
+    }
+
+    fn advance(&mut self) -> Result<(), Halt> {
+        let before = self.context.work();
+        match self.engines.as_mut().map_or(Ok(()), |engines| engines.advance()) {
+            Err(Halt::Memory) if self.are_all_engines => self.engines = None,
+            other => other?,
+        }
+        self.work += self.context.work() - before;
+        self.engines.take_if(|engines| self.work >= self.limit && !engines.may_make_a_pass());
+        Ok(())
+    }
+}
