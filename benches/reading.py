@@ -15,7 +15,7 @@ from jssp_rs.formats import write
 
 FORMATS = ("standard", "taillard", "json", "job-shop-lib", "jsplib", "csv", "xlsx")
 # A workbook is far slower, so it gets a share of the jobs.
-WORKBOOK_SHARE = 50
+WORKBOOK_SHARE = 5
 
 
 def random_instance(jobs: int, machines: int) -> jssp_rs.Instance:

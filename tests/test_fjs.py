@@ -83,6 +83,14 @@ def test_a_text_that_fits_both_formats():
         read("1 4\n1 2 1 3 2 4\n")
 
 
+def test_a_text_that_fits_both_goes_by_its_name_or_is_pairs(tmp_path):
+    for name in "shop.txt", "shop.fjs":
+        (tmp_path / name).write_text("1 4\n3 1 1 2 1 1 2 1 2 3\n")
+    with pytest.warns(jssp_rs.InputWarning, match="--format.*read as pairs"):
+        assert jssp_rs.read(tmp_path / "shop.txt").num_operations == 5
+    assert jssp_rs.read(tmp_path / "shop.fjs").num_operations == 3
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_with_two_numbers_in_the_header_neither_is_taken_for_the_other(tmp_path, seed):
     rng, file, understood = random.Random(seed), tmp_path / "shop", 0

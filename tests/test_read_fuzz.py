@@ -13,7 +13,8 @@ import zipfile
 import pytest
 
 import jssp_rs
-from support.files import TABLE, read, workbook, zipped
+from support.files import TABLE, lines, read, workbook, zipped
+from test_read_clean import CASES
 from test_read_formats import FILES, JSPLIB, LIB, LIBRARY, STANDARD
 
 ROUNDS = int(os.environ.get("JSSP_RS_FUZZ_ROUNDS", "100"))
@@ -74,6 +75,13 @@ def test_damaged_files(name):
     rng = random.Random(name)
     assert not is_refused(SEEDS[name])
     assert sum(is_refused(damaged(SEEDS[name], rng)) for _ in range(ROUNDS)) > 0
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_damaged_layouts():
+    rng = random.Random(0)
+    seeds = [lines(text).encode() for text, _ in CASES.values()]
+    assert sum(is_refused(damaged(seed, rng)) for seed in seeds * (ROUNDS // 20)) > 0
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

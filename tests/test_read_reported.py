@@ -172,7 +172,9 @@ def test_any_unused_column_of_numbers_or_dates(title, cell):
     assert read(text, ignore=title or 4, strict=True).num_operations == 2
 
 
-@pytest.mark.parametrize("names", ["CNC-1,CNC 1", "M01,M1", "Säge,SAGE", "Lathe_2,lathe–2"])
+@pytest.mark.parametrize(
+    "names", ["CNC-1,CNC 1", "M01,M1", "Säge,SAGE", "Lathe_2,lathe–2", "S,<b>S</b>"]
+)
 def test_machines_that_are_spelt_in_two_ways(names):
     first, second = names.split(",")
     with pytest.warns(InputWarning, match="count as one machine"):

@@ -132,6 +132,7 @@ def test_a_column_of_descriptions_is_no_step():
         (TABLE.replace("Axle,30", "Axle,last"), "line 4: the step .* not a number.*--columns"),
         (TABLE.replace("Axle,20", '"Axle,20'), "line 3: a quotation mark opens"),
         (HEAD, "no operations"),
+        ("job,machine,qty,min/pc\n", "no operations"),
         (PLAIN + ",Saw,1\n", "line 2: the job .* is empty"),
         (PLAIN + 'A,Saw,"1,250"\n', "line 2: .* decimals or thousands.*--decimal"),
         ("job;machine;duration\nA;Saw;1.250\n", "line 2: .*--decimal"),

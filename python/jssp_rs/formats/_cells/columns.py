@@ -38,7 +38,8 @@ class Column:
         return cls(list(known), codes)
 
     def mapped(self, change: Callable[[str], str]) -> "Column":
-        return Column.of(map(change, self.texts))[self.codes]
+        texts = list(map(change, self.texts))
+        return self if texts == self.texts else Column.of(texts)[self.codes]
 
     def __getitem__(self, rows: Mask | Ints) -> "Column":
         return Column(self.texts, self.codes[rows])
@@ -60,7 +61,10 @@ class Column:
 
     def meaningful(self) -> "Column":
         """Without the cells that say "-" or "n/a"."""
-        keeps = self.where(len(text) > 8 or cell_word(text) not in NOTHING for text in self.texts)
+        keeps = self.where(
+            len(text) > 8 or text[:1].isdigit() or cell_word(text) not in NOTHING
+            for text in self.texts
+        )
         return Column(self.texts, self.codes * keeps)
 
     def filled_down(self, gaps: Mask | None = None) -> "Column":

@@ -236,8 +236,8 @@ def _concepts(words: list[str]) -> list[str]:
     while at < len(words):
         word, is_last = words[at], words[at + 1 : at + 2] in ([], ["/"], ["per"], ["pro"], ["je"])
         ends = range(min(at + _LONGEST_PHRASE, len(words)), at + 1, -1)
-        if end := next((end for end in ends if "".join(words[at:end]) in CONCEPTS), 0):
-            found += CONCEPTS["".join(words[at:end])]
+        if end := next((end for end in ends if _is_phrase("".join(words[at:end]))), 0):
+            found += _compound("".join(words[at:end])) or ()
         elif word in _SIGNS:
             found.append(_SIGNS[word])
         elif word in UNITS and (is_last or (len(word) > 1 and word != "std") or _is_cjk(word)):
@@ -252,6 +252,10 @@ def _concepts(words: list[str]) -> list[str]:
     return found
 
 
+def _is_phrase(words: str) -> bool:
+    return words in CONCEPTS or (len(words) > 8 and re.sub("(s|nr|no|id)$", "", words) in CONCEPTS)
+
+
 @lru_cache(maxsize=4096)
 def _compound(word: str) -> tuple[str, ...] | None:
     """The concepts of a word, or of the known words that it is made of: "Auftrags-nr"."""
@@ -264,7 +268,9 @@ def _compound(word: str) -> tuple[str, ...] | None:
         first = _compound(head) if head in CONCEPTS or head in UNITS else None
         if first is None:
             continue
-        if tail in ("s", "es", "n", "en", "e") and (end > 2 or head == "op"):
+        if tail in ("s", "es", "n", "en", "e") and (
+            end > 2 or head in ("op", "wo", "mo", "of", "wc")
+        ):
             return (*first, "plural")
         for rest in {tail: 0, tail.removeprefix("s"): 0, tail.removeprefix("n"): 0}:
             # Words of a letter or two would be found in any other.

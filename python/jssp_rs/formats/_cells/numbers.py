@@ -24,6 +24,7 @@ _FRACTION = re.compile(r"(?:([0-9]{1,18})[ -])?([0-9]{1,18})/(0*[1-9][0-9]{0,17}
 _DAYS_AND_CLOCK = re.compile(r"([0-9]{1,9}) days?,? ([0-9]{1,2})(:[0-9]{2}:[0-9.]+)")
 _NUMERIC = re.compile(r"[-+\u2212.,]?[\d¼-¾⅐-⅞]|#(?:N/A|NV|NAME\?|[A-Z/0 ]+!|##)|PT[\dHMS.]+[HMS]$")
 _AMOUNT = re.compile(r"[\W\d¼-¾⅐-⅞]+(?:(?<!-)[^\W\d]{1,8}(?:\.? ?[\d:]+ ?[^\W\d]{0,8})?\.?)?")
+_SHORT_DECIMAL = re.compile(r"([0-9]{1,18})([.,])([0-9]{1,2}|[0-9]{4,9})")
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([., '\u2019])[0-9]{3}(?:\2[0-9]{3})*)([.,][0-9]+)?")
 _DECIMAL = re.compile(r"[+-]?[0-9]*([.,])[0-9]+(?:e[+-]?[0-9]+)?")
@@ -97,8 +98,13 @@ def read_amounts(
 ) -> list[Amount]:
     """All the times of a table at once, since one cell may show what another's comma means."""
     amounts = {i: Amount(int(text)) for i, text in enumerate(texts) if _is_plain(text)}
+    # The commonest kind needs none of the care below.
+    short = {i: found for i, text in enumerate(texts) if (found := _SHORT_DECIMAL.fullmatch(text))}
+    for index, found in short.items():
+        amounts[index] = Amount(Fraction(int(found[1] + found[3]), 10 ** len(found[3])))
     others = {i: _split(text) for i, text in enumerate(texts) if i not in amounts}
     shown = {_mark_shown(number) for number, _ in others.values()} - {None}
+    shown |= {found[2] for found in short.values()}
     mark = notation.stated or (next(iter(shown)) if len(shown) == 1 else None)
     point_is_decimal = notation.typed or (notation.point_likely and not (mark or shown))
     for index, (number, unit) in others.items():

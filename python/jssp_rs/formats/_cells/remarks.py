@@ -67,6 +67,8 @@ def _totals(
     no_machine = rows & ~machine.meaningful().filled
     machine_says = rows & _says(machine, rows)
     suspects = no_machine | machine_says
+    if not rows.any():
+        return suspects, suspects
     is_sum, is_long_sum = _sums(table, time_role, rows & ~suspects)
 
     def on_all_rows(flags: Mask) -> Mask:

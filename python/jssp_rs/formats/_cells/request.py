@@ -49,6 +49,8 @@ class Request:
     time_unit: str | None = None
     ignore: Any = ()
     """Titles or positions of columns, names of sheets, "row 7" and "hidden rows"."""
+    suffix: str = ""
+    """That of the file's name. It counts only where the content fits two formats."""
     notes: list[str] = field(default_factory=list)
     """What was read, and how."""
     warnings: list[str] = field(default_factory=list)

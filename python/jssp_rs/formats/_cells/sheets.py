@@ -52,8 +52,12 @@ def _merged(rows: list[tuple[int, list[str]]], merges: Iterable[Merge]) -> list[
     return list(rows)
 
 
+def most_cells(filled: int) -> int:
+    return max(MAX_CELLS, filled * _MOST_EMPTY_FOR_EACH_FILLED)
+
+
 def check_area(sheet: str, height: int, width: int, filled: int) -> None:
-    if height * width > max(MAX_CELLS, filled * _MOST_EMPTY_FOR_EACH_FILLED):
+    if height * width > most_cells(filled):
         raise InstanceError(
             f"the sheet {quoted(sheet)} reaches to row {height:,} and column {width:,}, which is "
             "over the limit for a sheet with so few cells; delete the cells far from its table"

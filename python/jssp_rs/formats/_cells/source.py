@@ -85,6 +85,7 @@ def content_of(source: str | os.PathLike[str] | IO[Any], request: Request) -> Co
                 return Content(b"", Path(name).stem or None, xls_sheets(data))
         else:
             _refuse_other_kinds(data)
+            request.suffix = Path(name).suffix.lower()
             return Content(data, Path(name).stem or None)
     raise InstanceError(f"archives are nested more than {_MAX_NESTING} deep")
 

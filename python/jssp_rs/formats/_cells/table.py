@@ -1,5 +1,6 @@
 """The rows under a header, and which of their columns has which role."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
@@ -17,6 +18,8 @@ from .words import DITTO
 
 # Between an order and a part, in the name of the job that they make.
 JOINT = " / "
+# No mark is made of what numbers are.
+_MAY_BE_MARK = re.compile(r"[^0-9.,:]")
 _SAMPLE = 1000
 _NEVER_HARMLESS = {"constraint", "quantity", "due", "release", "ready", "duration"}
 _NOUNS = {"release": "release time", "ready": "ready time", "due": "due date"}
@@ -186,6 +189,8 @@ def _fill_repeats(table: Table) -> None:
         is_own = np.ones(len(table.lines), dtype=np.bool_)
     marks = {MERGED, *DITTO}
     for one in table.unused:
+        if not _MAY_BE_MARK.search("".join(one.cells.texts)):
+            continue
         is_mark = [
             len(text) < 15 and text.lower().replace(" ", "") in marks for text in one.cells.texts
         ]

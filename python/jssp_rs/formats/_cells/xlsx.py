@@ -18,7 +18,7 @@ from xml.etree.ElementTree import Element
 
 from .grid import NO_RESULT, Grid, Row, cell_text
 from .number_formats import ANY_MOMENT, iso_days, shown_by
-from .sheets import Merge, check_area, check_text, parsed_xml, sheet_grid
+from .sheets import Merge, check_area, check_text, most_cells, parsed_xml, sheet_grid
 
 Formats = dict[bytes, Callable[[float], str]]
 
@@ -48,7 +48,8 @@ def xlsx_sheets(archive: zipfile.ZipFile) -> list[Grid]:
         kind, target = relations[link]
         if kind == "worksheet":
             xml = read(target)
-            _check_size(xml, strings, sheet.attrib["name"])
+            _check_area(xml, sheet.attrib["name"])
+            _check_texts(xml, strings)
             names.append((sheet.attrib["name"], sheet.get("state", "visible") == "visible"))
             sheets.append(_with_texts(xml, formats, is_stale))
     loaded = _loaded(sheets, strings)
@@ -101,8 +102,17 @@ def _attribute(name: bytes, tag: bytes) -> bytes | None:
     return found and found[1]
 
 
-def _check_size(xml: bytes, strings: bytes, name: str) -> None:
+def _is_narrow(xml: bytes, tag: bytes) -> bool:
+    """A quick test: whether the sheet is within the limit even if it has a million rows."""
+    columns = min(most_cells(xml.count(b"</%sc>" % tag[1:])) // 10**6, 26)
+    last = bytes([ord("A") + columns - 1])
+    return not re.search(tag + rb'c\b(?! r="[A-%s][0-9]{1,6}")' % last, xml)
+
+
+def _check_area(xml: bytes, name: str) -> None:
     tag = b"<" + _prefix(xml)
+    if _is_narrow(xml, tag):
+        return
     places = re.findall(tag + rb"""c\s(?:[^<>]*?\s)??r\s*=\s*["'](\w+)[^<>]*(?<!/)>""", xml)
     filled = xml.count(b"</%sc>" % tag[1:])
     letters = set(b" ".join(places).translate(None, b"0123456789").upper().split())
@@ -120,7 +130,9 @@ def _check_size(xml: bytes, strings: bytes, name: str) -> None:
         ]
     check_area(name, max(map(int, set(numbers)), default=0), width, filled)
 
-    # calamine copies a shared text into each cell that uses it.
+
+def _check_texts(xml: bytes, strings: bytes) -> None:
+    """calamine copies a shared text into each cell that uses it."""
     lengths = [len(item) for item in re.split(rb"<(?:\w+:)?si[\s>/]", strings)[1:]]
     if max(lengths, default=0) > _LONG_TEXT:
         uses = re.findall(rb"""t\s*=\s*["']s["'][^<>]*>\s*<(?:\w+:)?v>\s*(\d+)""", xml)
@@ -134,7 +146,7 @@ def _with_texts(xml: bytes, formats: Formats, is_stale: bool) -> bytes:
     if formats:
         styles = b"" if b"0" in formats else rb"""[^<>]*\ss\s*=\s*["'](?:%s)["']"""
         is_special.append(styles and styles % b"|".join(formats))
-    elif not re.search(rb"""t\s*=\s*["'][ebd]["']""", xml) and b"<%sf" % ns not in xml:
+    elif not re.search(rb"""["'][ebd]["']""", xml) and b"<%sf" % ns not in xml:
         return xml
     formula = rb"<%sf\b[^<>]*(?:/>|>[^<]*</%sf>)\s*" % (ns, ns)
     # A program that cannot calculate stores 0 for every formula, and asks Excel to do it.

@@ -57,6 +57,17 @@ class Layout:
         return (row for row in filled_lines(self.text, self.first_line) if row[0] > self.line)
 
 
+class TwoFormatsError(InstanceError):
+    """A text fits both .fjs and the standard format. `plain` is set if pairs are the likelier."""
+
+    def __init__(self, flexible: Shop, plain: Shop | None) -> None:
+        super().__init__(
+            "this could be a flexible job-shop file, or hold pairs of machine and duration; choose "
+            f"fjs or standard with {option('format')}"
+        )
+        self.flexible, self.plain = flexible, plain
+
+
 def layout_of(text: str, first_line: int = 1) -> Layout | None:
     """The first row of numbers is the header. Any text above it is a title."""
     for line, content in filled_lines(text, first_line):
@@ -107,10 +118,8 @@ def _either(layout: Layout, name: str | None) -> Shop:
         return plain
     if flexible.num_operations >= _BEYOND_CHANCE if flexible.choices else _is_classic(flexible):
         return flexible
-    raise InstanceError(
-        "this could be a flexible job-shop file, or hold pairs of machine and duration; choose "
-        f"fjs or standard with {option('format')}"
-    )
+    is_line_by_line = sum(1 for _ in layout.body()) == flexible.num_jobs
+    raise TwoFormatsError(flexible, None if flexible.choices and is_line_by_line else plain)
 
 
 def _unflexible(layout: Layout, name: str | None, format: str | None) -> Shop:

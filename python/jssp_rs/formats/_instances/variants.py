@@ -12,7 +12,7 @@ from .._cells.headings import heading_of, names_machines, names_times
 from .._cells.problems import extend, option
 from .._cells.request import Request
 from .number_rows import filled_lines, is_numeric
-from .standard import layout_of, parse_text
+from .standard import TwoFormatsError, layout_of, parse_text
 
 Matrix = list[list[int]]
 
@@ -29,6 +29,13 @@ def parse_any_text(text: str, request: Request, name: str | None) -> Shop:
     """A variant is tried only where the text is in none of the formats themselves."""
     try:
         return parse_text(_with_labels(text), name, request.format)
+    except TwoFormatsError as error:
+        if request.suffix == ".fjs":
+            return error.flexible
+        if error.plain is None:
+            raise
+        request.warnings.append(f"{error}; it is read as pairs")
+        return error.plain
     except InstanceError as error:
         is_tried = request.format is None and len(text) < _LONGEST
         for note, rewritten in _rewritings(text) if is_tried else ():

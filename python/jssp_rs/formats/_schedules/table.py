@@ -65,7 +65,7 @@ def schedule_table(header: Header | None, request: Request, shop: Shop) -> Table
     for (role,) in NEEDS:
         if role not in table.used:
             raise InstanceError(f"one column cannot be both the {role} and something else")
-    drop_remarks(table, "start", set(shop.machine_names or ()))
+    drop_remarks(table, "start", set(map(str, shop.machine_labels)))
     if table.grid.list_name is None:
         table.used["job"].cells = table["job"].filled_down()
     for (role,) in NEEDS:
@@ -140,7 +140,13 @@ def times_in(table: Table, shop: Shop, unit: str) -> tuple[list[Any], list[Any]]
             "--time-unit (time_unit= in Python)"
         )
     # Together, since one column may settle what a comma in the other means.
-    values = cell_times(texts, place, shop, [units[role] for role, _ in cells])
+    # Most ends are some other row's start.
+    keys = list(zip(texts, (units[role] for role, _ in cells), strict=True))
+    first = {key: index for index, key in reversed(list(enumerate(keys)))}
+    indices = sorted(first.values())
+    own_texts, own_units = [texts[i] for i in indices], [keys[i][1] for i in indices]
+    found = cell_times(own_texts, lambda at: place(indices[at]), shop, own_units)
+    values = map(dict(zip(map(keys.__getitem__, indices), found, strict=True)).__getitem__, keys)
     by_code: dict[str, dict[int, Any]] = {role: {} for role in roles}
     for (role, code), value in zip(cells, values, strict=True):
         by_code[role][code] = value

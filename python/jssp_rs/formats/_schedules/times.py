@@ -41,13 +41,13 @@ def cell_times(
     times = []
     for index, amount in enumerate(amounts):
         try:
-            times.append(converted(Fraction(amount.value), amount.unit or units[index], shop))
+            times.append(converted(amount.value, amount.unit or units[index], shop))
         except ValueError as error:
             raise PlacedError(place(index), str(error), " ") from None
     return times
 
 
-def converted(time: Fraction, unit: str | None, shop: Shop) -> Fraction:
+def converted(time: Fraction | int, unit: str | None, shop: Shop) -> Fraction:
     """A time in the instance's unit. Where either unit is not known, they are taken to agree."""
     if unit and shop.scale.unit and unit != shop.scale.unit:
         theirs, ours = (unit_named(name) or name for name in (unit, shop.scale.unit))
@@ -55,7 +55,7 @@ def converted(time: Fraction, unit: str | None, shop: Shop) -> Fraction:
             time *= Fraction(SECONDS[theirs], SECONDS[ours])
         elif theirs != ours:
             raise ValueError(f"is in {unit}, but the instance is in {shop.scale.unit}")
-    return _snapped(time, shop.scale.per_unit)
+    return _snapped(Fraction(time) if isinstance(time, int) else time, shop.scale.per_unit)
 
 
 def _snapped(time: Fraction, per_unit: int) -> Fraction:

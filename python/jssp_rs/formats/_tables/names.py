@@ -16,6 +16,7 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|[A-Z/0]+!)|###+|Err:\d+")
 _WHOLE_WITH_POINT = re.compile(r"[0-9]+\.0")
 # A dash between digits parts two numbers: 1-12 is not 11-2.
 _IDLE_MARKS = re.compile(r"(?<!\d)[-_.]+|[-_.]+(?!\d)|(?<![\d.])0+(?=\d)")
+_MARKUP = re.compile(r"</?[a-z]{1,6}>|&nbsp;|\*\*|\x1b\[[0-9;]*m")
 _MOST_TWINS = 5
 
 
@@ -74,8 +75,10 @@ def numbered(table: Table, role: str) -> tuple[list[str], Ints]:
 
 
 def twin_key(name: str) -> str:
-    """The same for names that differ only by case, accents, spaces, dashes or idle zeros."""
-    text = re.sub("[\u2010-\u2015]", "-", plain(name).casefold()).removesuffix(".0")
+    """The same for names that differ only by case, accents, spaces, dashes, zeros or markup."""
+    text = re.sub("[\u2010-\u2015]", "-", _MARKUP.sub("", plain(name)).casefold()).removesuffix(
+        ".0"
+    )
     return _IDLE_MARKS.sub("", re.sub(r"(?<=\d) (?=\d)", "-", text).replace(" ", "")) or text
 
 

@@ -38,8 +38,9 @@ def assign_roles(table: Table) -> None:
         elif role in ("job", "machine") or table.request.columns.get(role) is not None:
             raise _missing(table, role)
     if not time_role(table):
-        for one in table.best("total")[:1]:
-            table.use("total", one)
+        # Also one without numbers, whose cells then get the blame.
+        for role in [role for role in TIMES if table.best(role)][:1]:
+            table.use(role, table.best(role)[0])
     if not time_role(table):
         raise _missing(table, "duration")
     ready = table.used.get("ready")
