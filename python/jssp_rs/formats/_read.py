@@ -9,6 +9,7 @@ from typing import IO, TYPE_CHECKING, Any
 from .._model.instance import Instance, instance_of
 from .._model.shop import Shop
 from .._util.errors import InstanceError
+from ._cells.columns import without_collecting
 from ._cells.grid import framed, is_frame
 from ._cells.header import Header, header_in, header_in_text
 from ._cells.problems import extend, option, within
@@ -80,7 +81,7 @@ def read(
         ignore=ignore,
     )
     label = _label(source)
-    with within(label):
+    with within(label), without_collecting():
         try:
             shop = _parse(source, request)
         except InstanceError as error:

@@ -1,7 +1,9 @@
 """A table's body, column by column, with each different cell looked at once."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count, dropwhile, islice, repeat, zip_longest
 
@@ -84,6 +86,18 @@ class Column:
         rank = np.zeros(len(self.texts), dtype=np.int64)
         rank[used] = np.arange(len(used))
         return [self.texts[code] for code in used.tolist()], first[used], rank[self.codes]
+
+
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    """Rows hold no cycles, and the garbage collector would walk over them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def pairs(first: Ints, second: Ints) -> Ints:

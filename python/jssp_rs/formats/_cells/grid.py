@@ -70,6 +70,8 @@ class Grid:
 
 
 def trimmed(cell: str) -> str:
+    if cell.isascii() and cell.isprintable() and " " not in cell:
+        return cell
     return unicodedata.normalize("NFC", " ".join(cell.split()))
 
 

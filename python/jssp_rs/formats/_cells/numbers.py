@@ -99,7 +99,7 @@ def read_amounts(
     """All the times of a table at once, since one cell may show what another's comma means."""
     amounts = {i: Amount(int(text)) for i, text in enumerate(texts) if _is_plain(text)}
     # The commonest kind needs none of the care below.
-    short = {i: found for i, text in enumerate(texts) if (found := _SHORT_DECIMAL.fullmatch(text))}
+    short = {i: found for i, found in enumerate(map(_SHORT_DECIMAL.fullmatch, texts)) if found}
     for index, found in short.items():
         amounts[index] = Amount(Fraction(int(found[1] + found[3]), 10 ** len(found[3])))
     others = {i: _split(text) for i, text in enumerate(texts) if i not in amounts}

@@ -30,26 +30,26 @@ def sheet_grid(
     def rows() -> list[Row]:
         with reporting_damage("spreadsheet"):
             filled, merges = load()
-            return _merged([(number, list(cells)) for number, cells in filled], merges)
+            return _merged(list(filled), merges)
 
     return Grid(
         lambda: iter(rows()), sheet=name, hidden_rows=tuple(hidden_rows), is_visible=is_visible
     )
 
 
-def _merged(rows: list[tuple[int, list[str]]], merges: Iterable[Merge]) -> list[Row]:
+def _merged(rows: list[Row], merges: Iterable[Merge]) -> list[Row]:
     """The rows, with a mark in each cell that a filled one above it covers."""
     numbers = [number for number, _ in rows]
     room = 10 * MAX_CELLS
     for first, last, column in merges:
         below, end = bisect_right(numbers, first), bisect_right(numbers, last)
         if below and numbers[below - 1] == first and any(rows[below - 1][1][column : column + 1]):
-            if (room := room - (end - below) * (column + 1)) < 0:
+            if (room := room - (end - below) * len(rows[below - 1][1])) < 0:
                 raise InstanceError("this workbook has too many merged cells")
-            for _, cells in rows[below:end]:
-                cells += [""] * (column + 1 - len(cells))
-                cells[column] = MERGED
-    return list(rows)
+            for index, (number, cells) in enumerate(rows[below:end], below):
+                padding = [""] * (column - len(cells))
+                rows[index] = number, [*cells[:column], *padding, MERGED, *cells[column + 1 :]]
+    return rows
 
 
 def most_cells(filled: int) -> int:

@@ -23,6 +23,7 @@ from .sheets import Merge, check_area, check_text, most_cells, parsed_xml, sheet
 Formats = dict[bytes, Callable[[float], str]]
 
 _RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+_SPECIAL_TYPES = (b'"e"', b'"b"', b'"d"', b"'e'", b"'b'", b"'d'")
 _LONG_TEXT = 200
 
 
@@ -42,21 +43,23 @@ def xlsx_sheets(archive: zipfile.ZipFile) -> list[Grid]:
     formats = _formats(read(_of_kind(relations, "styles")), from_1904)
     strings = read(_of_kind(relations, "sharedStrings"))
 
-    names, sheets = [], []
+    def cells(xml: bytes, name: str) -> tuple[Iterator[Row], list[Merge]]:
+        _check_area(xml, name)
+        _check_texts(xml, strings)
+        return _cells(_loaded(_with_texts(xml, formats, is_stale), strings))
+
+    grids, size = [], 0
     for sheet in book.iterfind("{*}sheets/{*}sheet"):
         link = next(value for key, value in sheet.items() if key.endswith("}id"))
         kind, target = relations[link]
         if kind == "worksheet":
-            xml = read(target)
-            _check_area(xml, sheet.attrib["name"])
-            _check_texts(xml, strings)
-            names.append((sheet.attrib["name"], sheet.get("state", "visible") == "visible"))
-            sheets.append(_with_texts(xml, formats, is_stale))
-    loaded = _loaded(sheets, strings)
-    return [
-        sheet_grid(name, partial(_cells, loaded, index), _hidden_rows(xml), is_visible)
-        for index, ((name, is_visible), xml) in enumerate(zip(names, sheets, strict=True))
-    ]
+            xml, name = read(target), sheet.attrib["name"]
+            is_visible = sheet.get("state", "visible") == "visible"
+            grids.append(sheet_grid(name, partial(cells, xml, name), _hidden_rows(xml), is_visible))
+            # Each sheet may be loaded, and each time the shared texts with it.
+            size += len(xml) + len(strings) // 4
+            check_text(size)
+    return grids
 
 
 def _relations(read: Callable[[str], bytes], part: str) -> dict[str, tuple[str, str]]:
@@ -146,7 +149,7 @@ def _with_texts(xml: bytes, formats: Formats, is_stale: bool) -> bytes:
     if formats:
         styles = b"" if b"0" in formats else rb"""[^<>]*\ss\s*=\s*["'](?:%s)["']"""
         is_special.append(styles and styles % b"|".join(formats))
-    elif not re.search(rb"""["'][ebd]["']""", xml) and b"<%sf" % ns not in xml:
+    elif not any(mark in xml for mark in _SPECIAL_TYPES) and b"<%sf" % ns not in xml:
         return xml
     formula = rb"<%sf\b[^<>]*(?:/>|>[^<]*</%sf>)\s*" % (ns, ns)
     # A program that cannot calculate stores 0 for every formula, and asks Excel to do it.
@@ -198,35 +201,28 @@ def _hidden_rows(xml: bytes) -> list[int]:
     return hidden
 
 
-def _loaded(sheets: list[bytes], strings: bytes) -> Any:
-    """The sheets in a package of the usual layout, opened by calamine."""
+def _loaded(sheet: bytes, strings: bytes) -> Any:
+    """The sheet as calamine reads it, from a package of the usual layout that holds it alone."""
     from python_calamine import CalamineWorkbook
 
-    def relations(kind: str, *targets: str) -> str:
-        link = f'<Relationship Id="r{{}}" Type="{_RELATIONS}/{kind}" Target="{{}}"/>'
-        links = "".join(map(link.format, range(len(targets)), targets))
-        return f"<Relationships>{links}</Relationships>"
-
-    paths = [f"worksheets/sheet{index}.xml" for index in range(len(sheets))]
-    listed = "".join(f'<sheet name="{index}" r:id="r{index}"/>' for index in range(len(sheets)))
+    link = (
+        f'<Relationships><Relationship Id="r" Type="{_RELATIONS}/%s" Target="%s"/></Relationships>'
+    )
+    listed = '<sheets><sheet name="a" r:id="r"/></sheets>'
     package = io.BytesIO()
     with zipfile.ZipFile(package, "w") as archive:
-        archive.writestr("_rels/.rels", relations("officeDocument", "xl/workbook.xml"))
-        archive.writestr("xl/_rels/workbook.xml.rels", relations("worksheet", *paths))
-        book = f'<workbook xmlns:r="{_RELATIONS}"><sheets>{listed}</sheets></workbook>'
-        archive.writestr("xl/workbook.xml", book)
+        archive.writestr("_rels/.rels", link % ("officeDocument", "xl/workbook.xml"))
+        archive.writestr("xl/_rels/workbook.xml.rels", link % ("worksheet", "worksheets/a.xml"))
+        archive.writestr("xl/workbook.xml", f'<workbook xmlns:r="{_RELATIONS}">{listed}</workbook>')
+        archive.writestr("xl/worksheets/a.xml", sheet)
         # calamine would reserve room for as many texts as the part claims to have.
-        archive.writestr(
-            "xl/sharedStrings.xml", strings.replace(b"uniqueCount", b"n", 1) or b"<sst></sst>"
-        )
-        for path, xml in zip(paths, sheets, strict=True):
-            archive.writestr(f"xl/{path}", xml)
+        uncounted = strings.replace(b"uniqueCount", b"n", 1)
+        archive.writestr("xl/sharedStrings.xml", uncounted or b"<sst></sst>")
     package.seek(0)
-    return CalamineWorkbook.from_filelike(package)
+    return CalamineWorkbook.from_filelike(package).get_sheet_by_index(0)
 
 
-def _cells(book: Any, index: int) -> tuple[Iterator[Row], list[Merge]]:
-    sheet = book.get_sheet_by_index(index)
+def _cells(sheet: Any) -> tuple[Iterator[Row], list[Merge]]:
     top, left = sheet.start or (0, 0)
     text = cache(cell_text)
     rows = (

@@ -24,6 +24,7 @@ from ..._model.units import exact_time
 from ..._util.arrays import INT64_MAX, listed
 from ..._util.errors import InstanceError
 from ..._util.printable import printable
+from .._cells.columns import without_collecting
 from .rows import Row, Rows, rows_of_file, rows_of_frame, rows_of_schedule
 from .times import converted
 
@@ -61,6 +62,7 @@ class MatchedRows:
         return Timetable(shop, starts, now, machines if self.chosen else None)
 
 
+@without_collecting()
 def matched_rows(shop: Shop, source: Any, machines: Any = None, ignore: Any = ()) -> MatchedRows:
     """The rows of a `Schedule`, a file, a pandas table, or start times by operation.
 
@@ -112,7 +114,7 @@ def _match(shop: Shop, given: Rows) -> MatchedRows:
     # Positions shift when a finished step is deleted; the user's own step numbers do not.
     agreeing = sum(
         len({row.step for row in rows} & {steps[op] for op in visits[pair]})
-        for pair, rows in groups.items()
+        for pair, rows in (groups.items() if shop.step_names else ())
     )
     trusted = shop.step_names is not None and 2 * agreeing > sum(map(len, groups.values()))
     for pair, rows in groups.items():
