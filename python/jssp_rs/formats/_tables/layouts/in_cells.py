@@ -76,7 +76,7 @@ def lists_in_cells(table: Table, job: Field) -> str | None:
     for row, (route, cell) in enumerate(zip(routes, timed.cells.cells(), strict=True)):
         times.append(split_times(cell, len(route)))
         if len(times[-1]) != len(route) > 0:
-            if not is_route and marks[0] != _ARROW:
+            if not is_route and not re.search(r"[-= ]> |->|[→⇒]", texts):
                 return None
             cause = f"{quoted(cell)} does not give a time for each of {listing(route)}"
             raise PlacedError(table.place(row), cause)
