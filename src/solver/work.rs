@@ -20,7 +20,7 @@ pub(super) const TABU: Work = 3;
 pub(super) const SHOP_DISPATCH: Work = 400;
 
 /// An operation that local search times in a shop.
-pub(super) const SHOP_WALK: Work = 6;
+pub(super) const SHOP_WALK: Work = 7;
 
 /// An operation that propagation filters.
 pub(super) const FILTER: Work = 25;

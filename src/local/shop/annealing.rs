@@ -1,5 +1,6 @@
 //! Simulated annealing for the objectives that sum over the jobs.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::clock::Clock;
@@ -11,18 +12,38 @@ use super::walk::{Best, Origin, Walk};
 use crate::local::epoch::MAX_MEMBERS;
 use crate::model::{LimitCheck, Limits, Shop, Time};
 
-/// The first and last temperature, in mean durations times mean weights.
-const HOT: f64 = 2.0;
+// These were chosen on Lawrence's instances with due dates, and on generated shops of 40 and 300 orders.
+
+/// Temperatures, in mean durations times mean weights: the first from a rough start, the first from a
+/// refined one, and the last.
+const HOT: f64 = 3.0;
 const WARM: f64 = 0.6;
 const COLD: f64 = 0.15;
-const SHORT: f64 = 1000.0;
-const WALKS: f64 = 4.0;
+
+/// A move pays this many temperatures for each mean duration of machine time that it adds. Otherwise
+/// changeovers and slow machines would be free wherever no job is late yet.
+const MACHINE_TIME_PRICE: f64 = 1.5;
+
+/// [`Costs::caution`](super::costs::Costs::caution) while it is hot. It fades with the temperature.
+const CAUTION: f64 = 0.2;
+
+/// The least work of a walk in a population, for each operation of a small shop. Beyond the size of one
+/// it grows fast, since the parts of a large shop improve apart and one long walk serves them best.
+const SHORT_WALK: f64 = 1000.0;
+const SMALL_SHOP: f64 = 250.0;
+
+/// A population needs this many walks for the square of its size, and at least this size.
+const GENERATIONS: f64 = 4.0;
+const MIN_MEMBERS: usize = 4;
+
+/// The order is sorted by time once in so many weighings.
+const SORT_PERIOD: u64 = 64;
 
 /// The critical paths are found anew once the moves that were kept have timed this share of the operations.
 const STALE: f64 = 0.5;
 
-pub(super) struct Annealing<'a> {
-    graph: Graph<'a>,
+pub(super) struct Annealing<'a, const PLAIN: bool> {
+    graph: Graph<'a, PLAIN>,
     sum: Sum,
     proposals: Proposals,
     best: Best,
@@ -30,8 +51,10 @@ pub(super) struct Annealing<'a> {
     /// The work at which the walk began, and its length.
     begin: u64,
     length: u64,
+    /// Its first temperature, in `unit`s.
     hot: f64,
-    cold: f64,
+    mean_duration: f64,
+    unit: f64,
     /// Operations timed by the moves that were kept since the last weighing.
     stale: usize,
     weighings: u64,
@@ -39,20 +62,22 @@ pub(super) struct Annealing<'a> {
     recorded: u64,
 }
 
-impl Annealing<'_> {
+impl<const PLAIN: bool> Annealing<'_, PLAIN> {
     fn temperature(&self) -> f64 {
-        self.hot * (self.cold / self.hot).powf((self.work - self.begin) as f64 / self.length as f64)
+        self.unit * self.hot * (COLD / self.hot).powf((self.work - self.begin) as f64 / self.length as f64)
     }
 
     fn step(&mut self, temperature: f64) {
         let is_made = self.proposals.make(&mut self.graph, &self.sum);
-        self.work += 20 + self.proposals.looked_at as u64;
+        self.work += 20 + (self.proposals.looked_at * self.graph.cache_factor()) as u64;
         if !is_made {
             return;
         }
         let allowed = -temperature * f64::from((1.0 - self.proposals.rng.f32()).ln());
+        let allowed =
+            allowed - temperature * MACHINE_TIME_PRICE / self.mean_duration * self.graph.added_machine_time() as f64;
         let is_kept = self.sum.try_insertions(&mut self.graph, allowed);
-        self.work += 20 + (self.sum.timed() * (3 + self.graph.work_per_op())) as u64;
+        self.work += 20 + (self.sum.timed() * (2 + self.graph.work_per_op())) as u64;
         if !is_kept {
             return;
         }
@@ -60,10 +85,11 @@ impl Annealing<'_> {
         self.stale += self.sum.timed() + 8;
         if self.stale as f64 >= STALE * count as f64 || self.sum.waiting.is_empty() {
             self.weighings += 1;
-            if self.weighings.is_multiple_of(64) {
-                self.graph.sort();
+            if self.weighings.is_multiple_of(SORT_PERIOD) {
+                self.graph.sort(self.sum.stretch.clone());
                 self.work += 8 * count as u64;
             }
+            self.sum.costs.caution = CAUTION * (temperature / self.unit).min(1.0);
             self.sum.weigh(&self.graph);
             (self.stale, self.work) = (0, self.work + count as u64);
         }
@@ -82,7 +108,7 @@ impl Annealing<'_> {
     }
 }
 
-impl<'a> Walk<'a> for Annealing<'a> {
+impl<'a, const PLAIN: bool> Walk<'a> for Annealing<'a, PLAIN> {
     fn new(shop: &'a Shop, clocks: Arc<[Clock]>, seed: u64) -> Self {
         let graph = Graph::new(shop, clocks);
         Self {
@@ -94,7 +120,8 @@ impl<'a> Walk<'a> for Annealing<'a> {
             begin: 0,
             length: 0,
             hot: 0.0,
-            cold: 0.0,
+            mean_duration: mean_duration(shop),
+            unit: mean_duration(shop) * mean_weight(shop),
             stale: 0,
             weighings: 0,
             recorded: 0,
@@ -103,19 +130,17 @@ impl<'a> Walk<'a> for Annealing<'a> {
 
     fn plan(&self, length: u64) -> Option<(usize, u64)> {
         let count = self.graph.shop.op_count() as f64;
-        let shortest = SHORT * (count + 1.0) * (count / 250.0).max(1.0).powi(2);
+        let shortest = SHORT_WALK * (count + 1.0) * (count / SMALL_SHOP).max(1.0).powi(3);
         let walks = length as f64 / shortest;
-        let size = ((walks / WALKS).sqrt() as usize).min(MAX_MEMBERS);
-        (size >= 4).then(|| (size, (length as f64 / (WALKS * (size * size) as f64).max(walks / 2.0)) as u64))
+        let size = ((walks / GENERATIONS).sqrt() as usize).min(MAX_MEMBERS);
+        (size >= MIN_MEMBERS)
+            .then(|| (size, (length as f64 / (GENERATIONS * (size * size) as f64).max(walks / 2.0)) as u64))
     }
 
     fn restart(&mut self, sequence: &[usize], length: u64, origin: Origin) {
-        let shop = self.graph.shop;
-        self.graph.load(sequence);
-        self.sum.load(&self.graph);
-        let unit = mean_duration(shop) * mean_weight(shop);
+        self.confine(sequence, 0..sequence.len());
         (self.begin, self.length) = (self.work, length.max(1));
-        (self.hot, self.cold) = (if origin == Origin::Rough { HOT } else { WARM } * unit, COLD * unit);
+        self.hot = if origin == Origin::Rough { HOT } else { WARM };
         self.best.objective = Time::MAX;
         self.record();
     }
@@ -130,6 +155,17 @@ impl<'a> Walk<'a> for Annealing<'a> {
             }
         }
         self.record();
+    }
+
+    fn position(&self) -> Option<(Vec<usize>, Time)> {
+        Some((self.graph.sequence().collect(), self.sum.objective))
+    }
+
+    fn confine(&mut self, sequence: &[usize], stretch: Range<usize>) {
+        self.graph.load(sequence);
+        self.sum.stretch = stretch;
+        self.sum.load(&self.graph);
+        self.work += 8 * sequence.len() as u64;
     }
 
     fn is_finished(&self) -> bool {

@@ -3,6 +3,7 @@
 //! An operation's times are kept in the working time of its machine, in which changeovers and durations
 //! simply add up. Only the arcs of a job pass through the clock.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::clock::Clock;
@@ -11,6 +12,9 @@ use crate::model::{Shop, Time};
 
 /// The family of a machine that has none at the start.
 const NO_FAMILY: u32 = u32::MAX;
+
+/// About so many nodes fit a processor's second cache.
+const CACHED_NODES: usize = 6000;
 
 /// An operation, or the mark that closes the ring of a job or machine. Index [`BACK`] of each pair looks
 /// backward in time and index [`ON`] forward.
@@ -50,7 +54,9 @@ pub(super) struct Insertion {
 }
 
 /// The operations come first among the nodes, then a mark for each machine, then one for each job.
-pub(super) struct Graph<'a> {
+///
+/// `PLAIN` says that the shop has no downtime and no changeovers, so that their code is left out.
+pub(super) struct Graph<'a, const PLAIN: bool> {
     pub shop: &'a Shop,
     clocks: Arc<[Clock]>,
     has_changeovers: bool,
@@ -62,11 +68,12 @@ pub(super) struct Graph<'a> {
     /// The positions of `order` that they changed, and what stood there.
     saved_spans: Vec<(usize, usize)>,
     saved_ops: Vec<u32>,
+    added: Time,
     marked: Vec<bool>,
     carried: Vec<u32>,
 }
 
-impl<'a> Graph<'a> {
+impl<'a, const PLAIN: bool> Graph<'a, PLAIN> {
     /// The graph is not usable until it has [`load`](Self::load)ed a sequence.
     pub fn new(shop: &'a Shop, clocks: Arc<[Clock]>) -> Self {
         let job_marks = shop.op_count() + shop.machine_count();
@@ -98,6 +105,7 @@ impl<'a> Graph<'a> {
             reversals: Vec::new(),
             saved_spans: Vec::new(),
             saved_ops: Vec::new(),
+            added: 0,
             marked: vec![false; job_marks + shop.job_count()],
             carried: vec![0; shop.op_count() + 1],
         }
@@ -127,9 +135,14 @@ impl<'a> Graph<'a> {
         self.order.iter().map(|&op| self.node(op).mode as usize)
     }
 
-    /// The time that timing an operation takes, against that in a shop without downtime.
+    /// The time that timing an operation takes, against that in a plain shop that fits the cache.
     pub fn work_per_op(&self) -> usize {
-        if self.clocks.is_empty() { 1 } else { 3 }
+        (1 + usize::from(self.has_changeovers) + 2 * usize::from(!self.clocks.is_empty())) * self.cache_factor()
+    }
+
+    /// How much slower a visit to a node is than in a shop that fits the cache.
+    pub fn cache_factor(&self) -> usize {
+        if self.nodes.len() > CACHED_NODES { 2 } else { 1 }
     }
 
     /// Puts the machines in the order of a sequence of modes, and times the operations forward.
@@ -148,11 +161,11 @@ impl<'a> Graph<'a> {
         self.keep();
     }
 
-    /// Brings the topological order near to that of time, which keeps neighbours near each other in it.
-    pub fn sort(&mut self) {
+    /// Puts a stretch of the topological order in that of time, which keeps neighbours near each other in it.
+    pub fn sort(&mut self, stretch: Range<usize>) {
         let mut order = std::mem::take(&mut self.order);
-        order.sort_by_cached_key(|&op| self.moment(self.node(op).machine, self.node(op).start()));
-        order.iter().zip(0..).for_each(|(&op, position)| self.nodes[op as usize].position = position);
+        order[stretch.clone()].sort_by_cached_key(|&op| self.moment(self.node(op).machine, self.node(op).start()));
+        stretch.for_each(|position| self.nodes[order[position] as usize].position = position as u32);
         self.order = order;
     }
 
@@ -163,7 +176,7 @@ impl<'a> Graph<'a> {
 
     #[inline(always)]
     pub fn changeover(&self, machine: u32, from: u32, to: u32) -> Time {
-        if !self.has_changeovers || from == NO_FAMILY {
+        if PLAIN || !self.has_changeovers || from == NO_FAMILY {
             return 0;
         }
         self.shop.changeover(machine as usize, Some(from as usize), to as usize)
@@ -172,22 +185,27 @@ impl<'a> Graph<'a> {
     /// The changeover from a family to a node of a machine.
     #[inline(always)]
     pub fn changeover_to(&self, from: u32, to: u32) -> Time {
-        if !self.has_changeovers || !self.is_op(to) {
+        if PLAIN || !self.has_changeovers || !self.is_op(to) {
             return 0;
         }
         self.changeover(self.node(to).machine, from, self.node(to).family)
     }
 
+    #[inline(always)]
+    fn clock(&self, machine: u32) -> Option<&Clock> {
+        if PLAIN { None } else { self.clocks.get(machine as usize) }
+    }
+
     /// A moment in a machine's working time.
     #[inline(always)]
     pub fn worked(&self, machine: u32, moment: Time) -> Time {
-        self.clocks.get(machine as usize).map_or(moment, |clock| clock.worked(moment))
+        if let Some(clock) = self.clock(machine) { clock.worked(moment) } else { moment }
     }
 
     /// The working moment at which a machine has worked so long.
     #[inline(always)]
     pub fn moment(&self, machine: u32, worked: Time) -> Time {
-        self.clocks.get(machine as usize).map_or(worked, |clock| clock.start_at(worked))
+        if let Some(clock) = self.clock(machine) { clock.start_at(worked) } else { worked }
     }
 
     /// When an operation's job is there for it, in a machine's working time.
@@ -205,7 +223,7 @@ impl<'a> Graph<'a> {
     /// When an operation's machine is set up for it.
     #[inline(always)]
     pub fn machine_head(&self, node: &Node) -> Time {
-        self.node(node.on_machine[BACK]).reach[BACK] + node.changeover
+        self.node(node.on_machine[BACK]).reach[BACK] + if PLAIN { 0 } else { node.changeover }
     }
 
     /// [`Shop::place`], from the times of the two operations before.
@@ -225,7 +243,8 @@ impl<'a> Graph<'a> {
     fn time_backward(&mut self, op: u32) {
         let node = self.node(op);
         let next = self.node(node.on_machine[ON]);
-        let reach = self.job_tail(node, node.machine).max(next.reach[ON] + next.changeover) + node.duration;
+        let reach = self.job_tail(node, node.machine).max(next.reach[ON] + if PLAIN { 0 } else { next.changeover })
+            + node.duration;
         let job_reach = -self.moment(node.machine, -reach);
         let node = &mut self.nodes[op as usize];
         (node.reach[ON], node.job_reach[ON]) = (reach, job_reach);
@@ -275,10 +294,22 @@ impl<'a> Graph<'a> {
         self.saved_ops.len()
     }
 
+    /// Whether they have changed nothing outside a stretch of the order.
+    pub fn is_changed_within(&self, stretch: &Range<usize>) -> bool {
+        self.reversals.iter().all(|moved| stretch.contains(&(self.node(moved.op).position as usize)))
+            && self.saved_spans.iter().all(|&(first, len)| stretch.start <= first && first + len <= stretch.end)
+    }
+
+    /// The durations and changeovers that they add.
+    pub fn added_machine_time(&self) -> Time {
+        self.added
+    }
+
     pub fn keep(&mut self) {
         self.reversals.clear();
         self.saved_spans.clear();
         self.saved_ops.clear();
+        self.added = 0;
     }
 
     /// Takes back the insertions since the last [`keep`](Self::keep).
@@ -287,6 +318,7 @@ impl<'a> Graph<'a> {
             self.unlink(reversal.op);
             self.link(reversal);
         }
+        self.added = 0;
         while let Some((first, len)) = self.saved_spans.pop() {
             for (op, position) in self.saved_ops.drain(self.saved_ops.len() - len..).zip(first..) {
                 self.order[position] = op;
@@ -305,7 +337,8 @@ impl<'a> Graph<'a> {
     fn link(&mut self, Insertion { op, mode, after }: Insertion) {
         let (next, node) = (self.node(after).on_machine[ON], &mut self.nodes[op as usize]);
         (node.mode, node.machine) = (mode, self.shop.machine(mode as usize) as u32);
-        node.duration = self.shop.duration(mode as usize);
+        let duration = self.shop.duration(mode as usize);
+        self.added += duration - std::mem::replace(&mut node.duration, duration);
         self.join(after, op);
         self.join(op, next);
     }
@@ -314,7 +347,10 @@ impl<'a> Graph<'a> {
     fn join(&mut self, first: u32, second: u32) {
         self.nodes[first as usize].on_machine[ON] = second;
         self.nodes[second as usize].on_machine[BACK] = first;
-        self.nodes[second as usize].changeover = self.changeover_to(self.node(first).family, second);
+        if !PLAIN {
+            let changeover = self.changeover_to(self.node(first).family, second);
+            self.added += changeover - std::mem::replace(&mut self.nodes[second as usize].changeover, changeover);
+        }
     }
 
     /// Takes the operation at `from` past the one at `to`, with all between them that depends on it.

@@ -2,6 +2,7 @@
 
 mod annealing;
 mod clock;
+mod costs;
 mod dispatch;
 mod graph;
 mod neighbours;

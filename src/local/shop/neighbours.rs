@@ -3,7 +3,7 @@
 //! On its own machine an operation makes the moves of N7, as in the classic problem, and short ones inside
 //! a block where changeovers make them count. On another machine it takes the best of the places that
 //! Mastrolilli and Gambardella (2000) show to be safe. An estimate is the most by which a path through the
-//! operations that move would miss its deadline.
+//! operations that move, or through the place that one leaves, would miss its deadline.
 
 use fastrand::Rng;
 
@@ -59,7 +59,7 @@ pub(super) struct Neighbours {
 
 impl Neighbours {
     /// Follows a critical path back from `op`, and chooses at random where it forks. Returns its length.
-    pub fn find_path(&mut self, graph: &Graph, mut op: u32, rng: &mut Rng) -> usize {
+    pub fn find_path<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>, mut op: u32, rng: &mut Rng) -> usize {
         self.path.clear();
         self.borders.clear();
         self.borders.push(0);
@@ -94,30 +94,30 @@ impl Neighbours {
 
     /// Offers the moves within each block. They may close a cycle.
     #[inline(always)]
-    pub fn each_pass(&self, graph: &Graph, chooser: &mut impl Chooser) {
+    pub fn each_pass<const PLAIN: bool>(&self, graph: &Graph<PLAIN>, chooser: &mut impl Chooser) {
         for borders in self.borders.windows(2) {
             let block = &self.path[borders[0]..borders[1]];
             let [first, .., _] = block else { continue };
             let node = graph.node(first.op);
             if graph.shop.family_count(node.machine as usize) > 0 {
-                sweep::<ON>(graph, block, chooser);
-                sweep::<BACK>(graph, &block[1..], chooser);
+                sweep::<ON, PLAIN>(graph, block, chooser);
+                sweep::<BACK, PLAIN>(graph, &block[1..], chooser);
                 for from in 1..block.len() - 2 {
-                    sweep::<ON>(graph, &block[from..(from + INNER_REACH).min(block.len() - 1)], chooser);
+                    sweep::<ON, PLAIN>(graph, &block[from..(from + INNER_REACH).min(block.len() - 1)], chooser);
                 }
             } else if borders[0] > 0 || graph.job_head(node, node.machine) > graph.machine_head(node) {
-                sweep::<ON>(graph, block, chooser);
-                sweep::<BACK>(graph, &block[1..], chooser);
+                sweep::<ON, PLAIN>(graph, block, chooser);
+                sweep::<BACK, PLAIN>(graph, &block[1..], chooser);
             } else {
                 // A new first operation is no use where the machine starts the path.
-                sweep::<BACK>(graph, block, chooser);
+                sweep::<BACK, PLAIN>(graph, block, chooser);
             }
         }
     }
 
     /// Offers the best place for each operation of the path in each of its other modes. Returns the places looked at.
     #[inline(always)]
-    pub fn each_reassignment(&mut self, graph: &Graph, chooser: &mut impl Chooser) -> usize {
+    pub fn each_reassignment<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>, chooser: &mut impl Chooser) -> usize {
         let shop = graph.shop;
         self.cursors.clear();
         self.cursors.extend((0..shop.machine_count()).map(|machine| graph.machine_mark(machine)));
@@ -171,21 +171,17 @@ impl Neighbours {
                     after = graph.node(after).on_machine[ON];
                 }
                 let step = Move::Reassign(Insertion { op, mode: mode as u32, after: best.1 });
-                let estimate = best.0 + duration;
-                let estimate = if LEFT_BEHIND > 0.0 { estimate.max(left_behind) } else { estimate };
-                chooser.consider(step, estimate, freed - duration - best.2);
+                chooser.consider(step, left_behind.max(best.0 + duration), freed - duration - best.2);
             }
         }
         places
     }
 }
 
-const LEFT_BEHIND: f64 = 1.0;
-
 /// Offers the moves of the operation at one end of `links` to the inside, and of the others to that end.
 /// The end is the first if `WAY` is [`ON`].
 #[inline(always)]
-fn sweep<const WAY: usize>(graph: &Graph, links: &[Link], chooser: &mut impl Chooser) {
+fn sweep<const WAY: usize, const PLAIN: bool>(graph: &Graph<PLAIN>, links: &[Link], chooser: &mut impl Chooser) {
     let at = |steps: usize| &links[if WAY == ON { steps } else { links.len() - 1 - steps }];
     if links.len() < 2 {
         return;

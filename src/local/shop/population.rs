@@ -1,6 +1,6 @@
 //! A population of a shop's schedules. As in the classic problem, each walk starts between two members.
 //!
-//! An epoch that is too short for that, on a shop of this size, has one long walk for each thread instead.
+//! An epoch that is too short for that, on a shop of this size, is one long walk instead.
 
 use std::sync::Arc;
 
@@ -17,17 +17,22 @@ use crate::local::epoch::{Epoch, GROWTH, Member, parents};
 use crate::model::{Halt, Lease, Limits, Shop, ShopSchedule, Time};
 
 /// The most that is added to a priority, to make a new member by dispatching.
-const NOISE: f64 = 4.0;
+const NOISE: f64 = 30.0;
 
 /// The share of children in which one job moves at random, and one of its steps takes a random mode.
 const STRAY: f64 = 0.25;
-const CROSS: f64 = 0.0;
 
 /// The work of making a start and keeping the result, for each mode.
 const START_WORK: u64 = 32;
 
-/// About what a walk holds, and what a schedule does.
-const WALK_BYTES: (usize, usize) = (1 << 16, 320);
+/// The work of a walker in the first epoch, and between two divisions of a long walk, for each operation.
+const ROUND_WORK: u64 = 1000;
+
+/// A long walk is divided into stretches of about this many operations or more.
+const SHORTEST_STRETCH: usize = 400;
+
+/// About what a walk holds: in any case, and for each node.
+const WALK_BYTES: (usize, usize) = (1 << 17, 320);
 const SCHEDULE_BYTES_PER_OP: usize = 32;
 
 impl Member for ShopSchedule {
@@ -64,6 +69,11 @@ impl Walker<'_> {
     fn work(&self) -> u64 {
         self.walk.work() + self.own_work
     }
+
+    fn finish(&mut self, shop: &Shop) {
+        self.finished.push(ShopSchedule::from_sequence(shop, self.walk.best().sequence.iter().copied()));
+        self.is_idle = true;
+    }
 }
 
 /// How the walks of an epoch go.
@@ -71,7 +81,7 @@ impl Walker<'_> {
 enum Walks {
     /// Many of this length.
     Short(u64),
-    /// One for each walker, from the best schedule.
+    /// One from the best schedule, of this length for each walker.
     Long(u64, Origin),
 }
 
@@ -84,6 +94,10 @@ pub struct ShopPopulation<'a> {
     members: Vec<ShopSchedule>,
     epoch: Epoch,
     walks: Walks,
+    /// Where the stretches of a long walk begin, and where the last one ends.
+    borders: Vec<usize>,
+    /// The work at which they are put together and divided anew.
+    next_division: u64,
     work_budget: Option<u64>,
     lease: Lease,
 }
@@ -103,10 +117,11 @@ impl<'a> ShopPopulation<'a> {
         let rngs: Vec<_> = (0..walks).map(|_| rng.fork()).collect();
         let walker = |mut rng: Rng| {
             let (clocks, seed) = (Arc::clone(&clocks), rng.u64(..));
-            let walk: Box<dyn Walk> = if shop.objective().is_sum() {
-                Box::new(Annealing::new(shop, clocks, seed))
-            } else {
-                Box::new(Tabu::new(shop, clocks, seed))
+            let walk: Box<dyn Walk> = match (shop.objective().is_sum(), shop.has_downtime() || shop.has_changeovers()) {
+                (true, true) => Box::new(Annealing::<false>::new(shop, clocks, seed)),
+                (true, false) => Box::new(Annealing::<true>::new(shop, clocks, seed)),
+                (false, true) => Box::new(Tabu::<false>::new(shop, clocks, seed)),
+                (false, false) => Box::new(Tabu::<true>::new(shop, clocks, seed)),
             };
             Walker { walk, rng, is_idle: true, own_work: 0, adopted: None, finished: Vec::new() }
         };
@@ -117,10 +132,12 @@ impl<'a> ShopPopulation<'a> {
             members: vec![start.clone()],
             epoch: Epoch::new(0, 0, 0),
             walks: Walks::Short(0),
+            borders: Vec::new(),
+            next_division: 0,
             work_budget,
             lease,
         };
-        let shortest = (shop.op_count() as u64 * SHORTEST as u64 * walks as u64).max(1 << 16);
+        let shortest = (shop.op_count() as u64 * ROUND_WORK * walks as u64).max(1 << 16);
         population.begin_epoch(Epoch::first_length(shortest, work_budget));
         population.adopt(start.clone());
         Ok(population)
@@ -128,6 +145,7 @@ impl<'a> ShopPopulation<'a> {
 
     fn begin_epoch(&mut self, length: u64) {
         let (work, count) = (self.work(), self.walkers.len());
+        (self.borders, self.next_division) = (vec![0, self.shop.op_count()], work);
         (self.epoch, self.walks) = match self.walkers[0].walk.plan(length) {
             Some((size, walk)) => (Epoch::new(work, length, size), Walks::Short(walk)),
             None => {
@@ -137,6 +155,33 @@ impl<'a> ShopPopulation<'a> {
                 (Epoch::new(work, length, 1), Walks::Long(length.min(room) / count as u64, origin))
             }
         };
+    }
+
+    /// Lets the walkers share one long walk. Each changes only its own stretch of a common sequence, so
+    /// their stretches fit together. Where several have the same stretch, the best of them counts.
+    fn divide(&mut self) {
+        let (shop, count, walkers) = (self.shop, self.shop.op_count(), self.walkers.len());
+        self.next_division = self.work() + ROUND_WORK * (count * walkers) as u64;
+        let positions: Option<Vec<_>> = self.walkers.iter().map(|walker| walker.walk.position()).collect();
+        let Some(positions) = positions else { return };
+        let stretches = self.borders.windows(2).enumerate().flat_map(|(stretch, borders)| {
+            let rivals = positions.iter().skip(stretch).step_by(self.borders.len() - 1);
+            rivals
+                .min_by_key(|(_, objective)| objective)
+                .map_or(&[][..], |(sequence, _)| &sequence[borders[0]..borders[1]])
+        });
+        let sequence = ShopSchedule::from_sequence(shop, stretches.copied()).by_start(shop);
+
+        // The borders move, so that no operation is at one for long.
+        let stretches = (count / SHORTEST_STRETCH).clamp(1, walkers);
+        let (length, first) = (count / stretches, &mut self.walkers[0]);
+        let shift = first.rng.usize(..=length / 2);
+        first.own_work += START_WORK * (count * walkers) as u64;
+        self.borders =
+            [0].into_iter().chain((1..stretches).map(|at| at * length - length / 4 + shift)).chain([count]).collect();
+        self.walkers.par_iter_mut().enumerate().for_each(|(at, walker)| {
+            walker.walk.confine(&sequence, self.borders[at % stretches]..self.borders[at % stretches + 1]);
+        });
     }
 
     /// The work of all walks so far.
@@ -187,31 +232,28 @@ impl<'a> ShopPopulation<'a> {
                 }
                 walker.walk.advance(end.saturating_sub(walker.work()), floor, limits);
                 if walker.walk.is_finished() {
-                    walker
-                        .finished
-                        .push(ShopSchedule::from_sequence(shop, walker.walk.best().sequence.iter().copied()));
-                    walker.is_idle = true;
+                    walker.finish(shop);
                     if matches!(walks, Walks::Long(..)) {
                         break;
                     }
                 }
             }
         });
+        let is_long = matches!(walks, Walks::Long(..));
+        if is_long && self.walkers.iter().any(|walker| walker.is_idle) {
+            self.walkers.iter_mut().filter(|walker| !walker.is_idle).for_each(|walker| walker.finish(shop));
+        }
         let (before, work) = (self.members.len(), self.work());
         self.walkers.iter_mut().for_each(|walker| self.members.append(&mut walker.finished));
         let held = bytes(shop, self.walkers.len(), self.members.len());
-        if self.members.len() > before {
-            if self.epoch.select(&mut self.members, work) {
-                self.begin_epoch(self.epoch.length.saturating_mul(GROWTH));
-            } else if let Walks::Long(..) = walks {
-                self.begin_epoch(self.epoch.length.saturating_mul(GROWTH));
-            }
+        if self.members.len() > before && (self.epoch.select(&mut self.members, work) || is_long) {
+            self.begin_epoch(self.epoch.length.saturating_mul(GROWTH));
+        } else if is_long && self.walkers.len() > 1 && work >= self.next_division {
+            self.divide();
         }
         self.lease.grow_to(held)
     }
 }
-
-const SHORTEST: f64 = 1000.0;
 
 fn bytes(shop: &Shop, walks: usize, members: usize) -> usize {
     let nodes = shop.op_count() + shop.job_count() + shop.machine_count();
@@ -225,7 +267,6 @@ fn bytes(shop: &Shop, walks: usize, members: usize) -> usize {
 fn child(shop: &Shop, members: &[ShopSchedule], rng: &mut Rng) -> Vec<usize> {
     let (from, to) = parents(members, rng);
     let mut keys = Vec::with_capacity(shop.op_count());
-    let cut = from.makespan as f64 * (0.2 + 0.6 * rng.f64());
     let stray = (rng.f64() < STRAY && shop.op_count() > 0).then(|| rng.usize(..shop.op_count()));
     for job in 0..shop.job_count() {
         let (part, mut moment) = (rng.f64(), 0.0_f64);
@@ -233,17 +274,9 @@ fn child(shop: &Shop, members: &[ShopSchedule], rng: &mut Rng) -> Vec<usize> {
         let shift = if strays { from.makespan as f64 * (rng.f64() - rng.f64()) } else { 0.0 };
         keys.extend(shop.route(job).map(|op| {
             let middle = |parent: &ShopSchedule| (parent.starts[op] + parent.ends[op]) as f64 / 2.0;
-            let part = if CROSS == 1.0 {
-                f64::from(middle(from) > cut)
-            } else if CROSS == 2.0 {
-                part * 0.5
-            } else {
-                part
-            };
             // Rounding must not take an operation before the last of its job.
             moment = moment.max(middle(from) * (1.0 - part) + middle(to) * part + shift);
-            let take = if CROSS == 3.0 { false } else { rng.f64() < part };
-            let mode = if take { to.modes[op] } else { from.modes[op] };
+            let mode = if rng.f64() < part { to.modes[op] } else { from.modes[op] };
             (moment.to_bits(), if stray == Some(op) { rng.usize(shop.modes(op)) } else { mode })
         }));
     }

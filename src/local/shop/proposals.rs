@@ -10,15 +10,8 @@ use crate::model::{Shop, Time};
 /// How many operations of a machine a move looks along.
 const REACH: usize = 12;
 
-const PASS: f64 = 4.0;
-const REASSIGN: f64 = 2.0;
-const EXCHANGE: f64 = 1.0;
-const BATCH: f64 = 1.0;
-const ADVANCE: f64 = 0.5;
-const DELAY: f64 = 0.5;
-const OVERTAKE: f64 = 0.5;
+/// The chance that a move reaches one operation farther.
 const FARTHER: f64 = 0.4;
-const BYSTANDER: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug)]
 enum Kind {
@@ -44,6 +37,8 @@ pub(super) struct Proposals {
     pub rng: Rng,
     mean_duration: f64,
     mean_weight: f64,
+    /// The operations take turns in the order of time, which keeps a large shop's in the cache.
+    turns: [usize; 2],
     planned: Vec<Insertion>,
     /// The nodes that the last proposal has looked at.
     pub looked_at: usize,
@@ -56,29 +51,30 @@ pub(super) fn mean_weight(shop: &Shop) -> f64 {
 
 impl Proposals {
     pub fn new(shop: &Shop, seed: u64) -> Self {
+        // The moves of whole jobs cost several times as much, and are kept less often.
         let shares = [
-            (Kind::Pass, PASS, true),
-            (Kind::Reassign, REASSIGN, shop.has_choice()),
-            (Kind::Exchange, EXCHANGE, shop.has_choice()),
-            (Kind::Batch, BATCH, shop.has_changeovers()),
-            (Kind::Advance, ADVANCE, true),
-            (Kind::Delay, DELAY, true),
-            (Kind::Overtake, OVERTAKE, true),
+            (Kind::Pass, 10),
+            (Kind::Reassign, 6 * usize::from(shop.has_choice())),
+            (Kind::Exchange, 2 * usize::from(shop.has_choice())),
+            (Kind::Batch, 2 * usize::from(shop.has_changeovers())),
+            (Kind::Advance, 1),
+            (Kind::Delay, 1),
+            (Kind::Overtake, 2),
         ];
-        let kinds =
-            shares.into_iter().filter(|share| share.2).flat_map(|(kind, share, _)| vec![kind; (share * 10.0) as usize]);
+        let kinds = shares.into_iter().flat_map(|(kind, share)| std::iter::repeat_n(kind, share));
         Self {
             kinds: kinds.collect(),
             rng: Rng::with_seed(seed),
             mean_duration: mean_duration(shop),
             mean_weight: mean_weight(shop),
+            turns: [0; 2],
             planned: Vec::new(),
             looked_at: 0,
         }
     }
 
     /// Makes the insertions of one move. If it returns false there is none, and the graph is as it was.
-    pub fn make(&mut self, graph: &mut Graph, sum: &Sum) -> bool {
+    pub fn make<const PLAIN: bool>(&mut self, graph: &mut Graph<PLAIN>, sum: &Sum) -> bool {
         self.planned.clear();
         self.looked_at = 0;
         self.plan(graph, sum);
@@ -87,7 +83,7 @@ impl Proposals {
             let stays = insertion.after == insertion.op || insertion.after == node.on_machine[BACK];
             // It may be planned after an operation that the same move has taken to another machine.
             let is_lost = graph.node(insertion.after).machine as usize != graph.shop.machine(insertion.mode as usize);
-            if is_lost || (!stays && !graph.insert(insertion)) {
+            if is_lost || !(stays || graph.insert(insertion) && graph.is_changed_within(&sum.stretch)) {
                 self.looked_at += graph.reordered();
                 graph.undo();
                 return false;
@@ -97,13 +93,14 @@ impl Proposals {
         !graph.reversals().is_empty()
     }
 
-    fn plan(&mut self, graph: &Graph, sum: &Sum) -> Option<()> {
+    fn plan<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>, sum: &Sum) -> Option<()> {
         let kind = self.kinds[self.rng.usize(..self.kinds.len())];
-        let ops = match kind {
-            Kind::Reassign | Kind::Exchange | Kind::Batch => &sum.critical,
-            _ => &sum.waiting,
+        let (ops, turn) = match kind {
+            Kind::Reassign | Kind::Exchange | Kind::Batch => (&sum.critical, &mut self.turns[0]),
+            _ => (&sum.waiting, &mut self.turns[1]),
         };
-        let op = *self.rng.choice(ops)?;
+        *turn = turn.checked_sub(1).filter(|&turn| turn < ops.len()).or(ops.len().checked_sub(1))?;
+        let op = ops[*turn];
         match kind {
             Kind::Pass => self.pass(graph, op),
             Kind::Reassign => self.reassign(graph, op).map(|insertion| self.planned.push(insertion)),
@@ -116,7 +113,7 @@ impl Proposals {
     }
 
     /// An operation before `op` on its machine, most often the nearest.
-    fn ahead_of(&mut self, graph: &Graph, op: u32) -> Option<u32> {
+    fn ahead_of<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>, op: u32) -> Option<u32> {
         let before = |op| Some(graph.node(op).on_machine[BACK]).filter(|&before| graph.is_op(before));
         let mut other = before(op)?;
         while self.rng.f64() < FARTHER
@@ -127,7 +124,7 @@ impl Proposals {
         Some(other)
     }
 
-    fn pass(&mut self, graph: &Graph, op: u32) -> Option<()> {
+    fn pass<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>, op: u32) -> Option<()> {
         let other = self.ahead_of(graph, op)?;
         let (op, after) = if self.rng.bool() { (op, graph.node(other).on_machine[BACK]) } else { (other, op) };
         self.planned.push(Insertion { op, mode: graph.node(op).mode, after });
@@ -135,7 +132,7 @@ impl Proposals {
     }
 
     /// The last node of a machine whose middle is not after `worked`. The search starts near `op`.
-    fn seek(&mut self, graph: &Graph, op: u32, machine: u32, worked: Time) -> u32 {
+    fn seek<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>, op: u32, machine: u32, worked: Time) -> u32 {
         let (mark, position) = (graph.machine_mark(machine as usize), graph.node(op).position);
         let [last, first] = graph.node(mark).on_machine;
         let mut at = if graph.node(first).position > position {
@@ -160,7 +157,7 @@ impl Proposals {
     }
 
     /// Another mode, at a moment from its job's arrival to about its present end.
-    fn reassign(&mut self, graph: &Graph, op: u32) -> Option<Insertion> {
+    fn reassign<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>, op: u32) -> Option<Insertion> {
         let (node, modes) = (graph.node(op), graph.shop.modes(op as usize));
         let mode = self.rng.choice(modes.start..modes.end - 1)?;
         let mode = mode + usize::from(mode >= node.mode as usize);
@@ -171,7 +168,7 @@ impl Proposals {
         Some(Insertion { op, mode: mode as u32, after: self.seek(graph, op, machine, moment) })
     }
 
-    fn exchange(&mut self, graph: &Graph, op: u32) -> Option<()> {
+    fn exchange<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>, op: u32) -> Option<()> {
         let (node, insertion) = (graph.node(op), self.reassign(graph, op)?);
         let other = if self.rng.bool() { insertion.after } else { graph.node(insertion.after).on_machine[ON] };
         if !graph.is_op(other) {
@@ -186,12 +183,12 @@ impl Proposals {
     }
 
     /// The operations that follow `op` in one direction on its machine.
-    fn along<'g>(graph: &'g Graph, op: u32, way: usize) -> impl Iterator<Item = u32> + 'g {
+    fn along<'g, const PLAIN: bool>(graph: &'g Graph<PLAIN>, op: u32, way: usize) -> impl Iterator<Item = u32> + 'g {
         let next = move |&op: &u32| Some(graph.node(op).on_machine[way]).filter(|&next| graph.is_op(next));
         std::iter::successors(next(&op), next).take(REACH)
     }
 
-    fn batch(&mut self, graph: &Graph, op: u32) -> Option<()> {
+    fn batch<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>, op: u32) -> Option<()> {
         let (shop, node) = (graph.shop, graph.node(op));
         let is_kin = |other: &u32| graph.node(*other).family == node.family;
         let batch_end = |op: u32, way| Self::along(graph, op, way).take_while(is_kin).last().unwrap_or(op);
@@ -228,7 +225,7 @@ impl Proposals {
         }
     }
 
-    fn advance(&mut self, graph: &Graph, sum: &Sum, op: u32) -> Option<()> {
+    fn advance<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>, sum: &Sum, op: u32) -> Option<()> {
         let route = graph.shop.route(graph.shop.job(op as usize));
         let first = self.rng.usize(route.start.max((op as usize).saturating_sub(REACH))..=op as usize) as u32;
         let last = self.rng.usize(op as usize..route.end.min(op as usize + REACH)) as u32;
@@ -244,7 +241,7 @@ impl Proposals {
         Some(())
     }
 
-    fn delay(&mut self, graph: &Graph, sum: &Sum, late: u32) -> Option<()> {
+    fn delay<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>, sum: &Sum, late: u32) -> Option<()> {
         let first = self.ahead_of(graph, late)?;
         let wait = self.mean_duration * (6.0 * self.rng.f64() - 2.0).exp2();
         let mut arrival =
@@ -263,7 +260,14 @@ impl Proposals {
 
     /// Plans `op` where its own end, at `urgency`, and the delay to the next on the machine cost least.
     /// Returns about when its job can go on.
-    fn place(&mut self, graph: &Graph, sum: &Sum, op: u32, arrival: Time, urgency: f64) -> Time {
+    fn place<const PLAIN: bool>(
+        &mut self,
+        graph: &Graph<PLAIN>,
+        sum: &Sum,
+        op: u32,
+        arrival: Time,
+        urgency: f64,
+    ) -> Time {
         let (shop, node) = (graph.shop, graph.node(op));
         let (mut least, mut best) = (f64::INFINITY, (Insertion { op, mode: node.mode, after: op }, arrival));
         let modes = shop.modes(op as usize);
@@ -288,7 +292,7 @@ impl Proposals {
                 }
                 let delay = end + graph.changeover_to(node.family, next) - graph.node(next).start();
                 let delay = if graph.is_op(next) { delay.max(0) as f64 } else { 0.0 };
-                let cost = own + delay * (sum.weight(next) + BYSTANDER * self.mean_weight);
+                let cost = own + delay * (sum.weight(next) + self.mean_weight);
                 if cost < least {
                     (least, best) = (cost, (Insertion { op, mode: mode as u32, after }, moment));
                 }
@@ -303,7 +307,7 @@ impl Proposals {
         best.1 + node.lag
     }
 
-    fn overtake(&mut self, graph: &Graph, late: u32) -> Option<()> {
+    fn overtake<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>, late: u32) -> Option<()> {
         let shop = graph.shop;
         let rivals = shop.route(shop.job(self.ahead_of(graph, late)? as usize));
         let route = shop.route(shop.job(late as usize));

@@ -7,12 +7,11 @@
 //! whatever the size of the shop. With downtime, or weights that are some moves old, the bound is only an
 //! estimate. The change of a move that is timed to its end is always exact.
 
-use super::graph::{BACK, Graph, ON};
-use super::rules::mean_duration;
-use crate::model::{Objective, Shop, Time};
+use std::ops::Range;
 
-/// A late job costs half of its weight at once, and half of the rest at this many mean durations.
-const LATE_SCALE: f64 = 4.0;
+use super::costs::Costs;
+use super::graph::{BACK, Graph, ON};
+use crate::model::Time;
 
 /// An operation's place in the tree of critical paths.
 #[derive(Clone, Copy, Default)]
@@ -26,44 +25,15 @@ struct Branch {
     parent: u32,
 }
 
-/// What the search minimises. It is the objective, except that late jobs also count by how late they are.
-struct Costs {
-    /// For each job, its weight and the end from which it costs something.
-    jobs: Vec<(f64, Time)>,
-    late_scale: Option<f64>,
-}
-
-impl Costs {
-    fn new(shop: &Shop) -> Self {
-        let due = |job| if shop.objective() == Objective::FlowTime { Some(shop.release(job)) } else { shop.due(job) };
-        let jobs = (0..shop.job_count()).map(|job| (shop.weight(job) as f64, due(job).unwrap_or(shop.horizon())));
-        let late_scale = (shop.objective() == Objective::LateJobs).then(|| LATE_SCALE * mean_duration(shop));
-        Self { jobs: jobs.collect(), late_scale }
-    }
-
-    #[inline]
-    fn cost(&self, job: usize, end: Time) -> f64 {
-        let (weight, due) = self.jobs[job];
-        let late = (end.max(due) - due) as f64;
-        weight * self.late_scale.map_or(late, |scale| scale * (late.min(1.0) + late / (late + scale)))
-    }
-
-    fn slope(&self, job: usize, end: Time) -> f64 {
-        let (weight, due) = self.jobs[job];
-        if end <= due {
-            return 0.0;
-        }
-        weight * self.late_scale.map_or(1.0, |scale| (scale / ((end - due) as f64 + scale)).powi(2))
-    }
-}
-
 pub(super) struct Sum {
-    costs: Costs,
+    pub costs: Costs,
+    /// The positions of the order in which moves are made.
+    pub stretch: Range<usize>,
     /// The last operation of each job that has any.
     lasts: Vec<u32>,
     pub objective: Time,
     tree: Vec<Branch>,
-    /// The operations that bear weight.
+    /// The operations of that stretch that bear weight, latest first.
     pub critical: Vec<u32>,
     /// Those of them that wait for another on their machine.
     pub waiting: Vec<u32>,
@@ -74,10 +44,11 @@ pub(super) struct Sum {
 }
 
 impl Sum {
-    pub fn new(graph: &Graph) -> Self {
+    pub fn new<const PLAIN: bool>(graph: &Graph<PLAIN>) -> Self {
         let shop = graph.shop;
         Self {
             costs: Costs::new(shop),
+            stretch: 0..shop.op_count(),
             lasts: (0..shop.job_count()).filter_map(|job| Some(shop.route(job).next_back()? as u32)).collect(),
             objective: 0,
             tree: vec![Branch::default(); graph.nodes.len()],
@@ -100,24 +71,24 @@ impl Sum {
     }
 
     /// Takes up a graph that has been loaded.
-    pub fn load(&mut self, graph: &Graph) {
+    pub fn load<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>) {
         let cost = |&op: &u32| graph.shop.job_cost(graph.shop.job(op as usize), graph.node(op).job_reach[BACK]);
         self.objective = self.lasts.iter().map(cost).sum();
         self.weigh(graph);
     }
 
     /// Finds the tree of critical paths anew.
-    pub fn weigh(&mut self, graph: &Graph) {
+    pub fn weigh<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>) {
         let count = graph.order().len();
         self.tree.fill(Branch::default());
         for &op in &self.lasts {
-            let slope = self.costs.slope(graph.shop.job(op as usize), graph.node(op).job_reach[BACK]);
-            self.tree[op as usize].weight = slope;
+            let job = graph.shop.job(op as usize);
+            self.tree[op as usize].weight = self.costs.at(job, graph.node(op).job_reach[BACK]).1;
         }
         self.critical.resize(count + 1, 0);
         self.waiting.resize(count + 1, 0);
         let (mut critical, mut waiting) = (0, 0);
-        for &op in graph.order().iter().rev() {
+        for (position, &op) in graph.order().iter().enumerate().skip(self.stretch.start).rev() {
             let node = graph.node(op);
             let waits = graph.machine_head(node) == node.start();
             let parent = std::hint::select_unpredictable(waits, node.on_machine[BACK], node.in_job[BACK]);
@@ -126,15 +97,16 @@ impl Sum {
             (branch.weight, branch.parent) = (weight, parent);
             self.tree[parent as usize].onward += weight;
             (self.critical[critical], self.waiting[waiting]) = (op, op);
-            critical += usize::from(weight > 0.0);
-            waiting += usize::from((weight > 0.0) & waits & graph.is_op(parent));
+            let is_critical = (weight > 0.0) & (position < self.stretch.end);
+            critical += usize::from(is_critical);
+            waiting += usize::from(is_critical & waits & graph.is_op(parent));
         }
         self.critical.truncate(critical);
         self.waiting.truncate(waiting);
     }
 
     /// Keeps the graph's latest insertions if they cost at most `allowed`, and else undoes them. Returns whether it kept them.
-    pub fn try_insertions(&mut self, graph: &mut Graph, allowed: f64) -> bool {
+    pub fn try_insertions<const PLAIN: bool>(&mut self, graph: &mut Graph<PLAIN>, allowed: f64) -> bool {
         let (first, last) = self.mark_neighbours(graph);
         let count = graph.order().len();
         let (mut word, mut summed) = (first / 64, 0);
@@ -162,7 +134,7 @@ impl Sum {
             self.tree[op as usize].shift = (node.reach[BACK] - end) as f64;
             if !graph.is_op(node.in_job[ON]) {
                 let job = graph.shop.job(op as usize);
-                change += self.costs.cost(job, node.job_reach[BACK]) - self.costs.cost(job, job_free);
+                change += self.costs.at(job, node.job_reach[BACK]).0 - self.costs.at(job, job_free).0;
                 objective += graph.shop.job_cost(job, node.job_reach[BACK]) - graph.shop.job_cost(job, job_free);
             }
             if position >= last {
@@ -175,7 +147,7 @@ impl Sum {
                     expected += branch.onward * branch.shift - branch.weight * self.tree[branch.parent as usize].shift;
                 }
                 summed = self.timed.len();
-                if change + expected > allowed + MARGIN {
+                if change + expected > allowed {
                     self.pending[word..].fill(0);
                     break false;
                 }
@@ -197,7 +169,7 @@ impl Sum {
 
     /// Marks the operations whose arcs have changed. Returns the first position among them, and the
     /// last at which an arc of the tree may be gone.
-    fn mark_neighbours(&mut self, graph: &Graph) -> (usize, usize) {
+    fn mark_neighbours<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>) -> (usize, usize) {
         let (mut first, mut last) = (usize::MAX, 0);
         for moved in graph.reversals() {
             let (node, left) = (graph.node(moved.op), graph.node(moved.after));
@@ -216,5 +188,3 @@ impl Sum {
         (first, last)
     }
 }
-
-const MARGIN: f64 = 0.0;

@@ -1,5 +1,6 @@
 //! Tabu search for the objectives that one job decides: the makespan and the largest tardiness.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use fastrand::Rng;
@@ -15,13 +16,18 @@ use crate::model::{LimitCheck, Limits, Objective, Shop, Time};
 /// Pairs of operations share so many entries, which at worst bans a move needlessly.
 const PAIRS: usize = 1 << 13;
 
-const PASS_TENURE: f64 = 4.0;
-const MODE_TENURE: f64 = 10.0;
-const PATH_TENURE: f64 = 0.0;
-const OP_TENURE: f64 = 3.0;
-const SAVING: f64 = 1.0;
-const SAVING_SPREAD: f64 = 1.5;
-const SIZE: f64 = 0.07;
+/// A ban lasts from so many steps to twice as many: on undoing a pass, on going back to a mode, and on
+/// reassigning the same operation again. Longer ones did worse on the flexible benchmarks.
+const PASS_TENURE: u64 = 4;
+const MODE_TENURE: u64 = 10;
+const OP_TENURE: u64 = 3;
+
+/// What a unit of machine time that a move frees takes off its estimate, as a power of 2. Each walk draws
+/// its own, since the best depends on how much the machines limit the shop.
+const SAVING_EXPONENTS: Range<f64> = -1.5..1.5;
+
+/// The order is sorted by time once in so many steps.
+const SORT_PERIOD: u64 = 64;
 
 /// The steps until which moves are banned.
 struct Bans {
@@ -29,6 +35,7 @@ struct Bans {
     pairs: Vec<u64>,
     /// Going back to a mode.
     modes: Vec<u64>,
+    /// Reassigning an operation.
     ops: Vec<u64>,
 }
 
@@ -41,14 +48,19 @@ fn pair(op: u32, other: u32, way: usize) -> usize {
 
 /// The operations that `op` passes on its way to `past`.
 #[inline]
-fn passed<'g>(graph: &'g Graph, op: u32, past: u32, way: usize) -> impl Iterator<Item = u32> + 'g {
+fn passed<'g, const PLAIN: bool>(
+    graph: &'g Graph<PLAIN>,
+    op: u32,
+    past: u32,
+    way: usize,
+) -> impl Iterator<Item = u32> + 'g {
     let next = move |op: u32| (op != past).then(|| graph.node(op).on_machine[way]);
     std::iter::successors(next(op), move |&op| next(op))
 }
 
 /// Whether the times show that a pass closes no cycle. One would need a path from the job's neighbour of `op` to `past`.
 #[inline]
-fn is_safe(graph: &Graph, op: u32, past: u32, way: usize) -> bool {
+fn is_safe<const PLAIN: bool>(graph: &Graph<PLAIN>, op: u32, past: u32, way: usize) -> bool {
     let (node, to) = (graph.node(op), graph.node(past));
     let (neighbour, from) = (node.in_job[way], graph.node(node.in_job[way]));
     let [first, second] = if way == ON { [from, to] } else { [to, from] };
@@ -59,9 +71,10 @@ fn is_safe(graph: &Graph, op: u32, past: u32, way: usize) -> bool {
                 || -graph.moment(first.machine, first.duration - first.reach[ON]) < second.job_reach[ON]))
 }
 
-/// Looks for the best move that is allowed or promises a new best schedule; failing that, for any.
-struct Choice<'c> {
-    graph: &'c Graph<'c>,
+/// Looks for the best move that is allowed; failing that, for any. No estimate lifts a ban: with a
+/// choice of machines they are too hopeful, and the walk would circle.
+struct Choice<'c, const PLAIN: bool> {
+    graph: &'c Graph<'c, PLAIN>,
     bans: &'c Bans,
     rng: &'c mut Rng,
     step: u64,
@@ -73,7 +86,7 @@ struct Choice<'c> {
     banned: u32,
 }
 
-impl Chooser for Choice<'_> {
+impl<const PLAIN: bool> Chooser for Choice<'_, PLAIN> {
     #[inline(always)]
     fn cutoff(&self) -> Time {
         self.least
@@ -81,24 +94,22 @@ impl Chooser for Choice<'_> {
 
     #[inline(always)]
     fn consider(&mut self, step: Move, estimate: Time, saving: Time) {
-        let score = estimate.saturating_sub((saving as f64 * self.saving) as Time);
+        let score = if saving == 0 { estimate } else { estimate.saturating_sub((saving as f64 * self.saving) as Time) };
         if score <= self.least {
-            self.weigh(step, estimate, score);
+            self.weigh(step, score);
         }
     }
 }
 
-impl Choice<'_> {
-    fn weigh(&mut self, step: Move, estimate: Time, score: Time) {
+impl<const PLAIN: bool> Choice<'_, PLAIN> {
+    fn weigh(&mut self, step: Move, score: Time) {
         let is_banned = match step {
             Move::Pass { op, past, way } if !is_safe(self.graph, op, past, way) => return,
             Move::Pass { op, past, way } => {
-                estimate > 0
-                    && passed(self.graph, op, past, way).any(|other| self.bans.pairs[pair(op, other, way)] > self.step)
+                passed(self.graph, op, past, way).any(|other| self.bans.pairs[pair(op, other, way)] > self.step)
             }
             Move::Reassign(Insertion { op, mode, .. }) => {
-                (estimate > 0 || ASPIRE == 0.0)
-                    && self.bans.modes[mode as usize].max(self.bans.ops[op as usize]) > self.step
+                self.bans.modes[mode as usize].max(self.bans.ops[op as usize]) > self.step
             }
         };
         if is_banned {
@@ -115,12 +126,9 @@ impl Choice<'_> {
     }
 }
 
-const ASPIRE: f64 = 0.0;
-const PATIENCE: f64 = 1.0;
-
-/// Its deadlines are those of a schedule just better than its best, so an estimate of 0 promises one.
-pub(super) struct Tabu<'a> {
-    graph: Graph<'a>,
+/// Its deadlines are those of a schedule just better than its best.
+pub(super) struct Tabu<'a, const PLAIN: bool> {
+    graph: Graph<'a, PLAIN>,
     neighbours: Neighbours,
     bans: Bans,
     /// The last operation of each job that counts, and the end at which its cost would be 0.
@@ -134,13 +142,14 @@ pub(super) struct Tabu<'a> {
     /// A walk ends after so many steps without a new best.
     patience: u64,
     stuck: bool,
+    /// The worth of a unit of machine time in this walk.
     saving: f64,
 }
 
-impl Tabu<'_> {
+impl<const PLAIN: bool> Tabu<'_, PLAIN> {
     /// About the work of a step.
     fn step_work(shop: &Shop) -> u64 {
-        (3 * shop.op_count() + 100) as u64
+        (2 * shop.op_count() + 100) as u64
     }
 
     fn lateness(&self, (op, due): (u32, Time)) -> Time {
@@ -186,15 +195,15 @@ impl Tabu<'_> {
         self.neighbours.each_pass(&self.graph, &mut choice);
         let places = if shop.has_choice() { self.neighbours.each_reassignment(&self.graph, &mut choice) } else { 0 };
         match choice.chosen.or(choice.fallback) {
-            Some(step) => self.take(step, length),
+            Some(step) => self.take(step),
             None => self.stuck = true,
         }
-        (shop.op_count() + 8 * length + 2 * places) * self.graph.work_per_op() + shop.machine_count() + 20
+        (2 * shop.op_count() / 3 + 5 * length + 4 * places / 3) * self.graph.work_per_op() + shop.machine_count() + 20
     }
 
-    fn take(&mut self, step: Move, length: usize) {
+    fn take(&mut self, step: Move) {
         self.steps += 1;
-        let mut until = |tenure: f64| self.steps + (tenure * (1.0 + self.rng.f64())) as u64;
+        let mut until = |tenure: u64| self.steps + tenure + self.rng.u64(..tenure);
         let insertion = match step {
             Move::Pass { op, past, way } => {
                 let until = until(PASS_TENURE);
@@ -205,8 +214,7 @@ impl Tabu<'_> {
                 Insertion { op, mode: self.graph.node(op).mode, after }
             }
             Move::Reassign(insertion) => {
-                self.bans.modes[self.graph.node(insertion.op).mode as usize] =
-                    until(MODE_TENURE + PATH_TENURE * length as f64);
+                self.bans.modes[self.graph.node(insertion.op).mode as usize] = until(MODE_TENURE);
                 self.bans.ops[insertion.op as usize] = until(OP_TENURE);
                 insertion
             }
@@ -221,14 +229,14 @@ impl Tabu<'_> {
         let first = graph.node(op).position.min(graph.node(old_next).position);
         let end = (graph.node(op).position + 1).max(graph.node(old_before).position.wrapping_add(1));
         graph.time(first as usize, end as usize);
-        if self.steps.is_multiple_of(64) {
-            graph.sort();
+        if self.steps.is_multiple_of(SORT_PERIOD) {
+            graph.sort(0..graph.order().len());
         }
         self.measure();
     }
 }
 
-impl<'a> Walk<'a> for Tabu<'a> {
+impl<'a, const PLAIN: bool> Walk<'a> for Tabu<'a, PLAIN> {
     fn new(shop: &'a Shop, clocks: Arc<[Clock]>, seed: u64) -> Self {
         let last = |job| {
             let due = if shop.objective() == Objective::Makespan { 0 } else { shop.due(job)? };
@@ -252,19 +260,20 @@ impl<'a> Walk<'a> for Tabu<'a> {
     }
 
     fn plan(&self, length: u64) -> Option<(usize, u64)> {
+        // As in the classic population.
         let steps = length / Self::step_work(self.graph.shop);
-        let size = (((steps as f64).cbrt() * SIZE) as usize).clamp(3, MAX_MEMBERS);
+        let size = (((steps as f64).cbrt() * 0.07) as usize).clamp(3, MAX_MEMBERS);
         (self.graph.shop.op_count() <= LARGE).then(|| (size, length / (8 * size * size) as u64))
     }
 
     fn restart(&mut self, sequence: &[usize], length: u64, _: Origin) {
         let shop = self.graph.shop;
         self.graph.load(sequence);
-        self.saving = SAVING * (SAVING_SPREAD * (2.0 * self.rng.f64() - 1.0)).exp2();
+        self.saving =
+            (SAVING_EXPONENTS.start + (SAVING_EXPONENTS.end - SAVING_EXPONENTS.start) * self.rng.f64()).exp2();
         // Every ban has run out by then.
-        self.steps += 100 + sequence.len() as u64;
-        self.patience =
-            ((PATIENCE * (length / Self::step_work(shop)) as f64) as u64).max(200).max(shop.op_count() as u64);
+        self.steps += 2 * MODE_TENURE;
+        self.patience = (length / Self::step_work(shop)).max(200).max(shop.op_count() as u64);
         (self.best.objective, self.stuck) = (Time::MAX, false);
         self.measure();
     }

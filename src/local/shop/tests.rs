@@ -13,14 +13,14 @@ fn random_start(shop: &Shop, seed: u64) -> ShopSchedule {
     dispatch(shop, ShopRule::Classic(Rule::Random), seed, &Limits::none())
 }
 
-pub(super) fn random_graph(shop: &Shop, seed: u64) -> Graph<'_> {
+fn random_graph(shop: &Shop, seed: u64) -> Graph<'_, false> {
     let mut graph = Graph::new(shop, Clock::all(shop).into());
     graph.load(&random_start(shop, seed).sequence);
     graph
 }
 
 /// Checks the graph's order and times against the rule for time and the checker.
-pub(super) fn checked_schedule(graph: &Graph) -> ShopSchedule {
+fn checked_schedule(graph: &Graph<false>) -> ShopSchedule {
     let (shop, schedule) = (graph.shop, ShopSchedule::from_sequence(graph.shop, graph.sequence()));
     assert_eq!(verify_shop(shop, &schedule), Ok(()));
     for (op, node) in graph.nodes.iter().enumerate().take(shop.op_count()) {
@@ -170,4 +170,13 @@ fn the_largest_times_do_not_overflow() {
         }
         search(&Shop::new(&data).unwrap(), (1, seed), 30_000, 0);
     }
+}
+
+#[test]
+fn walkers_that_share_a_long_walk_improve_a_large_shop() {
+    let data = (0..).map(|seed| random_data(&mut Rng::with_seed(seed), 600, 6));
+    let mut shops = data.map(|data| Shop::new(&ShopData { objective: Objective::FlowTime, ..data }).unwrap());
+    let shop = shops.find(|shop| shop.op_count() >= 800).unwrap();
+    // Three walkers, so that two may have the same stretch.
+    assert!(search(&shop, (3, 0), 8_000_000, 0).objective < random_start(&shop, 0).objective);
 }

@@ -1,5 +1,6 @@
 //! What the population asks of a walk through a shop's schedules.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::clock::Clock;
@@ -19,7 +20,7 @@ impl Default for Best {
 }
 
 impl Best {
-    pub fn record(&mut self, graph: &Graph, objective: Time) {
+    pub fn record<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>, objective: Time) {
         self.sequence.clear();
         self.sequence.extend(graph.sequence());
         self.objective = objective;
@@ -51,6 +52,14 @@ pub(super) trait Walk<'a>: Send + Sync {
 
     /// Walks until `work` more is done, the walk is finished, the objective is down to `floor`, or the run is due to end.
     fn advance(&mut self, work: u64, floor: Time, limits: &Limits);
+
+    /// Its present sequence and objective, if it can [`confine`](Self::confine) its moves.
+    fn position(&self) -> Option<(Vec<usize>, Time)> {
+        None
+    }
+
+    /// Goes on from another sequence, and changes only a stretch of it from now on.
+    fn confine(&mut self, _sequence: &[usize], _stretch: Range<usize>) {}
 
     fn is_finished(&self) -> bool;
 

@@ -48,10 +48,13 @@ impl<'a> ShopLocalSearch<'a> {
             self.population.adopt(best);
         }
         let advanced = self.population.advance(work.div_ceil(work::SHOP_WALK), incumbent.lower_bound());
+        let mut spent = (self.population.work() - before).max(1) * work::SHOP_WALK;
         if let Some(best) = self.population.best_below(incumbent.upper_bound()) {
+            // Timing and checking it take about as long as dispatching.
+            spent += best.sequence.len() as Work * work::SHOP_DISPATCH;
             self.context.offer_shop(best, Activity::Tabu);
         }
         self.known = incumbent.upper_bound();
-        advanced.and(self.context.spend((self.population.work() - before).max(1) * work::SHOP_WALK))
+        advanced.and(self.context.spend(spent))
     }
 }
