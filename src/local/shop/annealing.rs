@@ -17,7 +17,7 @@ use crate::model::{LimitCheck, Limits, Shop, Time};
 /// Temperatures, in mean durations times mean weights: the first from a rough start, the first from a
 /// refined one, and the last.
 const HOT: f64 = 3.0;
-const WARM: f64 = 0.6;
+const WARM: f64 = 0.4;
 const COLD: f64 = 0.15;
 
 /// A move pays this many temperatures for each mean duration of machine time that it adds. Otherwise
@@ -29,11 +29,11 @@ const CAUTION: f64 = 0.2;
 
 /// The least work of a walk in a population, for each operation of a small shop. Beyond the size of one
 /// it grows fast, since the parts of a large shop improve apart and one long walk serves them best.
-const SHORT_WALK: f64 = 1000.0;
+const SHORT_WALK: f64 = 400.0;
 const SMALL_SHOP: f64 = 250.0;
 
 /// A population needs this many walks for the square of its size, and at least this size.
-const GENERATIONS: f64 = 4.0;
+const GENERATIONS: f64 = 8.0;
 const MIN_MEMBERS: usize = 4;
 
 /// The order is sorted by time once in so many weighings.

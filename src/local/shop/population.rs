@@ -20,7 +20,12 @@ use crate::model::{Halt, Lease, Limits, Shop, ShopSchedule, Time};
 const NOISE: f64 = 30.0;
 
 /// The share of children in which one job moves at random, and one of its steps takes a random mode.
+/// Only tiny shops, whose members are soon all alike, have them. Elsewhere they crowd out better members.
 const STRAY: f64 = 0.25;
+const TINY: usize = 30;
+
+/// Times differ far more between unrelated members than their orders do, so a distance is damped by this power.
+const DISTANCE_POWER: f64 = 0.75;
 
 /// The work of making a start and keeping the result, for each mode.
 const START_WORK: u64 = 32;
@@ -47,7 +52,7 @@ impl Member for ShopSchedule {
             self.starts[op].abs_diff(other.starts[op])
                 + if self.modes[op] == other.modes[op] { 0 } else { length as u64 }
         };
-        (0..self.modes.len()).map(moved).fold(0, u64::saturating_add)
+        ((0..self.modes.len()).map(moved).fold(0, u64::saturating_add) as f64).powf(DISTANCE_POWER) as u64
     }
 }
 
@@ -267,7 +272,7 @@ fn bytes(shop: &Shop, walks: usize, members: usize) -> usize {
 fn child(shop: &Shop, members: &[ShopSchedule], rng: &mut Rng) -> Vec<usize> {
     let (from, to) = parents(members, rng);
     let mut keys = Vec::with_capacity(shop.op_count());
-    let stray = (rng.f64() < STRAY && shop.op_count() > 0).then(|| rng.usize(..shop.op_count()));
+    let stray = (rng.f64() < STRAY && (1..=TINY).contains(&shop.op_count())).then(|| rng.usize(..shop.op_count()));
     for job in 0..shop.job_count() {
         let (part, mut moment) = (rng.f64(), 0.0_f64);
         let strays = stray.is_some_and(|op| shop.job(op) == job);
