@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::changeovers::{Changeovers, order_count};
 use super::groups::{Group, groups};
+use super::queueing::by_priority;
 use crate::model::{Shop, Time, Word};
 use crate::windows::kernel::OVERREAD;
 
@@ -58,6 +59,7 @@ pub(super) struct OpCells {
 pub(super) struct MachineCells {
     pub cells: Range<usize>,
     pub has_choice: bool,
+    pub by_priority: Vec<usize>,
     pub changeovers: Option<Changeovers>,
 }
 
@@ -206,7 +208,12 @@ impl<'a, W: Word> ShopLayout<'a, W> {
                 self.links[orders].iter_mut().for_each(|link| link.filter = machine as u32);
             }
             let has_choice = shop.modes_on(machine).any(|mode| shop.modes(shop.op(mode)).len() > 1);
-            self.machines.push(MachineCells { cells: first..2 * self.choices.len(), has_choice, changeovers });
+            self.machines.push(MachineCells {
+                cells: first..2 * self.choices.len(),
+                has_choice,
+                by_priority: by_priority(shop, machine),
+                changeovers,
+            });
         }
     }
 

@@ -10,6 +10,7 @@ mod layout;
 mod orders;
 mod prices;
 mod propagate;
+mod queueing;
 #[cfg(test)]
 mod tests;
 

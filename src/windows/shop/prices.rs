@@ -21,11 +21,11 @@ const MAX_PERIODS: usize = 2048;
 const MIN_PERIODS: usize = 16;
 const PERIODS_PER_DURATION: Time = 16;
 
-// The next five gave the best bounds among a dozen settings, on la31 and two generated shops of 40 orders.
+// The next five gave the best bounds among some twenty settings, on la31 and generated shops of 40 and 300 orders.
 const ROUNDS: usize = 250;
 
 /// The first step, in prices at which all work would pay for the whole gap, and the factor from each step to the next.
-const FIRST_STEP: f64 = 3.0;
+const FIRST_STEP: f64 = 1.5;
 const STEP_DECAY: f64 = 0.98;
 
 /// How much the latest round counts in the average demand, and a period beside its neighbours.

@@ -2,6 +2,7 @@
 
 use super::changeovers::Machine;
 use super::layout::{NONE, OpCells, ShopLayout, is_plain};
+use super::queueing::Queueing;
 use crate::model::{Limits, Time};
 use crate::windows::kernel::{Kernel, MAX_OPS, OVERREAD};
 use crate::windows::long_machine::LongFilter;
@@ -25,6 +26,7 @@ pub struct ShopPropagator<'a, W: Lane> {
     long: LongFilter,
     lifts: Vec<Lift<W>>,
     open: OpenModes<W>,
+    queueing: Queueing,
     /// The machines and, one past them, the costs.
     filters: Queue,
     /// They are cheap, so they go first.
@@ -56,6 +58,7 @@ impl<'a, W: Lane> ShopPropagator<'a, W> {
             long: LongFilter::default(),
             lifts: Vec::new(),
             open: OpenModes { cells: row.clone(), durations: row, places: vec![0; most / 2] },
+            queueing: Queueing::default(),
             filters: Queue::new(layout.machines.len() + 1),
             ops: Queue::new(layout.ops.len()),
             work: 0,
@@ -166,7 +169,7 @@ impl<'a, W: Lane> ShopPropagator<'a, W> {
                 None => match self.filters.pop() {
                     Some(machine) if machine < self.layout.machines.len() => self.filter_machine(windows, machine),
                     Some(_) => self.filter_costs(windows),
-                    None => return self.filter_orders(windows),
+                    None => return self.filter_orders(windows) && self.affords_waiting(windows),
                 },
             };
             if !fits {
@@ -190,19 +193,38 @@ impl<'a, W: Lane> ShopPropagator<'a, W> {
         count == 0 || self.layout.filter_orders(windows)
     }
 
+    /// In a sum, what a job costs at its earliest end.
+    fn least_cost(&self, windows: &[W], job: usize) -> Time {
+        let shop = self.layout.shop;
+        if shop.objective().is_sum() { shop.job_cost(job, windows[self.layout.job_end(job)].time()) } else { 0 }
+    }
+
+    fn spare_cost(&self, windows: &[W]) -> Time {
+        (0..self.layout.shop.job_count())
+            .fold(self.target, |spare, job| spare.saturating_sub(self.least_cost(windows, job)))
+    }
+
     /// No job may cost more than the target. In a sum it has only what the others leave at their earliest ends.
     fn filter_costs(&mut self, windows: &mut [W]) -> bool {
-        let (layout, shop) = (self.layout, self.layout.shop);
-        let least = |windows: &[W], job: usize| {
-            if shop.objective().is_sum() { shop.job_cost(job, windows[layout.job_end(job)].time()) } else { 0 }
-        };
-        let spare = (0..shop.job_count()).fold(self.target, |spare, job| spare.saturating_sub(least(windows, job)));
+        let (layout, shop, spare) = (self.layout, self.layout.shop, self.spare_cost(windows));
         self.work += shop.job_count() as u64 / 2 + 1;
         spare >= 0
             && (0..shop.job_count()).all(|job| {
-                let latest = shop.latest_end(job, least(windows, job) + spare);
+                let latest = shop.latest_end(job, self.least_cost(windows, job) + spare);
                 latest.is_some_and(|end| self.raise(windows, layout.job_end(job) + 1, layout.top.saturating_sub(end)))
             })
+    }
+
+    /// Whether the target leaves room for what the jobs must lose at each machine.
+    fn affords_waiting(&mut self, windows: &[W]) -> bool {
+        if !self.layout.shop.objective().is_sum() {
+            return true;
+        }
+        let spare = self.spare_cost(windows);
+        self.layout.machines.iter().enumerate().all(|(machine, own)| {
+            self.work += own.by_priority.len() as u64 / 2;
+            self.queueing.extra_cost(self.layout, windows, machine) <= spare
+        })
     }
 
     /// Narrows an operation's modes to its start and end, rules out those that do not fit or are not chosen,
@@ -216,11 +238,11 @@ impl<'a, W: Lane> ShopPropagator<'a, W> {
         let has_choice = modes.len() > 1;
         let chosen = modes.clone().find(|&mode| layout.is_chosen(windows, mode));
         let (mut first_start, mut first_end, mut last_start, mut open, mut only) = (top + 1, top + 1, 0, 0, 0);
-        self.work += modes.len() as u64;
         for mode in modes {
             let (cell, choice) = (layout.window(mode), layout.choice(mode));
             if windows[cell] < W::FAR {
                 let (calendar, duration) = (shop.calendar(shop.machine(mode)), shop.duration(mode));
+                self.work += if calendar.is_always_open() { 1 } else { 4 };
                 // Work of no duration still needs a working moment to happen in.
                 let by = |moment: Time| calendar.worked(moment + 1) - 1;
                 let to_end = if duration == 0 { by(latest_end) } else { calendar.worked(latest_end) - duration };
