@@ -2,6 +2,7 @@
 
 mod construction;
 mod corridor;
+mod easier_targets;
 mod lns;
 mod local_search;
 mod pass_runner;

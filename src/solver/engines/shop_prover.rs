@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use super::easier_targets::EasierTargets;
 use super::target_search::{MAX_SPLIT_OPS, TargetSearch};
 use crate::model::{Halt, Lease, LimitCheck, Time};
 use crate::solver::context::Context;
@@ -19,8 +20,15 @@ const SETTLING: u64 = 1 << 22;
 /// A start that a round of prices looks at.
 const PRICING: Work = 6;
 
-/// The part of a run that prices may take. They begin once splitting's own part has fallen to this.
+/// The part of a run that prices may take, and the part that splitting must have fallen to before they begin.
 const PRICES_FRACTION: f64 = 0.2;
+const DISTANT_PROOF: f64 = 0.35;
+
+/// A target is stuck once it has cost this many times what was expected, and this much in all.
+const STUCK: (f64, Work) = (10.0, 50 * work::MILLISECOND);
+
+/// The work on easier targets, for each unit on one that is stuck.
+const EASIER_RATIO: f64 = 0.3;
 
 /// The windows of a shop's empty schedule, and the lower bounds that come from them alone.
 pub(in crate::solver) struct ShopRoot<'a, W> {
@@ -29,6 +37,9 @@ pub(in crate::solver) struct ShopRoot<'a, W> {
     layout: OnceCell<ShopLayout<'a, W>>,
     _lease: Lease,
 }
+
+/// A splitter and the windows of its target.
+type NewSplitter<'a, W> = (ShopSplitter<'a, W>, Vec<W>);
 
 /// Windows that hold every schedule up to a target that they do not refute.
 struct Bisection<W> {
@@ -91,6 +102,14 @@ impl<'a, W: Lane> ShopRoot<'a, W> {
         Ok(self.narrow(self.layout().initial(), target)?.map(|windows| (target, windows)))
     }
 
+    /// For all better schedules, unless there are none.
+    pub(super) fn splitter(&self) -> Result<Option<NewSplitter<'_, W>>, Halt> {
+        let Some((target, windows)) = self.better()? else { return Ok(None) };
+        let splitter =
+            ShopSplitter::new(self.propagator(target), &windows, self.context.searchers(), &self.context.limits)?;
+        Ok(Some((splitter, windows)))
+    }
+
     fn bisection(&self) -> Result<Option<Bisection<W>>, Halt> {
         let (context, shop) = (self.context, self.context.shop());
         let Some((target, windows)) = self.better()? else { return Ok(None) };
@@ -125,6 +144,9 @@ pub(in crate::solver) struct ShopProver<'a, W: Lane> {
     root: &'a ShopRoot<'a, W>,
     phase: Phase<'a, W>,
     pricing: Pricing<'a>,
+    /// It is made when a target is first stuck.
+    easier: Option<Box<EasierTargets<'a, W>>>,
+    easier_owed: f64,
 }
 
 enum Phase<'a, W: Lane> {
@@ -140,13 +162,20 @@ enum Pricing<'a> {
     Done,
 }
 
+/// Whether what is not in the open work lasts. Each of a chain of short runs would have to begin it again.
+fn keeps_its_state(context: &Context) -> bool {
+    context.options.resume.turn.is_none() && !context.options.resume.share
+}
+
+fn is_stuck<W: Lane>(search: &TargetSearch<ShopVariables<W>>) -> bool {
+    search.overrun() > STUCK.0 && search.cost() > STUCK.1 as f64
+}
+
 impl<'a, W: Lane> ShopProver<'a, W> {
     pub fn new(context: &'a Context, root: &'a ShopRoot<'a, W>) -> Self {
-        // A chain of short runs would begin the prices again in each.
-        let has_prices = context.shop().objective().is_sum()
-            && context.options.resume.turn.is_none()
-            && !context.options.resume.share;
-        Self { context, root, phase: Phase::New, pricing: if has_prices { Pricing::Waiting } else { Pricing::Done } }
+        let has_prices = context.shop().objective().is_sum() && keeps_its_state(context);
+        let pricing = if has_prices { Pricing::Waiting } else { Pricing::Done };
+        Self { context, root, phase: Phase::New, pricing, easier: None, easier_owed: 0.0 }
     }
 
     /// The part of the run's work that it deserves: the more, the nearer a proof looks.
@@ -156,14 +185,18 @@ impl<'a, W: Lane> ShopProver<'a, W> {
 
     fn own_fraction(&self) -> f64 {
         match &self.phase {
-            Phase::New | Phase::Bisecting(_) => 0.3,
+            Phase::New | Phase::Bisecting(_) => 0.4,
+            // Even the last target is no sign of a near proof, once it is stuck.
+            Phase::Splitting(search) if is_stuck(search) => {
+                search.fraction(self.context).min(0.8 - 0.15 * search.overrun().log10()).max(0.1)
+            }
             Phase::Splitting(search) => search.fraction(self.context),
             Phase::Done => 0.0,
         }
     }
 
     fn is_pricing(&self) -> bool {
-        !matches!(self.pricing, Pricing::Done) && self.own_fraction() <= PRICES_FRACTION
+        !matches!(self.pricing, Pricing::Done) && self.own_fraction() <= DISTANT_PROOF
     }
 
     pub fn advance(&mut self, work: Work) -> Result<(), Halt> {
@@ -173,7 +206,7 @@ impl<'a, W: Lane> ShopProver<'a, W> {
         match self.prove(work) {
             // The other engines may still fit, but without a proof only a limit can end them.
             Err(Halt::Memory) if self.context.work_budget().is_some() && !self.context.options.resume.share => {
-                self.phase = Phase::Done
+                (self.phase, self.easier) = (Phase::Done, None)
             }
             other => return other,
         }
@@ -199,8 +232,16 @@ impl<'a, W: Lane> ShopProver<'a, W> {
             Phase::Splitting(_) if context.incumbent.is_closed() => self.phase = Phase::Done,
             Phase::Splitting(search) => {
                 search.catch_up(context);
-                if !search.advance(context, work)? {
+                let (gap, before) = (context.incumbent.gap(), context.work());
+                let ceiling = search.target().min(gap.end - 1);
+                let has_easier = is_stuck(search) && ceiling > gap.start && keeps_its_state(context);
+                if has_easier && self.easier_owed > 0.0 {
+                    self.try_easier(ceiling, work)?;
+                    self.easier_owed -= (context.work() - before) as f64;
+                } else if !search.advance(context, work)? {
                     self.phase = Phase::Done;
+                } else if has_easier {
+                    self.easier_owed += EASIER_RATIO * (context.work() - before) as f64;
                 }
             }
             Phase::Done => {}
@@ -209,10 +250,19 @@ impl<'a, W: Lane> ShopProver<'a, W> {
     }
 
     fn start_splitting(&self) -> Result<Phase<'a, W>, Halt> {
-        let Some((target, windows)) = self.root.better()? else { return Ok(Phase::Done) };
-        let splitter =
-            ShopSplitter::new(self.root.propagator(target), &windows, self.context.searchers(), &self.context.limits)?;
+        let Some((splitter, windows)) = self.root.splitter()? else { return Ok(Phase::Done) };
         TargetSearch::new(self.context, splitter, windows, Context::offer_shop).map(Phase::Splitting)
+    }
+
+    fn try_easier(&mut self, ceiling: Time, work: Work) -> Result<(), Halt> {
+        match &mut self.easier {
+            Some(easier) => easier.advance(self.context, ceiling, work)?,
+            None => {
+                self.easier =
+                    self.root.splitter()?.map(|(splitter, windows)| Box::new(EasierTargets::new(splitter, windows)))
+            }
+        }
+        Ok(())
     }
 
     fn price(&mut self, work: Work) -> Result<(), Halt> {

@@ -3,7 +3,7 @@
 //! The cost of refuting a target grows about exponentially with it. Each step is chosen to cost a
 //! few times the last, so that a stopped run has a strong bound and a finished one has wasted little.
 
-use crate::model::Halt;
+use crate::model::{Halt, Time};
 use crate::solver::context::Context;
 use crate::solver::open_work::{CostTrend, Search};
 use crate::solver::report::Activity;
@@ -34,18 +34,31 @@ impl<'a, D: Domain> TargetSearch<'a, D> {
             context.turn.begin();
             return Ok(Box::new(Self { splitter, windows, trend, offer }));
         }
-        // A guess to begin with: the cost triples with each hundredth of a makespan, or tenth of a sum.
-        let slope =
-            if context.problem.objective().is_sum() { 11.0 } else { 110.0 } / context.incumbent.upper_bound() as f64;
+        // A guess to begin with: the cost triples with each hundredth of a makespan. Over a sum's gap, it doubles for each job.
+        let gap = context.incumbent.gap();
+        let slope = if context.problem.objective().is_sum() {
+            std::f64::consts::LN_2 * context.shop().job_count() as f64 / (gap.end - gap.start) as f64
+        } else {
+            110.0 / gap.end as f64
+        };
         let cost = (100 * context.instance.op_count() as Work * work::FILTER) as f64;
-        let trend = CostTrend { target: context.incumbent.lower_bound() - 1, cost, slope };
+        let trend = CostTrend { target: gap.start - 1, cost, slope };
         let mut search = Box::new(Self { splitter, windows, trend, offer });
         search.start_target(context);
         Ok(search)
     }
 
+    pub fn target(&self) -> Time {
+        self.splitter.target()
+    }
+
+    /// How many times dearer than expected the present target has been so far.
+    pub fn overrun(&self) -> f64 {
+        self.cost() / self.trend.cost_of(self.splitter.target())
+    }
+
     /// The work spent on the present target.
-    fn cost(&self) -> f64 {
+    pub fn cost(&self) -> f64 {
         self.splitter.cost().max(1000) as f64 * work::FILTER as f64
     }
 
@@ -53,8 +66,7 @@ impl<'a, D: Domain> TargetSearch<'a, D> {
     pub fn fraction(&self, context: &Context) -> f64 {
         // A target that takes longer than expected makes all above it look dearer too.
         let (trend, top) = (&self.trend, context.incumbent.upper_bound() - 1);
-        let overrun = self.cost() / trend.cost_of(self.splitter.target());
-        let distance = trend.cost_of(top) * overrun.max(1.0) / context.total_work() as f64;
+        let distance = trend.cost_of(top) * self.overrun().max(1.0) / context.total_work() as f64;
         (0.7 - 0.25 * distance.max(1.0).log10()).max(0.1)
     }
 

@@ -92,6 +92,23 @@ fn crowded_shops(count: u64) -> impl Iterator<Item = (Shop, Time)> {
 }
 
 #[test]
+fn queueing_never_passes_the_optimum_and_often_meets_it() {
+    let (limits, mut met) = (Limits::none(), 0);
+    for (shop, best) in crowded_shops(1000) {
+        let layout = ShopLayout::<i16>::new(&shop, best);
+        let mut windows = layout.initial().to_vec();
+        assert!(ShopPropagator::new(&layout, best, Vectors::widest(), &limits).settle(&mut windows), "{shop:?}");
+        let least: Time =
+            layout.job_ends(&windows).into_iter().enumerate().map(|(job, end)| shop.job_cost(job, end)).sum();
+        let extra = |machine| queueing::Queueing::default().extra_cost(&layout, &windows, machine);
+        let bound = least + (0..shop.machine_count()).map(extra).max().unwrap();
+        assert!(bound <= best, "{shop:?}");
+        met += usize::from(bound == best && best > least);
+    }
+    assert!(met > 10, "{met}");
+}
+
+#[test]
 fn the_backlog_never_passes_the_optimum_and_often_meets_it() {
     let (limits, mut met) = (Limits::none(), 0);
     for (shop, best) in crowded_shops(1000) {
