@@ -289,9 +289,11 @@ mod tests {
     fn times_near_the_limit_give_the_same_optimum() {
         let cases = small_shops(count(300)).filter(|(shop, _)| !shop.has_downtime());
         in_every_way(cases, |shop, best, in_shares| {
-            let largest =
-                (0..shop.job_count()).filter_map(|job| shop.due(job)).fold(shop.horizon().max(worst(shop)), Time::max);
-            let (mut data, unit) = (shop.data(), crate::model::MAX_HORIZON / (largest + 1));
+            // A changeover that is never made may be longer than the horizon.
+            let mut data = shop.data();
+            let changeovers = data.machines.iter().flat_map(|machine| machine.changeovers.concat());
+            let times = changeovers.chain(data.jobs.iter().filter_map(|job| job.due));
+            let unit = crate::model::MAX_HORIZON / (times.fold(shop.horizon().max(worst(shop)), Time::max) + 1);
             for job in &mut data.jobs {
                 (job.release, job.due) = (job.release * unit, job.due.map(|due| due * unit));
                 for step in &mut job.steps {
