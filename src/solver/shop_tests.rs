@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
+use rayon::prelude::*;
 
 use super::*;
 use crate::model::shop_testing::{each_shop_schedule, optimum, random_schedule, random_shop, small_shop};
@@ -70,7 +71,9 @@ fn every_method_agrees_with_exhaustive_search() {
 #[test]
 #[ignore = "it takes minutes"]
 fn every_method_agrees_with_exhaustive_search_on_very_many_shops() {
-    println!("{:?}", check_every_method(0..100_000));
+    (0..50).into_par_iter().map(|batch| 2000 * batch..2000 * (batch + 1)).for_each(|seeds| {
+        println!("{seeds:?}: {:?}", check_every_method(seeds.clone()));
+    });
 }
 
 /// These are too large for exhaustive search. Splitting has no branching rule and no dominance.
