@@ -65,7 +65,7 @@ def test_a_log_gets_a_line_for_each_gain(capsys):
     result = solve(True)
     out, err = capsys.readouterr()
     assert out == ""
-    line = r" *\d+\.\d s  makespan (\d+), bound (\d+), gap \d+\.\d\d%"
+    line = r" *\d+\.\d s  makespan (\d+), bound (\d+), gap \d+\.\d\d% \(\w+\)"
     figures = [tuple(map(int, re.fullmatch(line, text).groups())) for text in err.splitlines()]
     assert len(set(figures)) == len(figures)
     assert figures[-1] == (result.makespan, result.lower_bound)

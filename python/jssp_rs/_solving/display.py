@@ -105,7 +105,7 @@ class _Lines:
         line = standing(report)
         if line != self._last and report.objective is not None:
             self._last = line
-            _write_line(f"{report.elapsed:7.1f} s  {line}")
+            _write_line(f"{report.elapsed:7.1f} s  {line} ({report.activity})")
 
 
 class _Bar:
