@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from .._model.instance import Instance
+from ..formats._cells.dates import ORDERS
 from ..formats._cells.request import FORMATS, ROLES
 from ..formats._locate import locate
 from ._flags import flag, naming_flags
@@ -39,6 +40,11 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "sheet": {"help": "a workbook's sheet, by name or position from 1"},
     "time_unit": {"metavar": "UNIT", "help": "s, min, h, d or h.mm, for durations that state none"},
+    "start": {
+        "metavar": "DATE",
+        "help": "when the plan begins, such as '2026-03-09 06:00' (default: the workbook's Start)",
+    },
+    "dates": {"choices": ORDERS, "help": "day or month first, where the dates do not show it"},
     "decimal": {"metavar": "MARK", "help": "'.' or ',', where a table's numbers do not show it"},
     "encoding": {"help": "such as cp1250 (default: Unicode, or else cp1252)"},
     "format": {"choices": FORMATS, "help": "default: as the content shows"},

@@ -4,10 +4,21 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from .._util.arrays import Ints
+from .._util.arrays import Ints, read_only
 
 # By machine, rows of (from, to): in order, and none touches the next.
 Downtime = dict[int, Ints]
+
+
+def merged(spans: Ints) -> Ints:
+    """Rows of (from, to) in order: joined where they overlap or touch, and without empty ones."""
+    spans = spans[spans[:, 0] < spans[:, 1]]
+    if len(spans):
+        spans = spans[np.argsort(spans[:, 0], kind="stable")]
+        reach = np.maximum.accumulate(spans[:, 1])
+        is_apart = spans[1:, 0] > reach[:-1]
+        spans = np.column_stack([spans[np.r_[True, is_apart], 0], reach[np.r_[is_apart, True]]])
+    return read_only(spans)
 
 
 def next_working(downtime: Downtime, machines: Ints, moments: Ints) -> Ints:

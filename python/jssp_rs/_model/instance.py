@@ -1,5 +1,6 @@
 """The problem to solve: jobs, and their routes over the machines."""
 
+import datetime
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
@@ -44,6 +45,8 @@ class Instance:
         start_families: By machine, the family that it is set up for when it becomes ready.
             Without one, its first operation needs no changeover.
         downtime: By machine, (from, to) pairs. An operation pauses over them.
+        shifts: By machine, the (from, to) pairs in which it works in the first week from `start`.
+            They repeat every week, and the rest is downtime. Other machines work at all hours.
         objective: What a solver minimises unless it is told otherwise: one of `OBJECTIVES`.
         num_machines: By default the length of `ready`, or the highest machine number plus one.
         name: Shown in results and plots.
@@ -52,6 +55,8 @@ class Instance:
         ticks_per_unit: Allows times in steps of one over this number: 4 for quarters of an hour.
             The solver counts in these ticks, exactly. Above 1, all times come back as floats.
         time_unit: The name of the unit, such as "h", shown beside times.
+        start: The date and time of time 0, on the plant's wall clock. Plans and charts then show
+            dates. It needs a `time_unit` of "s", "min", "h" or "d".
 
     Raises:
         InstanceError: With the job, step or machine at fault.
@@ -73,6 +78,7 @@ class Instance:
         changeovers: Mapping[int, ArrayLike] | None = None,
         start_families: Mapping[int, int] | None = None,
         downtime: Mapping[int, ArrayLike] | None = None,
+        shifts: Mapping[int, ArrayLike] | None = None,
         objective: str | None = None,
         num_machines: int | None = None,
         name: str | None = None,
@@ -80,8 +86,9 @@ class Instance:
         machine_names: Iterable[str] | None = None,
         ticks_per_unit: int = 1,
         time_unit: str | None = None,
+        start: datetime.date | None = None,
     ) -> None:
-        scale = _scale(ticks_per_unit, time_unit)
+        scale = _scale(ticks_per_unit, time_unit, start)
         names = name, job_names, machine_names
         numbers, choices = flattened(routes)
         self._shop = Shop(
@@ -99,6 +106,7 @@ class Instance:
             changeovers=changeovers,
             start_families=start_families,
             downtime=downtime,
+            shifts=shifts,
             objective=objective,
             in_units=True,
         )
@@ -120,6 +128,7 @@ class Instance:
         changeovers: Mapping[int, ArrayLike] | None = None,
         start_families: Mapping[int, int] | None = None,
         downtime: Mapping[int, ArrayLike] | None = None,
+        shifts: Mapping[int, ArrayLike] | None = None,
         objective: str | None = None,
         num_machines: int | None = None,
         name: str | None = None,
@@ -127,6 +136,7 @@ class Instance:
         machine_names: Iterable[str] | None = None,
         ticks_per_unit: int = 1,
         time_unit: str | None = None,
+        start: datetime.date | None = None,
     ) -> "Instance":
         """An instance from two matrices of jobs by steps. The arrays are copied.
 
@@ -145,7 +155,7 @@ class Instance:
             machines, durations = machines.ravel(), durations.ravel()
         instance = cls.__new__(cls)
         numbers = machines, durations, lengths, releases, ready, num_machines
-        scale = _scale(ticks_per_unit, time_unit)
+        scale = _scale(ticks_per_unit, time_unit, start)
         instance._shop = Shop(
             *numbers,
             name,
@@ -160,6 +170,7 @@ class Instance:
             changeovers=changeovers,
             start_families=start_families,
             downtime=downtime,
+            shifts=shifts,
             objective=objective,
             in_units=True,
         )
@@ -185,6 +196,11 @@ class Instance:
     @property
     def time_unit(self) -> str | None:
         return self._shop.scale.unit
+
+    @property
+    def start(self) -> datetime.datetime | None:
+        """The date and time of time 0, if the instance has dates."""
+        return self._shop.scale.start
 
     @property
     def num_jobs(self) -> int:
@@ -289,11 +305,21 @@ class Instance:
 
     @property
     def downtime(self) -> dict[int, list[tuple[Time, Time]]]:
-        """For each machine that has any, its (from, to) pairs: merged, and in order."""
-        return {
-            machine: list(map(tuple, self._shop.scale.values(spans).tolist()))
-            for machine, spans in self._shop.downtime.items()
-        }
+        """For each machine that has any, its (from, to) pairs: merged, and in order.
+
+        The time between `shifts` is among them, but only for as many weeks as a plan is likely to
+        take. In a schedule's instance, they reach past its end.
+        """
+        return self._pairs(self._shop.downtime)
+
+    @property
+    def shifts(self) -> dict[int, list[tuple[Time, Time]]]:
+        """For each machine with weekly shifts, the (from, to) pairs of the week from `start`."""
+        return self._pairs(self._shop.shifts)
+
+    def _pairs(self, by_machine: dict[int, Ints]) -> dict[int, list[tuple[Time, Time]]]:
+        values = self._shop.scale.values
+        return {m: list(map(tuple, values(spans).tolist())) for m, spans in by_machine.items()}
 
     @property
     def objective(self) -> str:
@@ -303,7 +329,7 @@ class Instance:
     @property
     def parts(self) -> tuple[str, ...]:
         """Those that it has of choices, due, weights, lags, families, changeovers, downtime,
-        start_families and objective. A classic instance has none.
+        shifts, start_families and objective. A classic instance has none.
         """
         return self._shop.parts
 
@@ -322,7 +348,11 @@ class Instance:
         return hash(self._shop)
 
     def __getstate__(self) -> dict[str, Any]:
-        return self._shop.arguments() | {"scale": SimpleNamespace(**vars(self._shop.scale))}
+        state, scale = self._shop.arguments(), vars(self._shop.scale).copy()
+        if scale["start"] is None:
+            del scale["start"]
+        state |= {key: tuple(state[key]) for key in ("orders", "dialect") if key in state}
+        return state | {"scale": SimpleNamespace(**scale)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state["scale"] = TimeScale(**vars(state["scale"]))
@@ -356,7 +386,14 @@ def instance_of(shop: Shop) -> Instance:
     return instance
 
 
-def _scale(ticks_per_unit: object, unit: object) -> TimeScale:
+def _scale(ticks_per_unit: object, unit: object, start: object) -> TimeScale:
     if unit is not None and not isinstance(unit, str):
         raise TypeError(f"time_unit must be text, not {reprlib.repr(unit)}")
-    return TimeScale(integer("ticks_per_unit", ticks_per_unit, 1, MAX_TICKS_PER_UNIT), unit or None)
+    if not isinstance(start, datetime.date | None):
+        raise TypeError(f"start must be a datetime or a date, not {reprlib.repr(start)}")
+    per_unit = integer("ticks_per_unit", ticks_per_unit, 1, MAX_TICKS_PER_UNIT)
+    if start is None:
+        return TimeScale(per_unit, unit or None)
+    # A subclass, such as that of pandas, would end in 2262 and be named in pickles.
+    moment = datetime.datetime(*start.timetuple()[:6], tzinfo=getattr(start, "tzinfo", None))
+    return TimeScale(per_unit, unit or None, start=moment)

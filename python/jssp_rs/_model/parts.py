@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._util.arrays import Ints, listed, read_only, whole_numbers
+from .._util.arrays import Ints, listed, whole_numbers
 from .._util.errors import InstanceError
-from .calendar import Downtime
+from .calendar import Downtime, merged
 from .routing import Routing, numbered
 from .units import MAX_TICKS_PER_UNIT, TimeScale, checked_ticks, exact_time
 
@@ -30,6 +30,7 @@ PARTS = {
     "families": "families",
     "changeovers": "changeovers",
     "downtime": "downtime",
+    "shifts": "weekly shifts",
     "start_families": "machines' families at the start",
     "objective": "an objective other than the makespan",
 }
@@ -120,16 +121,21 @@ def checked_downtime(shop: Routing, values: Any, given: TimeScale) -> Downtime:
     downtime = {}
     for machine, spans in numbered(values, "downtime", "machine", shop.num_machines):
         place = f"machine {shop.machine_labels[machine]}"
-        pairs = enumerate(listed(spans, f"{place}: the downtime", "(from, to) pairs"))
-        merged: list[list[int]] = []
-        for begin, end in sorted(_span(f"{place}, downtime {i}", span, given) for i, span in pairs):
-            if merged and begin <= merged[-1][1]:
-                merged[-1][1] = max(merged[-1][1], end)
-            elif max(begin, 0) < end:
-                merged.append([max(begin, 0), end])
-        if merged:
-            downtime[machine] = read_only(np.array(merged, dtype=np.int64))
+        if len(spans := merged(checked_spans(spans, place, "downtime", given).clip(0))):
+            downtime[machine] = spans
     return downtime
+
+
+def checked_spans(values: Any, place: str, noun: str, given: TimeScale) -> Ints:
+    """Rows of (from, to), which may lie before 0."""
+    is_plain = isinstance(values, np.ndarray) and values.dtype == np.int64 and given.per_unit == 1
+    if is_plain and values.shape[1:] == (2,) and values.size:
+        in_range = values.min() >= -_core.MAX_HORIZON and values.max() <= _core.MAX_HORIZON
+        if in_range and (values[:, 0] <= values[:, 1]).all():
+            return np.array(values)
+    pairs = enumerate(listed(values, f"{place}: the {noun}", "(from, to) pairs"))
+    spans = [_span(f"{place}, {noun} {i}", span, given) for i, span in pairs]
+    return np.array(spans, dtype=np.int64).reshape(-1, 2)
 
 
 def _span(place: str, span: Any, given: TimeScale) -> tuple[int, int]:

@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._util.arrays import Ints, exact_sum
+from .._util.arrays import INT64_MAX, Ints, exact_sum
 from .._util.errors import InstanceError
 from . import parts
 from .objectives import checked_objective, scale_of
+from .origin import Dialect, checked_family_names, checked_orders
 from .routing import MAX_COUNT, Label, Routing
+from .shifts import MAX_YEARS, checked_shifts, last_tick, likely_weeks, week_of, written_out
 from .units import MAX_TICKS_PER_UNIT, TimeScale
 
 __all__ = ["MAX_COUNT", "Label", "Shop"]
@@ -25,6 +27,10 @@ class Shop(Routing):
     """What an `Instance` holds, checked. Times are in ticks, unless they are given `in_units`.
 
     A part that the shop lacks is None or an empty mapping.
+
+    The argument `downtime` is kept as `stoppages`. The attribute `downtime` is all time off: the
+    stoppages, and the time between the `shifts` of the first `weeks`. It is complete before the
+    time `covered`, and `covering` takes it further.
     """
 
     def __init__(
@@ -48,9 +54,14 @@ class Shop(Routing):
         families: Any = None,
         changeovers: Any = None,
         downtime: Any = None,
+        shifts: Any = None,
+        weeks: int = 0,
         start_families: Any = None,
         objective: str | None = None,
         reading: str | None = None,
+        orders: Any = None,
+        family_names: Any = None,
+        dialect: Any = None,
         in_units: bool = False,
     ) -> None:
         names = name, job_names, machine_names, step_names
@@ -67,9 +78,65 @@ class Shop(Routing):
         self.families = parts.checked_families(self, families)
         self.changeovers = parts.checked_changeovers(self, changeovers, self.families, given)
         self.start_families = parts.checked_start_families(self, start_families, self.changeovers)
-        self.downtime = parts.checked_downtime(self, downtime, given)
-        self.horizon = self._checked_horizon()
+        self.stoppages = parts.checked_downtime(self, downtime, given)
+        self.shifts = checked_shifts(self, shifts, self.scale, given)
+        if self.shifts and not weeks:
+            week = week_of(self.scale)
+            weeks = likely_weeks(self, self.shifts, week, self.lags, self.changeovers)
+        self._write_out(weeks)
         self.objective = "makespan" if objective is None else checked_objective(self, objective)
+        self.orders = checked_orders(orders, self.num_jobs)
+        in_use = [-1 if self.families is None else int(self.families.max())]
+        count = 1 + max([*in_use, *self.start_families.values()])
+        self.family_names = checked_family_names(family_names, count)
+        self.dialect = None if dialect is None else Dialect(*dialect)
+
+    def _write_out(self, weeks: int) -> None:
+        self.weeks, self.downtime = 0, self.stoppages
+        self.covered = INT64_MAX if self.scale.start is None else last_tick(self.scale)
+        if self.shifts:
+            week = week_of(self.scale)
+            self.weeks = min(weeks, min(self.covered, _core.MAX_HORIZON) // week)
+            self.covered = self.weeks * week
+            self.downtime = written_out(self.shifts, self.stoppages, week, self.weeks)
+        self.horizon = self._checked_horizon()
+
+    def can_cover(self, ticks: int) -> bool:
+        """Whether a plan may last until then. Only one with dates has a limit."""
+        return self.scale.start is None or ticks < min(last_tick(self.scale), _core.MAX_HORIZON)
+
+    def covering(self, ticks: int) -> "Shop":
+        """The same shop, with its shifts written out beyond a time. It is itself if they are."""
+        if self.scale.start is None or ticks < self.covered:
+            return self
+        if not self.can_cover(ticks):
+            raise InstanceError(self._too_long(ticks))
+        shop = self._copy()
+        shop._write_out(2 * (int(ticks) // week_of(self.scale) + 1))  # noqa: SLF001
+        checked_objective(shop, shop.objective)
+        return shop
+
+    def _too_long(self, ticks: int) -> str:
+        when = self.scale.when
+        causes = [
+            f"job {self.job_labels[job]} is released on {when(self.releases[job])}"
+            for job in np.flatnonzero(self.releases >= last_tick(self.scale)).tolist()
+        ]
+        for machine, label in enumerate(self.machine_labels):
+            ends = self.stoppages[machine][:, 1].tolist() if machine in self.stoppages else []
+            if not self.can_cover(end := max([int(self.ready[machine]), *ends])):
+                causes.append(f"machine {label} does not work until {when(end)}")
+        advice = "check the dates, the quantities, the unit of the times and the shifts"
+        return (
+            f"the plan would last until {when(ticks)} or later, which is over the limit of "
+            f"{MAX_YEARS} years from its start; {', and '.join(causes[:3]) or advice}"
+        )
+
+    def _copy(self) -> "Shop":
+        shop = Shop.__new__(Shop)
+        vars(shop).update(vars(self))
+        vars(shop).pop("core", None)
+        return shop
 
     def _checked_horizon(self) -> int:
         """No schedule without needless idle time ends later, whatever its objective."""
@@ -104,7 +171,7 @@ class Shop(Routing):
     @property
     def unclassic_parts(self) -> tuple[str, ...]:
         """Those that make it another problem than the classic one, with or without the others."""
-        changing = "choices", "lags", "changeovers", "downtime", "objective"
+        changing = "choices", "lags", "changeovers", "downtime", "shifts", "objective"
         return tuple(part for part in self.parts if part in changing)
 
     def require_classic(self, subject: str) -> None:
@@ -156,7 +223,10 @@ class Shop(Routing):
             changeovers=[
                 self.changeovers[m].tolist() if m in self.changeovers else [] for m in numbers
             ],
-            downtime=[[(int(a), int(b)) for a, b in self.downtime.get(m, ())] for m in numbers],
+            downtime=[
+                list(zip(*self.downtime[m].T.tolist(), strict=True)) if m in self.downtime else []
+                for m in numbers
+            ],
             objective=self.objective,
         )
 
@@ -170,10 +240,15 @@ class Shop(Routing):
         """Those from which it can be built again."""
         numbers = "machines", "durations", "lengths", "releases", "ready", "num_machines", "scale"
         names = "name", "job_names", "machine_names", "step_names", "reading"
-        return {key: getattr(self, key) for key in numbers + names} | self._part_arguments()
+        further = "weeks", "orders", "family_names", "dialect"
+        return (
+            {key: getattr(self, key) for key in numbers + names}
+            | {key: value for key in further if (value := getattr(self, key))}
+            | self._part_arguments()
+        )
 
     def _part_arguments(self) -> dict[str, Any]:
-        values = {part: getattr(self, part) for part in parts.PARTS}
+        values = {part: getattr(self, part) for part in parts.PARTS} | {"downtime": self.stoppages}
         if self.objective == "makespan":
             del values["objective"]
         return {part: value for part, value in values.items() if value is not None and len(value)}
@@ -182,9 +257,8 @@ class Shop(Routing):
         """With None, its own."""
         if objective is None or checked_objective(self, objective) == self.objective:
             return self
-        shop = Shop.__new__(Shop)
-        vars(shop).update(vars(self), objective=objective)
-        vars(shop).pop("core", None)
+        shop = self._copy()
+        shop.objective = objective
         return shop
 
     def changed(self, **arguments: Any) -> "Shop":
@@ -199,7 +273,8 @@ class Shop(Routing):
         if factor == 1:
             return self
         times_in = "durations", "releases", "ready", "choices", "due", "lags", "changeovers"
-        finer = {key: _scaled(getattr(self, key), factor) for key in (*times_in, "downtime")}
+        given = self.arguments()
+        finer = {key: _scaled(given.get(key), factor) for key in (*times_in, "downtime", "shifts")}
         return self.changed(**finer, scale=replace(self.scale, per_unit=per_unit))
 
     def __eq__(self, other: object) -> bool:
@@ -209,10 +284,10 @@ class Shop(Routing):
     def __hash__(self) -> int:
         return hash(self._numbers())
 
-    def _numbers(self) -> tuple[int | bytes, ...]:
+    def _numbers(self) -> tuple[object, ...]:
         arrays = self.offsets, self.machines, self.durations, self.releases, self.ready
         others = _as_json(self._part_arguments() | {"objective": None})
-        return self.scale.per_unit, others, *(array.tobytes() for array in arrays)
+        return self.scale.per_unit, self.scale.start, others, *(array.tobytes() for array in arrays)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Shop, **self.arguments()), ()

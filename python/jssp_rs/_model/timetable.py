@@ -29,6 +29,8 @@ class ScheduledOperation(NamedTuple):
 class Timetable:
     """It need not be feasible. Whatever describes a schedule asks this, and not the shop, for an
     operation's machine, duration and end.
+
+    Its shop always covers it: where the given one does not, one whose shifts go further is taken.
     """
 
     shop: Shop
@@ -38,9 +40,39 @@ class Timetable:
     chosen: Ints | None = None
     """By operation, its machine. It is needed where the shop has a choice."""
 
+    def __post_init__(self) -> None:
+        if self.shop.scale.start is not None:
+            object.__setattr__(self, "shop", self.shop.covering(int(self.starts.max())))
+            while (shop := self.shop.covering(int(self.ends.max()))) is not self.shop:
+                object.__setattr__(self, "shop", shop)
+                del vars(self)["ends"]
+
     @classmethod
     def from_core(cls, shop: Shop, data: "_core.OutcomeData | _core.SnapshotData") -> "Timetable":
-        return cls(shop, data["starts"], chosen=data["machines"] if shop.choices else None)
+        """`shop` is the one that the core was given."""
+        return cls.from_engine(shop, data["starts"], data["machines"] if shop.choices else None)
+
+    @classmethod
+    def from_engine(cls, shop: Shop, starts: Ints, chosen: Ints | None) -> "Timetable":
+        """A schedule that is feasible for `shop.core`. If it runs past the shifts that are written
+        out there, it keeps its order and is timed again.
+        """
+        timetable = cls(shop, starts, chosen=chosen)
+        if timetable.shop is shop:
+            return timetable
+        machines = timetable.machines
+        return cls.in_order(timetable.shop, shop.core.order_of(starts, machines), machines)
+
+    @classmethod
+    def in_order(cls, shop: Shop, sequence: Ints, machines: Ints) -> "Timetable":
+        """Each operation of a sequence as early as it can be. `machines` is by operation."""
+        while True:
+            starts = np.zeros(shop.num_operations, dtype=np.int64)
+            starts[sequence], _ = shop.core.place(sequence, machines[sequence])
+            timetable = cls(shop, read_only(starts), chosen=machines)
+            if timetable.shop is shop:
+                return timetable
+            shop = timetable.shop
 
     @property
     def machines(self) -> Ints:

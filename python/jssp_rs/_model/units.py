@@ -1,5 +1,6 @@
 """Times in the user's units, and the whole ticks in which the solver counts them."""
 
+import datetime
 import math
 import re
 import reprlib
@@ -21,6 +22,10 @@ Time = int | float
 Times = NDArray[Any]
 
 MAX_TICKS_PER_UNIT = 10**12
+# The units in which time can be counted from a date.
+UNIT_SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_MICROSECOND = datetime.timedelta(microseconds=1)
 
 _CLOCK = re.compile(r"([+-]?)([0-9]{1,18}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]{1,6})?))?")
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40})(?:[eE][+-]?[0-9]{1,2})?")
@@ -71,6 +76,46 @@ class TimeScale:
     """The unit's name, such as "h"."""
     clock: bool = False
     """Whether times are written h:mm. The unit is then the hour."""
+    start: datetime.datetime | None = None
+    """The moment of tick 0 on the plant's wall clock. The unit is then one of `UNIT_SECONDS`."""
+
+    def __post_init__(self) -> None:
+        if self.start is not None and self.start.tzinfo is not None:
+            raise InstanceError("start is the plant's wall clock, and must have no time zone")
+        if self.start is not None and self.unit not in UNIT_SECONDS:
+            units = ", ".join(UNIT_SECONDS)
+            raise InstanceError(f"with a start, time_unit must be one of {units}: {self.unit!r}")
+
+    @property
+    def tick_seconds(self) -> Fraction:
+        """The length of a tick. It needs a unit of `UNIT_SECONDS`."""
+        return Fraction(UNIT_SECONDS[self.unit or ""], self.per_unit)
+
+    def moment(self, ticks: int) -> datetime.datetime:
+        """The date and time. One outside the years 1 to 9999 gives their first or last second."""
+        assert self.start is not None
+        microseconds = int(ticks) * UNIT_SECONDS[self.unit or ""] * 10**6
+        try:
+            return self.start + _MICROSECOND * ((2 * microseconds // self.per_unit + 1) // 2)
+        except OverflowError:
+            return self.start.min if ticks < 0 else self.start.max.replace(microsecond=0)
+
+    def time_at(self, moment: datetime.datetime) -> Fraction:
+        """The time in units since the start, which is negative before it."""
+        assert self.start is not None
+        return self.time_in(moment - self.start)
+
+    def time_in(self, span: datetime.timedelta) -> Fraction:
+        """A length of time in units."""
+        return Fraction(span // _MICROSECOND, UNIT_SECONDS[self.unit or ""] * 10**6)
+
+    def when(self, ticks: int) -> str:
+        """A point in time for people: "Mon 2026-03-09 06:00", or without a start "12.75 h"."""
+        if self.start is None:
+            return self.with_unit(ticks)
+        moment = self.moment(ticks)
+        text = moment.isoformat(" ", "seconds").removesuffix(":00")
+        return f"{_WEEKDAYS[moment.weekday()]} {text}"
 
     def value(self, ticks: int) -> Time:
         return int(ticks) if self.per_unit == 1 else int(ticks) / self.per_unit

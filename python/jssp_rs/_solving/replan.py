@@ -124,7 +124,8 @@ def _rest(current: Timetable, kept: _Kept) -> Shop:
         families=None if shop.families is None else np.append(shop.families[left], 0),
         changeovers=shop.changeovers,
         start_families=kept.families,
-        downtime=shop.downtime,
+        downtime=shop.stoppages,
+        shifts=shop.shifts,
         **goal,
     )
 
@@ -133,11 +134,10 @@ def _in_order(rest: Shop, current: Timetable, left: Mask, order: list[int]) -> T
     numbers = np.cumsum(left) - 1
     sequence = np.append(numbers[order][left[order]], rest.num_operations - 1)
     machines = np.append(current.machines[left], rest.machines[-1])
-    starts = np.empty_like(sequence)
     if rest.unclassic_parts:
-        starts[sequence], _ = rest.core.place(sequence, machines[sequence])
-    else:
-        starts[sequence] = rest.core.starts_of(sequence)
+        return Timetable.in_order(rest, sequence, machines)
+    starts = np.empty_like(sequence)
+    starts[sequence] = rest.core.starts_of(sequence)
     return Timetable(rest, starts, chosen=machines)
 
 

@@ -1,5 +1,6 @@
 """Telling a file's format from its content, and handing it to the right reader."""
 
+import datetime
 import os
 import re
 import reprlib
@@ -41,6 +42,8 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     time_unit: str | None = None,
+    start: str | datetime.date | None = None,
+    dates: str | None = None,
     ignore: Ignored = (),
     strict: bool = False,
 ) -> Instance:
@@ -59,6 +62,10 @@ def read(
         decimal: A table's decimal mark, "." or ",", where its numbers do not show it.
         time_unit: "s", "min", "h" or "d": the unit of a table's durations, if it states none.
             "h.mm" reads 1.30 as an hour and a half.
+        start: The date and time at which the plan begins, such as "2026-03-09 06:00". It overrides
+            a workbook's own.
+        dates: "dmy" or "mdy": whether the day or the month comes first in dates such as
+            03/04/2026, where no other date in the file shows it.
         ignore: What to leave out without a warning: columns by title or position, sheets by name,
             "row 7", and "hidden rows".
         strict: Raise an error in place of any warning.
@@ -78,6 +85,8 @@ def read(
         encoding=encoding,
         decimal=decimal,
         time_unit=time_unit,
+        start=start,
+        dates=dates,
         ignore=ignore,
     )
     label = _label(source)

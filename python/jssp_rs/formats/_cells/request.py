@@ -1,5 +1,6 @@
 """What the user has said about a file."""
 
+import datetime
 import io
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,6 +10,7 @@ from typing import Any
 
 from ..._util.arguments import bad_argument, choice
 from ..._util.errors import InstanceError, warn_of_input
+from .dates import ORDERS, given_moment
 from .grid import trimmed
 from .numbers import unit_named
 from .problems import listing, option, quoted
@@ -47,6 +49,9 @@ class Request:
     encoding: str | None = None
     decimal: str | None = None
     time_unit: str | None = None
+    dates: str | None = None
+    """The order of day and month: "dmy" or "mdy"."""
+    start: str | datetime.date | None = None
     ignore: Any = ()
     """Titles or positions of columns, names of sheets, "row 7" and "hidden rows"."""
     suffix: str = ""
@@ -76,6 +81,8 @@ class Request:
         if self.time_unit is not None:
             unit = unit_named(str(self.time_unit)) or self.time_unit
             self.time_unit = choice("time_unit", unit, ("s", "min", "h", "d", "h.mm"))
+        if self.dates is not None:
+            choice("dates", self.dates, ORDERS)
         if self.encoding is not None:
             try:
                 io.TextIOWrapper(io.BytesIO(), self.encoding)
@@ -83,6 +90,13 @@ class Request:
                 raise bad_argument(
                     "encoding", f"must be one such as utf-8 or cp1250, not {self.encoding!r}"
                 ) from None
+
+    def start_in(self, order: str | None) -> datetime.datetime | None:
+        """The start that was given. `order` is that of day and month in the file."""
+        try:
+            return None if self.start is None else given_moment(self.start, self.dates or order)
+        except ValueError as error:
+            raise bad_argument("start", str(error)) from None
 
     @cached_property
     def ignored(self) -> list[str | int]:

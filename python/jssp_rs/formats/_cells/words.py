@@ -186,6 +186,43 @@ CLOSED = spellings(
 )
 
 
+def _numbered(texts: str, first: int) -> dict[str, int]:
+    lines = enumerate(texts.strip().splitlines(), first)
+    return {word: number for number, line in lines for word in spellings(line)}
+
+
+MONTHS = _numbered(
+    """
+    jan, january; januar, jänner, jän; janvier, janv; enero, ene; janeiro; gennaio, gen
+    feb, february; februar; février, févr, fév; febrero; fevereiro; febbraio
+    mar, march; märz, mär, mrz; mars; marzo; março
+    apr, april; avril, avr; abril, abr; aprile
+    may; mai; mayo; maio; maggio, mag
+    jun, june; juni; juin; junio; junho; giugno, giu
+    jul, july; juli; juillet, juil; julio; julho; luglio, lug
+    aug, august; août; agosto, ago
+    sep, sept, september; septembre; septiembre; setembro, set; settembre
+    oct, october; oktober, okt; octobre; octubre; outubro, out; ottobre, ott
+    nov, november; novembre; noviembre; novembro
+    dec, december; dezember, dez; décembre; diciembre, dic; dezembro; dicembre
+    """,
+    1,
+)
+# From Monday. "Do" is the German Thursday, and not the Spanish Sunday.
+WEEKDAYS = _numbered(
+    """
+    mo, mon, monday; montag; lu, lun, lundi; lunes; seg, segunda, segunda-feira; lunedì; 周一, 星期一
+    tu, tue, tues, tuesday; di, dienstag; ma, mar, mardi; martes; ter, terça, terça-feira; martedì; 周二, 星期二
+    we, wed, wednesday; mi, mittwoch; me, mer, mercredi; mié, miércoles; qua, quarta, quarta-feira; mercoledì; 周三, 星期三
+    th, thu, thur, thurs, thursday; do, donnerstag; je, jeu, jeudi; ju, jue, jueves; qui, quinta, quinta-feira; gio, giovedì; 周四, 星期四
+    fr, fri, friday; freitag; ve, ven, vendredi; vi, vie, viernes; sex, sexta, sexta-feira; venerdì; 周五, 星期五
+    sa, sat, saturday; samstag, sonnabend; sam, samedi; sáb, sábado; sabato; 周六, 星期六
+    su, sun, sunday; so, sonntag; dim, dimanche; dom, domingo; domenica; 周日, 周天, 星期日, 星期天
+    """,  # noqa: E501
+    0,
+)
+
+
 def cell_word(text: str) -> str:
     """A cell as the lists above spell it."""
     return (text if text.isascii() else plain(text)).lower().replace(" ", "")

@@ -6,8 +6,8 @@ from ..._model.parts import PARTS
 from ..._model.shop import Shop
 
 RELEASES, READY, EMPTY_JOBS = "release times", "ready times", "jobs without operations"
-FRACTIONS = "fractions"
-EVERYTHING = frozenset({RELEASES, READY, EMPTY_JOBS, FRACTIONS, *PARTS})
+FRACTIONS, START = "fractions", "a start date"
+EVERYTHING = frozenset({RELEASES, READY, EMPTY_JOBS, FRACTIONS, START, *PARTS})
 
 # Without changeovers, families bear on no schedule, and the objective is only a default.
 _DISPENSABLE = ("families", "start_families", "objective")
@@ -31,6 +31,8 @@ def losses(shop: Shop, holds: Collection[str], subject: str) -> list[str]:
     found = []
     if dropped := [part for part in shop.parts if part in _DISPENSABLE and part not in holds]:
         found.append(f"{no_place(subject, dropped)}, so that is left out")
+    if START not in holds and shop.scale.start is not None:
+        found.append(f"{subject} has no dates, so times are counted from {shop.scale.when(0)}")
     if FRACTIONS not in holds and shop.scale.per_unit > 1:
         factor = shop.scale.per_unit
         found.append(f"{subject} has whole times only, so all are multiplied by {factor}")

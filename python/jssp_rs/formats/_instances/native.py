@@ -1,5 +1,6 @@
 """Our own JSON form of an instance, the one format that keeps everything."""
 
+import datetime
 import re
 import reprlib
 from fractions import Fraction
@@ -15,11 +16,12 @@ from ..._util.errors import InstanceError
 from .._cells.problems import require_few_idle_among
 
 FORMAT = "jssp-rs instance"
-# Version 2 adds the parts of a real shop. An instance without any is still written as version 1,
-# which earlier releases read.
-_CLASSIC_VERSION, _VERSION = 1, 2
+# Version 2 adds the parts of a real shop. Version 3 adds a start, shifts, and what a planner calls
+# things. An instance is written in the first version that holds it, which earlier releases read.
+_CLASSIC_VERSION, _SHOP_VERSION, _VERSION = 1, 2, 3
+_SINCE_3 = ("start", "shifts", "products", "quantities", "family_names")
 _HEADING = ("format", "format_version", "ticks_per_unit", "time_unit", "clock")
-_BY_NUMBER = ("changeovers", "downtime", "start_families")
+_BY_NUMBER = ("changeovers", "downtime", "shifts", "start_families")
 _NUMBER = re.compile(r"0|[1-9][0-9]{0,17}")
 _FRACTION = re.compile(r"[0-9]{1,40}/[1-9][0-9]{0,40}")
 _REQUIRED = ("lengths", "machines", "durations")
@@ -36,10 +38,15 @@ _OPTIONAL = (
 
 def to_data(shop: Shop) -> dict[str, Any]:
     """Plain data for `json.dumps`. Times are in ticks, so nothing is rounded."""
-    scale = shop.scale
+    scale, given = shop.scale, shop.arguments()
+    further = {part: given[part] for part in shop.parts}
+    further |= shop.orders._asdict() if shop.orders else {}
+    further |= {"family_names": shop.family_names} if shop.family_names else {}
+    further |= {"start": scale.start.isoformat()} if scale.start else {}
+    version = _SHOP_VERSION if further else _CLASSIC_VERSION
     return {
         "format": FORMAT,
-        "format_version": _VERSION if shop.parts else _CLASSIC_VERSION,
+        "format_version": _VERSION if further.keys() & _SINCE_3 else version,
         "name": shop.name,
         "ticks_per_unit": scale.per_unit,
         "time_unit": scale.unit,
@@ -53,7 +60,7 @@ def to_data(shop: Shop) -> dict[str, Any]:
         "durations": shop.durations.tolist(),
         "releases": shop.releases.tolist(),
         "ready": shop.ready.tolist(),
-    } | {part: _plain(getattr(shop, part)) for part in shop.parts}
+    } | {key: _plain(value) for key, value in further.items()}
 
 
 def _plain(value: Any) -> Any:
@@ -68,13 +75,13 @@ def from_data(data: object) -> Shop:
     """The inverse of `to_data`. Anything else raises InstanceError."""
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise InstanceError(f'expected an object with "format": "{FORMAT}"')
-    if data.get("format_version") not in (_CLASSIC_VERSION, _VERSION):
+    if data.get("format_version") not in (_CLASSIC_VERSION, _SHOP_VERSION, _VERSION):
         raise InstanceError(
             f"format_version is {reprlib.repr(data.get('format_version'))}, "
             f"and this release reads version {_VERSION} and earlier"
         )
-    if data["format_version"] == _VERSION:
-        for key in sorted(data.keys() - {*_HEADING, *_REQUIRED, *_OPTIONAL, *PARTS}):
+    if data["format_version"] != _CLASSIC_VERSION:
+        for key in sorted(data.keys() - {*_HEADING, *_REQUIRED, *_OPTIONAL, *PARTS, *_SINCE_3}):
             raise InstanceError(f"{reprlib.repr(key)} is no field of this format")
     for key in _REQUIRED:
         if key not in data:
@@ -88,7 +95,7 @@ def from_data(data: object) -> Shop:
         parts = _parts(data)
         if fields["ready"] is None and isinstance(fields["machines"], list):
             require_few_idle_among(fields["machines"] + _offered(parts), fields["num_machines"])
-        return Shop(**fields, **parts, scale=TimeScale(per_unit, unit, clock))
+        return Shop(**fields, **parts, scale=TimeScale(per_unit, unit, clock, _start(data)))
     except (TypeError, ValueError) as error:
         raise InstanceError(str(error)) from None
 
@@ -98,12 +105,26 @@ def _parts(data: dict[str, Any]) -> dict[str, Any]:
     parts |= {part: _by_number(parts[part]) for part in _BY_NUMBER}
     if isinstance(choices := _by_number(parts["choices"]), dict):
         parts["choices"] = {op: _by_number(modes) for op, modes in choices.items()}
-    if isinstance(parts["weights"], list):
-        parts["weights"] = [
-            Fraction(weight) if isinstance(weight, str) and _FRACTION.fullmatch(weight) else weight
-            for weight in parts["weights"]
-        ]
-    return parts
+    parts["weights"] = _with_fractions(parts["weights"])
+    if "products" in data or "quantities" in data:
+        parts["orders"] = data.get("products"), _with_fractions(data.get("quantities"))
+    return parts | {"family_names": data.get("family_names")}
+
+
+def _with_fractions(values: object) -> object:
+    if not isinstance(values, list):
+        return values
+    return [Fraction(v) if isinstance(v, str) and _FRACTION.fullmatch(v) else v for v in values]
+
+
+def _start(data: dict[str, Any]) -> datetime.datetime | None:
+    if (start := data.get("start")) is None:
+        return None
+    try:
+        return datetime.datetime.fromisoformat(start)
+    except (TypeError, ValueError):
+        problem = f"must be such as 2026-03-09T06:00:00, not {reprlib.repr(start)}"
+        raise InstanceError(f'"start" {problem}') from None
 
 
 def _offered(parts: dict[str, Any]) -> list[object]:
