@@ -62,4 +62,6 @@ def save_outputs(options: argparse.Namespace, result: Result) -> dict[str, bool]
             cause = getattr(error, "strerror", error)
             say(f"error: {path} was not saved: {cause}")
             saved[path] = False
+            if spare := getattr(error, "saved_as", None):
+                saved[spare] = True
     return saved

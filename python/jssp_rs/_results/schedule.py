@@ -53,6 +53,10 @@ class Schedule(BaseSchedule):
         """Save a table (.csv, .xlsx, .json) or a Gantt chart (.html, .png, .svg, .pdf).
 
         The file is replaced whole or not at all. Pictures need the 'plot' extra.
+
+        Raises:
+            OSError: If it cannot be written. If the file is locked, as by Excel, or protected, the
+                schedule is first saved under another name, which is the error's `saved_as`.
         """
         write(Chart(self._timetable), path)
 

@@ -22,6 +22,12 @@ def check_output(
     path: str | os.PathLike[str], shop: Shop, suffixes: Collection[str] = TABLES + CHARTS
 ) -> str:
     """The format of a file, or the error that saving a schedule of this instance would meet."""
+    suffix = _format_of(path, shop, suffixes)
+    check_writable(path)
+    return suffix
+
+
+def _format_of(path: str | os.PathLike[str], shop: Shop, suffixes: Collection[str]) -> str:
     suffix = Path(path).suffix.lower()
     if suffix not in suffixes:
         raise ValueError(f"{path}: the name must end in one of {', '.join(suffixes)}")
@@ -29,14 +35,13 @@ def check_output(
         require_room(shop.num_operations)
     elif suffix in _PICTURES:
         require_matplotlib()
-    check_writable(path)
     return suffix
 
 
 def write(chart: Chart, path: str | os.PathLike[str]) -> None:
     """Save a chart, or the timetable behind it."""
-    suffix = check_output(path, chart.shop)
-    with replacing(path) as file:
+    suffix = _format_of(path, chart.shop, TABLES + CHARTS)
+    with replacing(path, rescue=True) as file:
         if suffix == ".csv":
             file.write(as_csv(chart.timetable))
         elif suffix == ".json":

@@ -1,9 +1,15 @@
 """Signals that must not end the process before its work is saved."""
 
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+
+# No other program can send SIGTERM on Windows. What it sends in order to end one is Ctrl-Break.
+_ALSO: dict[int, list[int]] = {}
+if sys.platform == "win32":
+    _ALSO[signal.SIGTERM] = [signal.SIGBREAK]
 
 
 @contextmanager
@@ -14,21 +20,19 @@ def catching(number: int, react: Callable[[], object] = lambda: None) -> Iterato
     not be put back, or if this is not the main thread, which alone may set one.
     """
     caught: list[int] = []
-    previous = signal.getsignal(number)
     is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or previous in (None, signal.SIG_IGN):
-        yield caught
-        return
 
-    def handle(*_: object) -> None:
-        caught.append(number)
+    def handle(received: int, _: object) -> None:
+        caught.append(received)
         react()
 
-    try:
-        signal.signal(number, handle)
+    with ExitStack() as stack:
+        for one in number, *_ALSO.get(number, []):
+            previous = signal.getsignal(one)
+            if is_main and previous not in (None, signal.SIG_IGN):
+                stack.callback(signal.signal, one, previous)
+                signal.signal(one, handle)
         yield caught
-    finally:
-        signal.signal(number, previous)
 
 
 @contextmanager
@@ -40,4 +44,4 @@ def postponing(number: int, react: Callable[[], object] = lambda: None) -> Itera
             yield
     finally:
         if caught:
-            signal.raise_signal(number)
+            signal.raise_signal(caught[0])

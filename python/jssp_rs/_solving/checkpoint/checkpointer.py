@@ -3,9 +3,11 @@
 import errno
 import os
 import reprlib
+import shutil
 import time
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ... import _core
@@ -15,7 +17,7 @@ from ..._model.schedule import chosen_machines
 from ..._model.shop import Shop
 from ..._model.timetable import Timetable
 from ..._util.arguments import MAX_SEED, bad_argument
-from ..._util.atomic import check_writable, remove_drafts, replacing
+from ..._util.atomic import check_writable, drafts_of, remove_drafts, replacing
 from ..._util.errors import InstanceError
 from ..options import Options, seconds
 from ..running import Start
@@ -87,7 +89,7 @@ class Checkpointer:
         """
         path = self._checkpoint.path
         try:
-            check_writable(path)
+            check_writable(path, may_be_stream=False)
         except OSError as error:
             if error.errno not in _NO_ROOM:
                 raise
@@ -147,10 +149,26 @@ class Checkpointer:
         now = time.monotonic()
         self._due = now + self._checkpoint.pause(now - self._began, now - began)
 
+    def _read(self) -> Contents:
+        """A kill while the file was written in place leaves a whole draft, which then mends it."""
+        path = self._checkpoint.path
+        try:
+            with open(path, "rb") as file:
+                return read(file)
+        except InstanceError:
+            for draft in drafts_of(path):
+                with suppress(InstanceError), draft.open("rb") as whole:
+                    saved = read(whole)
+                    if saved.fingerprint == self._fingerprint:
+                        whole.seek(0)
+                        with replacing(path) as mended:
+                            shutil.copyfileobj(whole, mended)
+                        return saved
+            raise
+
     def _load(self) -> "tuple[Contents, Timetable, _core.OpenWork | None]":
         """The file's contents, its schedule and this recipe's open work, all checked."""
-        with open(self._checkpoint.path, "rb") as file:
-            saved = read(file)
+        saved = self._read()
         if saved.fingerprint != self._fingerprint:
             what = (
                 "instance or objective"
