@@ -63,7 +63,14 @@ def test_commands(command, page):
         assert doctest.OutputChecker().check_output(expected, out + err, FLAGS), out + err
 
 
-def test_the_reference_names_everything_public():
+def test_the_manual_names_everything_public():
     page = (DOCS / "interface.md").read_text(encoding="utf-8")
-    for name in [*jssp_rs.__all__, *inspect.signature(jssp_rs.Solver).parameters]:
+    for name in jssp_rs.__all__:
         assert re.search(rf"`{name}\b", page), name
+
+
+@pytest.mark.parametrize("owner", [jssp_rs.Instance, jssp_rs.Solver, jssp_rs.read])
+def test_the_docstring_explains_every_option(owner):
+    _, *options = inspect.signature(owner).parameters
+    for name in options:
+        assert f"\n    {name}: " in inspect.getdoc(owner), name

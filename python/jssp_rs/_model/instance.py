@@ -35,8 +35,8 @@ class Instance:
             given.
         releases: For each job, the time before which it cannot start.
         ready: For each machine, the time from which it is free.
-        due: For each job, its due date or None.
-        weights: For each job, what it counts in a sum: from 0, and by default 1.
+        due: For each job, its due date or None. It may be negative.
+        weights: For each job, what it counts in a sum: from 0, with decimals, and by default 1.
         lags: Shaped like the routes: the least time from a step's end to the start of its job's
             next, or after the last step to the job's end.
         families: Shaped like the routes: each step's family, numbered from 0.

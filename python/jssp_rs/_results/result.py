@@ -78,7 +78,7 @@ class Result:
         return 0.0 if self.optimal else (objective - self._objective_bound) / objective
 
     def summary(self) -> str:
-        """A few lines for a person to read."""
+        """A few lines for people, with late jobs and the bottleneck: the machine with most work."""
         return "\n".join(f"{name:<13}{printable(value)}" for name, value in self._facts().items())
 
     def _facts(self) -> dict[str, str]:

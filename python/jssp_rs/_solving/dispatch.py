@@ -12,12 +12,15 @@ RULES = ("SPT", "LPT", "MWR", "LWR", "MOR", "LOR", "RND", *_DUE_DATE_RULES)
 def dispatch(instance: Instance, rule: str, *, seed: int = 0) -> Schedule:
     """Build a schedule in one sweep, with a rule to settle each contest for a machine.
 
+    On a classic instance the schedule is active.
+
     Args:
         instance: What to schedule.
         rule: SPT or LPT takes the shortest or longest operation; MWR or LWR the job with most or
             least work remaining; MOR or LOR the job with most or fewest operations remaining;
             RND any; EDD the earliest due date; SLACK the least time to spare; ATC the highest
-            apparent tardiness cost. Lower case will do.
+            apparent tardiness cost, which weighs a job's weight, the duration and the slack.
+            `RULES` lists them, and lower case will do.
         seed: For RND.
     """
     shop = shop_of(instance)

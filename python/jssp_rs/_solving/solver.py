@@ -44,15 +44,15 @@ class Solver:
         instance: What to solve.
         objective: What to minimise: one of `OBJECTIVES`. By default that of the instance, which
             is the makespan unless it states another.
-        beam: The most states that a stage keeps. Without it the search is exact.
+        beam: The most states that a stage keeps (α). Without it the search is exact. Not for "tabu".
         method: "dp" is the stage loop on time windows, "ordered" the published dynamic program,
             and "tabu" local search alone. "auto" is all the engines together: with `beam` a
             beam search that the others help, and with `direction` or `without` it is "dp".
         time_limit: In seconds.
         work_limit: In about seconds of one thread, but counted in steps of the search, so that
-            a run which it ends can be repeated.
+            a run which it ends can be repeated. The work of all threads is added up.
         memory_limit: Bytes, or text such as "2GB". By default, 60% of what the machine or
-            container has free when the run starts.
+            container has free when the run starts. It covers the search, not the interpreter.
         threads: By default, the cores available to this process.
         seed: For the random choices. Without a time limit, the same seed and `threads` give the
             same schedule. With a beam, "dp" or "ordered", the threads make no difference.
@@ -63,7 +63,8 @@ class Solver:
             Or a callable that receives a `Progress` about ten times a second and once at the
             end, on the thread that called `run`.
         expansions: For "ordered", the most ways in which one sequence is extended (β).
-        direction: For "dp": "forward", "mirrored" (routes reversed) or "auto".
+        direction: For "dp": "forward", "mirrored" (routes reversed) or "auto". For most real
+            shops, `run` refuses "mirrored".
         without: Parts to switch off, for study. For "dp": "dominance", "shaving", "tabu".
             For "ordered": "delay", "stranded", "bound", "dominance".
         checkpoint: A file that keeps the best schedule, the bound and the open work. It is saved
@@ -71,7 +72,8 @@ class Solver:
             goes on from it. Time and work limits count for each run alone.
         checkpoint_every: Seconds between saves. By default 1 at first, and up to 60 in a long run.
         cluster: Spread the search over the workers of a Dask cluster: a `distributed.Client`, the
-            address of a scheduler, or "local". It needs the 'cluster' extra.
+            address of a scheduler, or "local". It needs the 'cluster' extra, and takes no
+            `work_limit`.
 
     Attributes:
         result: That of the latest run, even one that was interrupted. None before it ends.

@@ -45,7 +45,7 @@ def benchmark(
     out for the methods that lack them. A run that fails, even by a crash, becomes a row.
 
     Args:
-        instances: Bundled names, patterns such as "la*" or "shop/*.txt", files and `Instance`s.
+        instances: Bundled names, patterns such as "la*" or "shop/*.txt", files and instances.
         file: A CSV file that receives each row as its run ends. Runs that it already holds are
             not repeated, except those that failed, so the same call resumes after Ctrl-C.
         progress: Whether to show a bar. By default, in a terminal or a notebook.

@@ -22,7 +22,7 @@ def from_job_shop_lib(instance: Any) -> Instance:
         InstanceError: For a deadline, a due date that is not a whole job's, a release date that is
             neither a whole job's nor a whole machine's, or an attribute added to the operations.
     """
-    if not (hasattr(type(instance), "duration_matrix") and hasattr(instance, "jobs")):
+    if not (hasattr(instance, "from_matrices") and hasattr(instance, "jobs")):
         raise TypeError(f"expected a JobShopInstance, not {reprlib.repr(instance)}")
     for job in instance.jobs:
         for operation in job:
