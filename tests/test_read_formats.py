@@ -91,7 +91,7 @@ def test_a_name_is_never_ignored():
         (JSPLIB | {"data": [*RECORDS, RECORDS[0]]}, "is given twice"),
         (LIB | {"machines_matrix": [[2, 0, 1], [0, [], 2]]}, "job 1, step 1: .* is empty"),
         (LIB | {"machines_matrix": [[2]]}, "differ in shape"),
-        ({"format": "jssp-rs instance", "format_version": 3}, "this release reads version 2"),
+        ({"format": "jssp-rs instance", "format_version": 4}, "this release reads version 3"),
         (FILES["gzip"][:-9], "this gzip archive cannot be unpacked"),
         (FILES["zip"][:-30], "this zip archive cannot be unpacked"),
         (zipped({"a": zipped({"b": zipped({"c": FILES["zip"]})})}), "nested more than 3 deep"),

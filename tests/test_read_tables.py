@@ -194,7 +194,9 @@ def test_the_sheets_of_a_workbook():
     with pytest.raises(jssp_rs.InstanceError, match=r"'June', row 2: .* empty.* no saved result"):
         read(book, sheet="june")
     book = workbook(Jobs=[head, ["A", "X", 1]], Machines=[["machine", "ready"], ["X", 4]])
-    with pytest.warns(UserWarning, match="the sheet 'Machines' is not read"):
+    assert list(read(book).ready) == [4]
+    book = workbook(Jobs=[head, ["A", "X", 1]], Staff=[["operator", "hours"], ["Ann", 4]])
+    with pytest.warns(UserWarning, match="the sheet 'Staff' is not read"):
         assert read(book).job_names == ("A",)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._model.instance import Instance
 from ..formats._cells.dates import ORDERS
-from ..formats._cells.request import FORMATS, ROLES
+from ..formats._cells.request import ALL_ROLES, FORMATS
 from ..formats._locate import locate
 from ._flags import flag, naming_flags
 
@@ -16,9 +16,9 @@ def _columns(text: str) -> list[tuple[str, str | None]]:
     pairs = []
     for part in re.split(r",(?=\s*\w+\s*=)", text):
         role, equals, title = (piece.strip() for piece in part.partition("="))
-        if not equals or role.lower() not in ROLES:
+        if not equals or role.lower() not in ALL_ROLES:
             raise argparse.ArgumentTypeError(
-                f"expected ROLE=TITLE with a role among {', '.join(ROLES)}, not {part!r}"
+                f"expected ROLE=TITLE with a role among {', '.join(ALL_ROLES)}, not {part!r}"
             )
         pairs.append((role.lower(), title or None))
     return pairs
@@ -31,7 +31,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "type": _columns,
         "action": "extend",
         "metavar": "ROLE=TITLE,...",
-        "help": f"a table's columns, by title or position; the roles are {', '.join(ROLES)}",
+        "help": f"a table's columns, by title or position; the roles are {', '.join(ALL_ROLES)}",
     },
     "ignore": {
         "action": "append",

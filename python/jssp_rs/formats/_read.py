@@ -5,18 +5,20 @@ import os
 import re
 import reprlib
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import IO, TYPE_CHECKING, Any
 
 from .._model.instance import Instance, instance_of
 from .._model.shop import Shop
 from .._util.errors import InstanceError
 from ._cells.columns import without_collecting
-from ._cells.grid import framed, is_frame
+from ._cells.files import sheets_of_files
+from ._cells.grid import Grid, framed, is_frame
 from ._cells.header import Header, header_in, header_in_text
 from ._cells.problems import extend, option, within
 from ._cells.request import Ignored, Request
 from ._cells.source import content_of
-from ._cells.text import text_of
+from ._cells.text import encoding_of, text_of
 from ._instances.assignments import assigned_values, looks_like_assignments
 from ._instances.collection import parse_collection
 from ._instances.json import looks_like_json, parse_json
@@ -25,15 +27,16 @@ from ._instances.standard import layout_of
 from ._instances.variants import parse_any_text, report_swapped_pairs
 from ._tables.operations import parse_table
 from ._tables.roles import NEEDS
-from ._tables.sheets import header_in_workbook
 from ._tables.zeros import report_zeros
+from ._workbook.kinds import Sheets
+from ._workbook.read import parse_workbook
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 def read(
-    source: "str | os.PathLike[str] | IO[Any] | pd.DataFrame",
+    source: "str | os.PathLike[str] | IO[Any] | pd.DataFrame | Mapping[str, pd.DataFrame]",
     *,
     name: str | int | None = None,
     format: str | None = None,
@@ -51,6 +54,10 @@ def read(
 
     The content decides the format: a table (CSV, TSV, xlsx, xls, ods), the standard text format,
     Taillard's, .fjs, a collection, MiniZinc data or JSON. Each may be in a zip or gzip archive.
+
+    A planner's workbook has sheets for orders, routings, machines, shifts, downtime and
+    changeovers. They may also be the CSV files of a folder or a zip archive, or a mapping of
+    DataFrames.
 
     Args:
         name: One instance of a collection or one file of an archive, by name or position from 1.
@@ -71,7 +78,7 @@ def read(
         strict: Raise an error in place of any warning.
 
     Raises:
-        InstanceError: With the file, the line and the cause.
+        InstanceError: With the file, the line and the cause; for a workbook, of every fault.
         OSError: If the file cannot be opened.
 
     Warns:
@@ -109,8 +116,13 @@ def _label(source: object) -> str:
         return os.fsdecode(source)
     if is_frame(source):
         return "the DataFrame"
+    if isinstance(source, Mapping) and source and all(map(is_frame, source.values())):
+        return "the DataFrames"
     if not hasattr(source, "read"):
-        raise TypeError(f"expected a path, an open file or a DataFrame, not {reprlib.repr(source)}")
+        raise TypeError(
+            "expected a path, an open file, a DataFrame or a mapping of DataFrames, not "
+            + reprlib.repr(source)
+        )
     name = getattr(source, "name", None)
     return {"<stdin>": "standard input"}.get(name, name) if isinstance(name, str) else "the input"
 
@@ -118,11 +130,17 @@ def _label(source: object) -> str:
 def _parse(source: Any, request: Request) -> Shop:
     if is_frame(source):
         return parse_table(header_in(framed(source), NEEDS, request), request, None)
-    data, name, sheets = content_of(source, request)
+    if isinstance(source, Mapping):
+        frames = [replace(framed(frame), sheet=str(key)) for key, frame in source.items()]
+        return parse_workbook(frames, request, None)
+    data, name, sheets, files = content_of(source, request, takes_files=True)
+    if files is not None:
+        sheets = _sheets_in(files, request, is_folder=os.path.isdir(_label(source)))
     if sheets is not None:
-        return parse_table(header_in_workbook(sheets, request), request, name)
+        return parse_workbook(sheets, request, name)
     doubts: list[str] = []
     text = text_of(data, request.encoding, doubts)
+    encoding = encoding_of(data, request.encoding)
     del data
     if request.format == "json" or (request.format is None and looks_like_json(text)):
         request.doubts += doubts
@@ -141,7 +159,18 @@ def _parse(source: Any, request: Request) -> Shop:
         if not has_header or (layout and layout.plausible) or _has_labelled_jobs(text):
             return _checked(parse_any_text(text, request, name), request)
     request.doubts += doubts
+    header = header and replace(header, grid=replace(header.grid, encoding=encoding))
     return parse_table(header, request, name)
+
+
+def _sheets_in(files: dict[str, bytes], request: Request, *, is_folder: bool) -> list[Grid]:
+    """The files of an archive are several instances, unless they are a planner's sheets."""
+    sheets = sheets_of_files(files, request)
+    if not is_folder and not Sheets(sheets, request).is_planners:
+        request.pick(list(files), "file")
+    # One file with letters beyond ASCII shows the encoding of all.
+    encoding = next((one.encoding for one in sheets if one.encoding != "utf-8"), "utf-8")
+    return [replace(sheet, encoding=encoding) for sheet in sheets]
 
 
 def _is_table(header: Header | None) -> bool:

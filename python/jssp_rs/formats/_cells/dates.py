@@ -39,6 +39,7 @@ _SPELLINGS = [
     )
 ]
 _WEEKDAY = re.compile(r"([^\W\d]{2,10}(?:-feira)?)\.?,? ")
+_TWO_NUMBERS = re.compile(r"\d\D+\d")
 _ZONE = re.compile(r".*\d:\d\d(?:\.\d+)? ?(?:z|utc|gmt|[+-]\d\d:?\d\d)")
 
 
@@ -96,7 +97,7 @@ def order_shown(texts: Iterable[str]) -> str | None:
 
 def is_moment(text: str) -> bool:
     """Whether a cell is a date in any order of day and month, and is not just a number."""
-    return not text.isdecimal() and bool(_readings(text))
+    return bool(_TWO_NUMBERS.search(text[:60]) and _readings(text))
 
 
 def serial_moment(text: str, *, from_1904: bool = False) -> Moment | None:

@@ -42,6 +42,11 @@ class Grid:
     is_visible: bool = True
     list_name: str | None = None
     """That of the JSON list whose objects the rows are. Their texts are taken as they are."""
+    from_1904: bool = False
+    """Whether its day numbers count from 1904."""
+    encoding: str | None = None
+    names_cells: bool = False
+    """Whether messages say "cell C7", as they do for a planner's workbook."""
 
     def place(self, *numbers: int) -> str:
         if self.list_name is not None:

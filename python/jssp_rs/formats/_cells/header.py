@@ -203,7 +203,7 @@ def _holds_data(rows: list[list[str]]) -> bool:
     rows = [row for row in rows if "harmless" not in heading_of(row[0]).concepts]
     wide = [row for row in rows if not _is_title(row)]
     titles = (heading_of(cell) for row in wide[:-1] for cell in row)
-    if any(one.roles or one.concepts == {"constraint"} for one in titles):
+    if any(one.roles or ("constraint" in one.concepts and one.is_known) for one in titles):
         return True
     amounts = [cell for row in rows for cell in row if is_amount(cell)]
     dates = sum(map(is_date, amounts))

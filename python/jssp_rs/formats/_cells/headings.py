@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import product
 
-from .words import CONCEPTS, UNITS, plain
+from .words import BARE_TITLES, CONCEPTS, UNITS, plain
 
 # For each role, sets of concepts in ranks: a column counts only if none of a better rank is there.
 # "a|b" is either concept, and "a?" may be left out.
@@ -24,6 +24,7 @@ _ROLES = {
     "machine": (
         "machine processing|operation|step|task|station?",
         "station work|production|processing|operation|step|task?",
+        "machine|station group",
     ),
     "alternative": ("alternative machine|station?",),
     "alternative_time": ("alternative time|duration machine|run|processing?",),
@@ -59,9 +60,24 @@ _ROLES = {
     "weight": ("weight job|order|due?",),
     "start": ("start time? operation|task|step|processing?", "start date time?"),
     "end": ("end time? operation|task|step|processing?", "end date time?"),
+    # The other sheets of a planner's workbook.
+    "product": ("part production?",),
+    "family": (
+        "family part|setup|job|order?, setup group, family constraint changeover, "
+        "family start|machine, setup family start",
+    ),
+    "group": ("group machine|station?",),
+    "calendar": ("constraint calendar machine|work?",),
+    "days": ("weekday",),
+    "date": ("date constraint? downtime?", "constraint downtime"),
+    "from": ("start date? time? constraint? calendar|downtime?, start family|part",),
+    "to": ("end date? time? constraint? calendar|downtime?, end|after family|part",),
+    "changeover": ("constraint changeover time|duration?",),
+    "objective": ("objective",),
 }
 LAST_RANK = 2
 LABELS = ("job", "step", "machine", "alternative")
+_NAMES = (*LABELS, "product", "family", "group", "calendar")
 UNKNOWN = "?"
 
 # A role's rank, and then a penalty that parts "Job name" from "Job no".
@@ -101,7 +117,9 @@ class Heading:
 
     @property
     def is_known(self) -> bool:
-        return bool(self.roles or self.unit or (self.concepts and UNKNOWN not in self.concepts))
+        # A bare "A" is French for "To" only in a header that needs one.
+        has_role = self.roles and plain(self.title).lower() not in BARE_TITLES
+        return bool(has_role or self.unit or (self.concepts and UNKNOWN not in self.concepts))
 
 
 @lru_cache(maxsize=4096)
@@ -111,6 +129,8 @@ def heading_of(title: str) -> Heading:
         return Heading(title)
     text = plain(title[:_LONGEST_TITLE])
     whole = _parsed(text, title)
+    if role := BARE_TITLES.get(text.lower()):
+        return replace(whole, roles={role: (LAST_RANK, 0)})
     if whole.roles or whole.concepts <= {UNKNOWN}:
         return whole
     main = _parsed(re.split(r"[(\[]", text, maxsplit=1)[0], title)
@@ -199,6 +219,8 @@ def _parsed(text: str, title: str) -> Heading:
             numbers and (text[0].isdigit() or max(map(len, words), default=0) < 2)
         )
         roles = {"duration": (LAST_RANK, 1)} if is_title else {}
+    if unit == "d" and concepts <= {"time", "work", "run"} and not numbers:
+        roles["days"] = 1, 0
     if re.fullmatch(r"(?i)[mtpdo][ _]?\d+", text.strip()) and numbers:
         # "M1" and "T1"
         role = {"m": "machine", "o": "step"}.get(words[0], "duration")
@@ -212,7 +234,7 @@ def _parsed(text: str, title: str) -> Heading:
 def _roles(concepts: set[str], is_plural: bool) -> dict[str, Rank]:
     roles = {role: (rank, 0) for role, rank in _BY_CONCEPTS.get(frozenset(concepts), {}).items()}
     for role, rank in _BY_CONCEPTS.get(frozenset(concepts - {"id", "name"}), {}).items():
-        if role in LABELS:
+        if role in _NAMES:
             # "Job" comes before "Job name", and that before "Job no". A step's number says more.
             order = ("id", "name") if role == "step" else ("name", "id")
             penalty = next((i for i, kind in enumerate(order, 1) if kind in concepts), 0)

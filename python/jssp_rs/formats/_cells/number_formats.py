@@ -22,7 +22,7 @@ _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]|general|am/
 def shown_by(number: int, code: str | None, from_1904: bool) -> Callable[[float], str] | None:
     """How a format writes a number, or None if it writes it as it is."""
     if not code:
-        builtin = {"y": _DATES, "h": _TIMES, "[h]": _ELAPSED}
+        builtin = {"y h": {22}, "y": _DATES, "h": _TIMES, "[h]": _ELAPSED}
         code = next((code for code, numbers in builtin.items() if number in numbers), "")
     code = code.lower()
     bare = _LITERAL.sub("", code).partition(";")[0].strip()
@@ -31,7 +31,7 @@ def shown_by(number: int, code: str | None, from_1904: bool) -> Callable[[float]
     if re.search("[ymdhs]", bare) and not re.search(r"[#?]|(?<![.0])0", bare):
         has_month = "mmm" in bare or len(re.findall("m+", bare)) > 1
         is_time = re.search("[hs]", bare) and "y" not in bare and not has_month
-        return partial(_moment, _LONGEST_TIME if is_time else 1, from_1904)
+        return partial(_moment, _LONGEST_TIME if is_time else 1, from_1904, "h" in bare)
     if re.fullmatch("00+", bare):
         return lambda value: cell_text(value).zfill(len(bare) * value.is_integer())
     literal = "".join(map("".join, _LITERAL.findall(code.partition(";")[0])))
@@ -47,7 +47,7 @@ def _elapsed(days: float) -> str:
         return "#NUM!"
 
 
-def _moment(first_date: int, from_1904: bool, days: float) -> str:
+def _moment(first_date: int, from_1904: bool, shows_time: bool, days: float) -> str:
     if days < first_date:
         return _elapsed(days)
     # The calendar of 1900 has a 29 February that never was, so its first weeks are a day off.
@@ -56,10 +56,10 @@ def _moment(first_date: int, from_1904: bool, days: float) -> str:
         moment = datetime.datetime(*epoch) + datetime.timedelta(seconds=round(days * 86_400))
     except (OverflowError, ValueError):
         return "#NUM!"
-    return cell_text(moment.date() if days.is_integer() else moment)
+    return cell_text(moment.date() if days.is_integer() and not shows_time else moment)
 
 
-ANY_MOMENT = partial(_moment, _LONGEST_TIME, False)
+ANY_MOMENT = partial(_moment, _LONGEST_TIME, False, False)
 
 
 def iso_days(text: str) -> float | None:

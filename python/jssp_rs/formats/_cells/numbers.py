@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..._model.units import exact_time
+from .dates import is_moment
 from .grid import NO_RESULT
 from .problems import WITHOUT_RESULT, PlacedError, option, quoted
 from .words import UNITS, cell_word
@@ -83,7 +84,7 @@ def is_amount(text: str) -> bool:
 
 
 def is_date(text: str) -> bool:
-    return bool(_DATE.fullmatch(text))
+    return bool(_DATE.fullmatch(text)) or is_moment(text)
 
 
 def unquoted(values: list[Any]) -> list[Any]:
@@ -117,8 +118,8 @@ def read_amounts(
             raise DoubtfulMarkError(place(index), texts[index]) from None
         except ValueError:
             problem = "is not a number"
-            if _DATE.fullmatch(texts[index]):
-                problem = "is a date, but must be a time counted from the start of the plan"
+            if is_date(texts[index]):
+                problem = "is a date"
             if texts[index] == NO_RESULT:
                 raise PlacedError(place(index), WITHOUT_RESULT, " ") from None
             raise PlacedError(place(index), f"{problem}: {quoted(texts[index])}", " ") from None

@@ -85,7 +85,11 @@ def _text(cell: Element) -> str:
     if kind in ("time", "date"):
         stored = cell.attrib[f"{_OFFICE}{kind}-value"]
         days = iso_days(stored)
-        return stored if days is None or (kind == "date" and days > 61) else ANY_MOMENT(days)
+        if days is None or (kind == "date" and days > 61):
+            # A midnight is stored as a bare date, even where it is shown.
+            is_midnight = "T" not in stored and re.search(r"\d:00", shown)
+            return f"{stored} 00:00:00" if is_midnight else stored
+        return ANY_MOMENT(days)
     if kind in ("float", "percentage", "currency") and not re.match("#[A-Z]|Err:", shown):
         number = cell_text(float(cell.attrib[f"{_OFFICE}value"]))
         unit = unit_named(shown.lstrip("0123456789.,- ").rstrip("."))

@@ -11,6 +11,8 @@ from ..._util.errors import InstanceError
 
 # A file's machines may outnumber its operations by this many. Each takes memory, idle or not.
 MAX_IDLE_MACHINES = 100_000
+# One error lists at most so many faults.
+MOST_FAULTS = 100
 WITHOUT_RESULT = (
     "is empty: its formula has no saved result; open the file in a spreadsheet program, let it "
     "calculate, and save it"
@@ -22,6 +24,24 @@ class PlacedError(InstanceError):
 
     def __init__(self, place: int | str, cause: str, joint: str = ": ") -> None:
         super().__init__(f"{'line ' * (not isinstance(place, str))}{place}{joint}{cause}")
+
+
+def gathered(faults: Sequence[InstanceError]) -> InstanceError:
+    """One error for all, with a line for each."""
+    lines = list(dict.fromkeys(map(str, faults)))
+    if len(lines) == 1:
+        return faults[0]
+    more = [f"and {len(lines) - MOST_FAULTS:,} more"] * (len(lines) > MOST_FAULTS)
+    return InstanceError("\n  ".join([f"{len(lines):,} errors:", *lines[:MOST_FAULTS], *more]))
+
+
+def cell_name(row: int, column: int) -> str:
+    """As a spreadsheet calls it. Both count from 1."""
+    letters = ""
+    while column:
+        column, letter = divmod(column - 1, 26)
+        letters = chr(ord("A") + letter) + letters
+    return f"{letters}{row}"
 
 
 def extend(error: InstanceError, *remarks: str, joint: str = "; ") -> None:

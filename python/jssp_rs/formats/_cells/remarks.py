@@ -53,7 +53,7 @@ def _is_foreign_header(table: Table) -> bool:
     )
 
 
-def _says_total(text: str) -> bool:
+def says_total(text: str) -> bool:
     words = re.findall(r"[^\W\d]+", text[:100])
     return any(cell_word(word) in TOTALS or _CJK_TOTAL.search(word) for word in words)
 
@@ -104,7 +104,7 @@ def _totals(
 def _says(cells: Column, rows: Mask) -> Mask:
     """Whether a cell holds a word for a total. Only some rows are looked at."""
     codes = np.flatnonzero(np.bincount(cells.codes[rows])).tolist()
-    return np.isin(cells.codes, [code for code in codes if _says_total(cells.texts[code])])
+    return np.isin(cells.codes, [code for code in codes if says_total(cells.texts[code])])
 
 
 def _sums(table: Table, time_role: str, counted: Mask) -> tuple[Mask, Mask]:

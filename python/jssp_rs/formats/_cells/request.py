@@ -2,18 +2,20 @@
 
 import datetime
 import io
+import re
 import reprlib
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from ..._util.arguments import bad_argument, choice
 from ..._util.errors import InstanceError, warn_of_input
 from .dates import ORDERS, given_moment
-from .grid import trimmed
+from .grid import Grid, trimmed
 from .numbers import unit_named
-from .problems import listing, option, quoted
+from .problems import gathered, listing, option, quoted
 
 FORMATS = ("standard", "taillard", "fjs", "json", "table")
 # Those that `columns` can give to a column of an instance's table, in the order of choosing.
@@ -32,8 +34,11 @@ ROLES = (
     "ready",
     "due",
     "weight",
+    "family",
     "route",
 )
+# And those that only the other sheets of a planner's workbook have.
+ALL_ROLES = (*ROLES, "product", "group", "calendar", "days", "from", "to")
 Ignored = str | int | Iterable[str | int]
 HIDDEN_ROWS = "hidden rows"
 
@@ -61,6 +66,10 @@ class Request:
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     """Warnings that may also explain an error."""
+    faults: list[InstanceError] = field(default_factory=list)
+    """Errors after which reading goes on, so that all are reported at once."""
+    row_prefix: str = ""
+    """What comes before "row 7" in `ignore`, for a sheet other than that of the work."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.columns, Mapping):
@@ -70,7 +79,7 @@ class Request:
         labels = {"name": self.name, "sheet": self.sheet}
         labels |= {f"ignore[{index}]": label for index, label in enumerate(self.ignore)}
         for role, label in self.columns.items():
-            labels[f"the column for {choice('a role in columns', role, ROLES)}"] = label
+            labels[f"the column for {choice('a role in columns', role, ALL_ROLES)}"] = label
         for subject, label in labels.items():
             if isinstance(label, bool) or not isinstance(label, str | int | None):
                 raise TypeError(f"{subject} must be text or a position, not {reprlib.repr(label)}")
@@ -90,6 +99,30 @@ class Request:
                 raise bad_argument(
                     "encoding", f"must be one such as utf-8 or cp1250, not {self.encoding!r}"
                 ) from None
+
+    def for_sheet(self, grid: Grid) -> "Request":
+        """The options as far as they name a sheet's own titles, or its rows as "Orders row 7"."""
+        prefix = f"{grid.sheet} "
+        titles = {folded(cell) for _, cells in grid.head() for cell in cells if self.columns}
+        columns = {
+            role: label
+            for role, label in self.columns.items()
+            if label is None or (folded(label) in titles and not str(label).isdecimal())
+        }
+        labels = [folded(label) for label in self.ignored]
+        ignore = [one for one in labels if not re.fullmatch(r"((row|line) )?\d+", one)]
+        ignore += (one.removeprefix(f"{folded(prefix)} ") for one in ignore.copy())
+        return replace(self, columns=columns, ignore=ignore, row_prefix=prefix)
+
+    @contextmanager
+    def gathering_faults(self) -> Iterator[None]:
+        """Raise the faults that were noted, together with any error that ends the reading."""
+        try:
+            yield
+        except InstanceError as error:
+            self.faults.append(error)
+        if self.faults:
+            raise gathered(self.faults)
 
     def start_in(self, order: str | None) -> datetime.datetime | None:
         """The start that was given. `order` is that of day and month in the file."""
@@ -113,7 +146,7 @@ class Request:
             self.warnings.append(f"{finding}; to silence this, give {self.ignoring(label)}")
 
     def ignoring(self, label: str) -> str:
-        return option("ignore", label)
+        return option("ignore", self.row_prefix * label.startswith("row ") + label)
 
     def report(self, source: str, *, strict: bool = False) -> None:
         """Issue the warnings. Strictly, they are one error."""

@@ -14,6 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
 from ..._util.errors import InstanceError
+from .files import TABLE_SUFFIXES, table_files
 from .grid import Grid
 from .ods import ods_sheets
 from .request import Request
@@ -55,11 +56,17 @@ class Content(NamedTuple):
     """For an instance that has none of its own."""
     sheets: list[Grid] | None = None
     """Those of a workbook."""
+    files: dict[str, bytes] | None = None
+    """By name, those of a folder or an archive that may be the sheets of one."""
 
 
-def content_of(source: str | os.PathLike[str] | IO[Any], request: Request) -> Content:
+def content_of(
+    source: str | os.PathLike[str] | IO[Any], request: Request, *, takes_files: bool = False
+) -> Content:
     """What a path or an open file holds, inside any archives."""
     if isinstance(source, str | os.PathLike):
+        if takes_files and os.path.isdir(source) and (files := _in_folder(Path(source), request)):
+            return Content(b"", Path(source).resolve().name or None, files=files)
         with open(source, "rb") as file:
             status = os.fstat(file.fileno())
             if stat.S_ISREG(status.st_mode):
@@ -76,6 +83,8 @@ def content_of(source: str | os.PathLike[str] | IO[Any], request: Request) -> Co
             with _unpacking("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
                 if (sheets := _sheets(archive)) is not None:
                     return Content(b"", Path(name).stem or None, sheets)
+                if takes_files and request.name is None and (files := _in_archive(archive)):
+                    return Content(b"", Path(name).stem or None, files=files)
                 member = _member(archive, request)
                 _check_size(member.file_size)
                 with archive.open(member) as inner:
@@ -88,6 +97,28 @@ def content_of(source: str | os.PathLike[str] | IO[Any], request: Request) -> Co
             request.suffix = Path(name).suffix.lower()
             return Content(data, Path(name).stem or None)
     raise InstanceError(f"archives are nested more than {_MAX_NESTING} deep")
+
+
+def _in_folder(folder: Path, request: Request) -> dict[str, bytes]:
+    names = table_files(path.name for path in folder.iterdir() if path.is_file())
+    texts = [name for name in names if name.lower().endswith(TABLE_SUFFIXES)]
+    _check_size(sum((folder / name).stat().st_size for name in texts))
+    files = dict.fromkeys(names if texts else (), b"")
+    for name in texts:
+        with open(folder / name, "rb") as file:
+            files[name] = _drained(file, request)
+    return files
+
+
+def _in_archive(archive: zipfile.ZipFile) -> dict[str, bytes]:
+    """Nothing, unless it has several files of which one is CSV or TSV."""
+    names = table_files(archive.namelist())
+    if len(names) < 2 or not any(name.lower().endswith((".csv", ".tsv")) for name in names):
+        return {}
+    _check_size(sum(archive.getinfo(name).file_size for name in names))
+    short = [PurePosixPath(name).name for name in names]
+    keys = short if len(set(short)) == len(short) else names
+    return dict(zip(keys, map(archive.read, names), strict=True))
 
 
 def _sheets(archive: zipfile.ZipFile) -> list[Grid] | None:

@@ -1,5 +1,6 @@
 """The rows under a header, and which of their columns has which role."""
 
+import datetime
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
@@ -12,7 +13,7 @@ from .grid import MERGED, Grid
 from .header import NAMED, Header, Needs, report_rows_above
 from .headings import Heading, Rank
 from .numbers import Notation, is_amount, is_numeric, unit_named
-from .problems import PlacedError, option, quoted
+from .problems import PlacedError, cell_name, option, quoted
 from .request import HIDDEN_ROWS, Request
 from .words import DITTO
 
@@ -24,6 +25,7 @@ _SAMPLE = 1000
 _NEVER_HARMLESS = {"constraint", "quantity", "due", "release", "ready", "duration"}
 _NOUNS = {"release": "release time", "ready": "ready time", "due": "due date"}
 _NOUNS |= {"setup": "setup time", "move": "move time", "wait": "wait time"}
+_NOUNS |= {"from": "entry", "to": "entry", "days": "entry"}
 
 
 @dataclass(eq=False)
@@ -37,6 +39,10 @@ class Field:
     """From 1, or 0 if it is made of several."""
     label: str = ""
     """What the options can call it."""
+    source: tuple[Grid, Ints] | None = None
+    """If it was joined from another sheet: that, and by row its number there."""
+    since_start: dict[str, datetime.timedelta] = field(default_factory=dict)
+    """For each of its texts that is a date, how long after the start of the plan that is."""
 
     @property
     def name(self) -> str:
@@ -93,6 +99,11 @@ class Table:
     """By role."""
     is_alternative: Mask = field(init=False)
     """By row, whether it gives another machine for the row before it."""
+    start: datetime.datetime | None = None
+    needs_start: bool = True
+    """False if the start is only there to show dates, and nothing is counted from it."""
+    has_orders: bool = False
+    """Whether a sheet of orders was joined to it."""
 
     def __post_init__(self) -> None:
         self.is_alternative = np.zeros(len(self.lines), dtype=np.bool_)
@@ -134,6 +145,7 @@ class Table:
         self.lines, self.is_alternative = self.lines[rows], self.is_alternative[rows]
         for one in (*self.unused, *self.used.values()):
             one.cells = one.cells[rows]
+            one.source = one.source and (one.source[0], one.source[1][rows])
 
     def warn(self, message: str) -> None:
         self.request.warnings.append(message)
@@ -143,10 +155,22 @@ class Table:
 
     def cell(self, role: str, row: int) -> str:
         one = self.used[role]
-        where = [f"column {one.position}"] * bool(one.position) + [one.name] * bool(
-            one.heading.title
-        )
-        return f"{self.place(row)}: the {noun(role)} ({', '.join(where)})"
+        grid, lines = one.source or (self.grid, self.lines)
+        line, where = int(lines[row]), []
+        if one.position:
+            is_cell = grid.names_cells and self.header_row >= 0
+            where = [
+                f"cell {cell_name(line, one.position)}" if is_cell else f"column {one.position}"
+            ]
+        where += [one.name] * bool(one.heading.title)
+        return f"{grid.place(line)}: the {noun(role)} ({', '.join(where)})"
+
+    def rows_with(self, role: str, text: str) -> Ints:
+        return np.flatnonzero(self[role].codes == self[role].texts.index(text))
+
+    def note_fault(self, role: str, rows: Iterable[int], problem: str) -> None:
+        """Like raising `cell_fault` for each of some rows, but reading goes on."""
+        self.request.faults += (self.cell_fault(role, row, problem) for row in rows)
 
     def cell_fault(self, role: str, row: int, problem: str) -> PlacedError:
         return PlacedError(self.cell(role, row), problem, " ")

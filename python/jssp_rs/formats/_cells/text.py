@@ -71,6 +71,18 @@ def text_of(data: bytes, encoding: str | None = None, doubts: list[str] | None =
     return text[: fenced.start(1)].count("\n") * "\n" + fenced[1] if fenced else text
 
 
+def encoding_of(data: bytes, encoding: str | None = None) -> str:
+    """The one in which to write a file like this one, with a byte-order mark if it has one."""
+    found = (
+        "utf-8"
+        if data.isascii() and b"\0" not in data and not encoding
+        else decoded(data, encoding)[1]
+    )
+    if found in _UNICODE and data.startswith("\ufeff".encode(found)):
+        return "utf-8-sig" if found == "utf-8" else found[:6]
+    return found
+
+
 def _patched(data: bytes) -> str | None:
     """UTF-8 into which a few bytes of Windows-1252 were pasted, if that is what it is."""
     text = data.decode(errors="surrogateescape")

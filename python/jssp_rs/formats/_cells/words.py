@@ -106,6 +106,21 @@ _TEXTS = {
     "id": "id, no, nr, num, number, code, index, idx, ref, reference, key; nummer, kennung; n, "
     "numéro, nombre de; código, cód, nro; codice; 号, 编号, 编码, 代码, 序号, 號, 編號",
     "name": "name, label; bezeichnung; nom, libellé; nombre; nome; 名称, 名, 名稱",
+    # The other sheets of a planner's workbook.
+    "family": "family, families; familie; famille; familia; famiglia; 族, 系列, 产品族",
+    "group": "group, pool; gruppe; groupe; grupo; gruppo; 组, 組, 分组",
+    "weekday": "weekday, day of week, day of the week; wochentag; jour de la semaine, "
+    "jours de la semaine; día de la semana, días de la semana; dia da semana, dias da semana; "
+    "giorno della settimana, giorni della settimana; 星期, 工作日",
+    "objective": "objective, goal, minimise, minimize; ziel, zielfunktion, zielgröße; objectif; "
+    "objetivo; obiettivo; 目标, 目標",
+    "constraint calendar": "shift, calendar, shift pattern; schicht, kalender, schichtmodell, "
+    "schichtplan; calendrier, horaire; turno, calendario, horario; orario; 班次, 日历, 班制",
+    "constraint downtime": "downtime, down time, maintenance, holiday, shutdown, breakdown, "
+    "outage; wartung, stillstand, ausfall, feiertag; arrêt, férié, panne; mantenimiento, parada, "
+    "festivo; manutenção, feriado; manutenzione, fermo, fermi, festività; 停机, 维护, 假期, 节假日",
+    "constraint changeover": "changeover, change over; umrüst, umrüsten, umrüstung; changement; "
+    "cambio; troca; 换型, 换模",
     # Words that add nothing.
     "": "the, in, at, on, for, est, estimated, planned, plan, scheduled, standard, std, expected, "
     "required, nominal, assigned, needed, net, main, primary; der, des, vorgabe, soll, geplant, "
@@ -115,24 +130,25 @@ _TEXTS = {
     # Columns that bear on a schedule, but for which there is no role.
     "constraint": "latest, priority, prio, predecessor, pred, precedence, preceded, successor, "
     "depends, dependency, dependencies, queue, capacity, operator, worker, tool, tooling, "
-    "fixture, shift, calendar, downtime, maintenance, changeover, change over, teardown, "
+    "fixture, teardown, "
     "efficiency, overlap; priorität, vorgänger, nachfolger, kapazität, bediener, werker, "
-    "werkzeug, schicht, kalender, wartung, umrüst; priorité, prédécesseur, antériorité, capacité, "
-    "opérateur, outil, outillage, calendrier, changement; prioridad, predecesor, predecesora, "
-    "capacidad, operario, operador, herramienta, turno, calendario, mantenimiento; prioridade, "
-    "capacidade, ferramenta, manutenção; priorità, predecessore, capacità, operatore, utensile, "
-    "manutenzione; 优先, 优先级, 前置, 紧前, 操作员, 工人, 刀具, 模具, 班次, 换型, 换模",
+    "werkzeug; priorité, prédécesseur, antériorité, capacité, "
+    "opérateur, outil, outillage; prioridad, predecesor, predecesora, "
+    "capacidad, operario, operador, herramienta; prioridade, "
+    "capacidade, ferramenta; priorità, predecessore, capacità, operatore, utensile; "
+    "优先, 优先级, 前置, 紧前, 操作员, 工人, 刀具, 模具",
     # Columns that never do.
     "harmless": "note, remark, comment, description, desc, text, customer, client, supplier, "
     "vendor, drawing, revision, rev, cost, price, value, revenue, eur, usd, gbp, chf, kg, mm, cm, "
     "department, dept, phone, zip, created, modified, updated, exported, printed, row, version, "
-    "author; bemerkung, "
+    "author, reason; grund, bemerkung, "
     "kommentar, notiz, hinweis, beschreibung, kunde, lieferant, zeichnung, kosten, preis, "
-    "abteilung, erstellt, zeile; remarque, commentaire, fournisseur, coût, prix, dessin; nota, "
+    "abteilung, erstellt, zeile; motif, remarque, commentaire, fournisseur, coût, prix, dessin; "
+    "motivo, nota, "
     "comentario, observación, observaciones, descripción, cliente, proveedor, coste, costo, "
     "precio, plano, departamento; observação, observações, obs, descrição, fornecedor, custo, "
     "preço, desenho; commento, descrizione, fornitore, prezzo, disegno, reparto; "
-    "备注, 说明, 描述, 客户, 供应商, 成本, 价格, 单价, 金额, 图号, 部门, 備註",
+    "原因, 备注, 说明, 描述, 客户, 供应商, 成本, 价格, 单价, 金额, 图号, 部门, 備註",
 }
 _UNITS = {
     "s": "s, sec, secs, second, seconds; sek, sekunde, sekunden; seconde, secondes; seg, segundo, "
@@ -183,6 +199,45 @@ CLOSED = spellings(
     "storniert, erledigt, fertig, abgeschlossen, gesperrt; annulé, annulée, terminé, terminée; "
     "cancelado, cancelada, anulado, terminado, terminada; concluído, concluída; annullato, "
     "completato, chiuso; 取消, 已取消, 完成, 已完成"
+)
+# A cell that may switch its row off, or make it repeat.
+SWITCHES = spellings(
+    "no, false, inactive, down, broken, daily, weekly, monthly, yearly; nein, falsch, inaktiv, "
+    "defekt, täglich, wöchentlich, jährlich; non, faux, inactif; falso, inactivo; não; 否, 停用"
+)
+# A cell that stands for every machine or family.
+EVERY = spellings(
+    "*, all, any, all machines; alle; tous, toutes; todos, todas; tutti, tutte; 全部, 所有"
+)
+DAY_SETS = {
+    word: days
+    for text, days in {
+        "daily, every day, all, all days; täglich, alle; tous les jours; diario, todos; "
+        "todos os dias; tutti i giorni; 每天": range(7),
+        "weekdays, workdays; wochentags; en semaine; laborables; dias úteis; 工作日": range(5),
+        "weekend, weekends, week-end; wochenende; fin de semana; fim de semana; 周末": range(5, 7),
+    }.items()
+    for word in spellings(text)
+}
+OBJECTIVE_WORDS = {
+    word: objective
+    for objective, text in {
+        "makespan": "makespan; gesamtdauer; durée totale; duración total; duração total; "
+        "durata totale; 总工期, 最大完工时间",
+        "tardiness": "tardiness, total tardiness, weighted tardiness, lateness; verspätung; "
+        "retard; retraso; atraso; ritardo; 拖期, 延误",
+        "late_jobs": "late jobs, late orders, tardy jobs; verspätete aufträge; "
+        "commandes en retard; pedidos retrasados; pedidos atrasados; ordini in ritardo; 拖期订单数",
+        "max_tardiness": "max tardiness, maximum tardiness; maximale verspätung; retard maximal; "
+        "retraso máximo; atraso máximo; ritardo massimo; 最大拖期",
+        "flow_time": "flow time, lead time; durchlaufzeit; temps de séjour; tiempo de flujo; "
+        "tempo de fluxo; tempo di flusso; 流程时间",
+    }.items()
+    for word in spellings(text)
+}
+# Titles that are too short to be looked for within others.
+BARE_TITLES = dict.fromkeys(spellings("de, du; da; 从, 從, 由"), "from") | dict.fromkeys(
+    spellings("nach; à, au, vers; al; até, para; 到, 至"), "to"
 )
 
 

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
@@ -38,7 +39,7 @@ def xls_sheets(data: bytes) -> list[Grid]:
         rows = ((row + 1, list(map(text, sheet.row(row)))) for row in filled)
         return rows, [(top + 1, end, left) for top, end, left, _ in sheet.merged_cells]
 
-    return [
+    grids = [
         sheet_grid(
             sheet.name,
             partial(cells, sheet),
@@ -47,3 +48,4 @@ def xls_sheets(data: bytes) -> list[Grid]:
         )
         for sheet in book.sheets()
     ]
+    return [replace(grid, from_1904=book.datemode == 1) for grid in grids]

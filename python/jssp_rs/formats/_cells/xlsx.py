@@ -11,6 +11,7 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 from urllib.parse import unquote
@@ -55,7 +56,8 @@ def xlsx_sheets(archive: zipfile.ZipFile) -> list[Grid]:
         if kind == "worksheet":
             xml, name = read(target), sheet.attrib["name"]
             is_visible = sheet.get("state", "visible") == "visible"
-            grids.append(sheet_grid(name, partial(cells, xml, name), _hidden_rows(xml), is_visible))
+            grid = sheet_grid(name, partial(cells, xml, name), _hidden_rows(xml), is_visible)
+            grids.append(replace(grid, from_1904=from_1904))
             # Each sheet may be loaded, and each time the shared texts with it.
             size += len(xml) + len(strings) // 4
             check_text(size)

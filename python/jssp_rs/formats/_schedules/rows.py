@@ -83,7 +83,7 @@ def rows_of_file(path: str | os.PathLike[str], shop: Shop, ignore: Any) -> Rows:
     source, now = os.fspath(path), Fraction(0)
     request = ScheduleRequest(ignore=path.ignore if isinstance(path, ScheduleFile) else ignore)
     with within(source):
-        data, _, sheets = content_of(source, request)
+        data, _, sheets, _ = content_of(source, request)
         text = text_of(data)
         if sheets is not None:
             rows = _rows(header_in_workbook(sheets, request), request, shop)

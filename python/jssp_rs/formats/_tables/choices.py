@@ -27,10 +27,10 @@ def needs_declaring(name: str) -> bool:
     return may_be_a_list(name) or cell_word(name) in NO_MACHINE
 
 
-def expand_lists(table: Table, declared: Collection[str]) -> None:
+def expand_lists(table: Table, declared: Collection[str], *, splits_times: bool = True) -> None:
     """Give each machine of a list a row. A name that is `declared` on a row of its own is whole."""
     machines = table["machine"]
-    known = set(machines.used())
+    known = {*machines.used(), *declared}
     lists = {
         name: parts
         for name in known.difference(declared)
@@ -40,16 +40,21 @@ def expand_lists(table: Table, declared: Collection[str]) -> None:
         return
     names = [lists.get(name, [name]) for name in machines.cells()]
     rows = np.repeat(np.arange(len(names)), list(map(len, names)))
-    timed = table.used[time_role(table)]
-    times = []
-    for cell, own in zip(timed.cells.cells(), names, strict=True):
-        # A comma alone is a decimal mark.
-        found = split_times(cell, len(own)) if re.search(r"[|;/]|, |,.*,", cell) else [cell]
-        times += found if len(found) == len(own) else [cell] * len(own)
+    times = _times_for_each(table[time_role(table)], names) if splits_times else None
     table.keep(rows)
     table.is_alternative |= np.diff(rows, prepend=-1) == 0
     table.used["machine"].cells = Column.of(name for own in names for name in own)
-    timed.cells = Column.of(times)
+    if times is not None:
+        table.used[time_role(table)].cells = times
+
+
+def _times_for_each(cells: Column, names: list[list[str]]) -> Column:
+    times = []
+    for cell, own in zip(cells.cells(), names, strict=True):
+        # A comma alone is a decimal mark.
+        found = split_times(cell, len(own)) if re.search(r"[|;/]|, |,.*,", cell) else [cell]
+        times += found if len(found) == len(own) else [cell] * len(own)
+    return Column.of(times)
 
 
 def _parts(table: Table, name: str, known: set[str]) -> list[str]:

@@ -19,7 +19,7 @@ _DAY_NUMBERS, _UNIX_TIMES = range(36_526, 73_051), range(10**9, 3 * 10**9)
 
 def report_dates_as_numbers(table: Table, role: str, work: float) -> None:
     """Such as 20260302, or a spreadsheet's 46083, where that is far beyond all the work."""
-    if role not in table.used or (one := table.used[role]).is_named:
+    if role not in table.used or (one := table.used[role]).is_named or one.since_start:
         return
     for text in one.cells.used():
         number = as_float(text)
@@ -31,8 +31,8 @@ def report_dates_as_numbers(table: Table, role: str, work: float) -> None:
             row = int(np.argmax(one.cells.codes == one.cells.texts.index(text)))
             table.warn(
                 f"{table.cell(role, row)} is {text}, which looks like a date, but is read as "
-                "a time from the start of the plan; write such times, or confirm it with "
-                f"{one.advice(role)}"
+                "a time from the start of the plan; write such times or dates, or confirm it "
+                f"with {one.advice(role)}"
             )
             return
 

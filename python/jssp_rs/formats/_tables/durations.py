@@ -67,10 +67,12 @@ def durations_of(table: Table, numbers: Numbers, jobs: Ints) -> tuple[Values, st
     is_per_piece = has_quantity and bool(
         role in _FOR_PIECES or main.heading.pieces or "cycle" in concepts
     )
+    # In a routing, a "Duration" is the alternative to a time per piece.
+    is_whole = table.has_orders and "duration" in concepts
     formula = _Formula(
         is_per_piece,
         adds_setup=role != "total" and "setup" not in concepts,
-        is_quantity_settled=role == "total" or is_per_piece,
+        is_quantity_settled=role == "total" or is_per_piece or is_whole,
         # A run time is without the setup, but a plain "duration" may be the whole.
         is_setup_settled=concepts - {"time"} != {"duration"},
     )
@@ -110,12 +112,18 @@ def _quantities(table: Table, numbers: Numbers, jobs: Ints) -> Values:
     if "quantity" not in table.used:
         return Values([1], jobs * 0)
     values = numbers["quantity"]
-    rows, most = np.flatnonzero(values.codes), np.zeros(jobs.max() + 2, dtype=np.int64)
-    least = most + len(values.numbers)
-    np.minimum.at(least, jobs[rows], values.codes[rows])
-    np.maximum.at(most, jobs[rows], values.codes[rows])
-    of_job = (most * (least == most))[jobs]
+    of_job = agreed_codes(values.codes, jobs)[jobs]
     return replace(values, codes=np.where(values.codes, values.codes, of_job))
+
+
+def agreed_codes(codes: Ints, jobs: Ints) -> Ints:
+    """By job, the one code that its filled rows have, or 0. The last entry is for no job."""
+    rows, most = np.flatnonzero(codes), np.zeros(jobs.max() + 2, dtype=np.int64)
+    least = most + codes.max() + 1
+    np.minimum.at(least, jobs[rows], codes[rows])
+    np.maximum.at(most, jobs[rows], codes[rows])
+    agreed: Ints = most * (least == most)
+    return agreed
 
 
 def _for_one_piece(times: Values, field: Field) -> Values:

@@ -1,12 +1,14 @@
 """From a table to an instance: cells → headings → a row for each operation → roles → numbers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..._model.shop import Shop
-from ..._util.arrays import Floats, Ints, Mask
+from ..._model.units import TimeScale
+from ..._util.arrays import Ints, Mask
 from ..._util.errors import InstanceError
 from .._cells.columns import Column
 from .._cells.header import Header
@@ -18,30 +20,47 @@ from . import doubts, unused
 from .choices import expand_lists
 from .durations import LENGTHS, durations_of
 from .layouts import as_operations
+from .moments import MOMENTS, Timeline
 from .names import join_parts, numbered, report_placeholders
+from .origin import dialect_of, families_of, orders_of
 from .roles import NEEDS, TIMES, assign_roles, time_role
 from .steps import Routes, check_step_column, routes_of
 from .times import Number, Numbers, Values, combined
 from .zeros import report_zeros
 
-_OPTIONAL = ("quantity", "setup", "move", "wait", "release", "ready", "due", "weight")
+_OPTIONAL = ("quantity", "setup", "move", "wait", "release", "ready", "due", "weight", "family")
 
 
 def parse_table(header: Header | None, request: Request, name: str | None) -> Shop:
     if header is None:
         raise InstanceError("found no table with columns for job, machine and duration")
+    with request.gathering_faults():
+        table = operations_table(header, request)
+        prepare_rows(table)
+        timeline = Timeline.of(request, (table[role].used() for role in MOMENTS))
+        timeline.apply(table)
+        operations = Operations(table)
+        shop = Shop(**operations.arguments(operations.scale(), timeline.order), name=name)
+        shop.covering(int(shop.releases.max()))
+        operations.report(shop)
+        return shop
+
+
+def operations_table(header: Header, request: Request) -> Table:
+    """A row for each operation, and a column for each role."""
     if header.grid.sheet is not None:
         request.notes.append(f"sheet {header.grid.sheet!r}")
     table = table_under(header, NEEDS, request)
     as_operations(table)
     assign_roles(table)
     drop_remarks(table, time_role(table))
-    _prepare_rows(table)
-    return _shop(table, name)
+    return table
 
 
-def _prepare_rows(table: Table) -> None:
-    """Give every row its job and one machine."""
+def prepare_rows(
+    table: Table, machines: Collection[str] = (), *, notes_faults: bool = False
+) -> None:
+    """Give every row its job and one machine. `machines` are names that are known to be real."""
     is_timed_twice = len(table.used.keys() & TIMES) > 1
     for role in table.used.keys() & (_OPTIONAL + TIMES * is_timed_twice):
         table.used[role].cells = table[role].meaningful()
@@ -62,12 +81,22 @@ def _prepare_rows(table: Table) -> None:
         time_role(table): is_operation & ~has_time,
     }
     for role, rows in lacking.items():
-        for row in np.flatnonzero(rows)[:1]:
+        for row in np.flatnonzero(rows)[: int(not notes_faults)]:
             raise table.cell_fault(role, row, "is empty")
+        table.note_fault(role, np.flatnonzero(rows), "is empty")
+    declared = [*machines, *machine[is_of_machine].used()]
+    if lacking[timed := time_role(table)].any():
+        cells = zip(table[timed].cells(), lacking[timed], strict=True)
+        table.used[timed].cells = Column.of("0" if lacks else cell for cell, lacks in cells)
+    if (is_lost := lacking["job"] | lacking["machine"]).any():
+        table.keep(~is_lost)
     check_step_column(table)
+    products = [replace(one) for one in table.best("product")[:1]]
     join_parts(table)
-    expand_lists(table, machine[is_of_machine].used())
-    report_placeholders(table, table["machine"][table["ready"].filled].used())
+    if products:
+        table.used["product"] = products[0]
+    expand_lists(table, declared)
+    report_placeholders(table, {*machines, *table["machine"][table["ready"].filled].used()})
     apply_unit_columns(table, LENGTHS)
 
 
@@ -76,56 +105,94 @@ def _has_work(table: Table) -> Mask:
     return has_work
 
 
-def _shop(table: Table, name: str | None) -> Shop:
-    job_names, jobs = numbered(table, "job")
-    machine_names, machines = numbered(table, "machine")
-    routes = routes_of(table, np.flatnonzero(_has_work(table)), jobs, machines)
-    numbers = _numbers(table)
-    durations, formula = durations_of(table, numbers, jobs)
-    for row in routes.rows[~durations.filled[routes.rows]][:1]:
-        raise table.cell_fault(time_role(table), row, "is empty")
-    times = {
-        "durations": durations,
-        "lags": _lags(table, numbers, routes),
-        "releases": _by_owner(table, "release", numbers["release"], jobs, "job"),
-        "ready": _by_owner(table, "ready", numbers["ready"], machines, "machine"),
-        "due": _if_usable(table, "due", numbers, jobs),
-    }
-    weights = _if_usable(table, "weight", numbers, jobs)
-    scale = numbers.scale(times.values())
-    ticks = {key: values.ticks(scale.per_unit) for key, values in times.items()}
-    is_due = times["due"].filled.tolist()
-    due = [
-        time if is_set else None for time, is_set in zip(ticks["due"].tolist(), is_due, strict=True)
-    ]
-    shop = Shop(
-        machines=machines[routes.firsts],
-        durations=ticks["durations"][routes.firsts],
-        lengths=np.bincount(jobs[routes.firsts], minlength=len(job_names)),
-        releases=ticks["releases"],
-        ready=ticks["ready"],
-        num_machines=len(machine_names),
-        name=name,
-        job_names=_unless_plain(job_names),
-        machine_names=_unless_plain(machine_names),
-        scale=scale,
-        step_names=routes.step_names,
-        choices=choices_of(
-            routes.operations, machines[routes.rows], ticks["durations"][routes.rows]
-        ),
-        lags=ticks["lags"],
-        due=due if "due" in table.used else None,
-        weights=[
-            1 if (one := weights.numbers[code]) is None else one for code in weights.codes.tolist()
-        ]
-        if "weight" in table.used
-        else None,
-    )
-    table.request.notes.append(_columns_in_words(table, formula))
-    if shop.choices:
-        table.request.notes.append(f"steps with a choice of machines: {len(shop.choices):,}")
-    _report(table, shop, routes, jobs, durations.floats())
-    return shop
+class Operations:
+    """The numbers of a table whose rows are prepared. `machine_names` holds all that it uses."""
+
+    def __init__(self, table: Table, machine_names: list[str] | None = None) -> None:
+        self._table = table
+        self._job_names, jobs = numbered(table, "job")
+        if machine_names is None:
+            machine_names, machines = numbered(table, "machine")
+        else:
+            places = {name: number for number, name in enumerate(machine_names)}
+            machines = np.array([places.get(text, -1) for text in table["machine"].texts])
+            machines = machines[table["machine"].codes]
+        self.machine_names, self._jobs, self._machines = machine_names, jobs, machines
+        self._routes = routes = routes_of(table, np.flatnonzero(_has_work(table)), jobs, machines)
+        self.numbers = numbers = _numbers(table)
+        durations, self._formula = durations_of(table, numbers, jobs)
+        for row in routes.rows[~durations.filled[routes.rows]][:1]:
+            raise table.cell_fault(time_role(table), row, "is empty")
+        self._times = {
+            "durations": durations,
+            "lags": _lags(table, numbers, routes),
+            "releases": _by_owner(table, "release", numbers["release"], jobs, "job"),
+            "ready": _by_owner(table, "ready", numbers["ready"], machines, "machine"),
+            "due": _if_usable(table, "due", numbers, jobs),
+        }
+        self._weights = _if_usable(table, "weight", numbers, jobs)
+        self.family_names, self._families = families_of(table, jobs, routes)
+
+    def scale(self, *others: Values) -> TimeScale:
+        """Its ticks are fine enough for some other times too."""
+        return self.numbers.scale([*self._times.values(), *others])
+
+    def arguments(self, scale: TimeScale, date_order: str | None) -> dict[str, Any]:
+        """Those of its `Shop`."""
+        table, routes, machines = self._table, self._routes, self._machines
+        ticks = {key: values.ticks(scale.per_unit) for key, values in self._times.items()}
+        dates = zip(ticks["due"].tolist(), self._times["due"].filled.tolist(), strict=True)
+        weights = (self._weights.numbers[code] for code in self._weights.codes.tolist())
+        modes = machines[routes.rows], ticks["durations"][routes.rows]
+        return {
+            "machines": machines[routes.firsts],
+            "durations": ticks["durations"][routes.firsts],
+            "lengths": np.bincount(self._jobs[routes.firsts], minlength=len(self._job_names)),
+            "releases": ticks["releases"],
+            "ready": np.pad(ticks["ready"], (0, len(self.machine_names) - len(ticks["ready"]))),
+            "num_machines": len(self.machine_names),
+            "job_names": _unless_plain(self._job_names),
+            "machine_names": _unless_plain(self.machine_names),
+            "scale": scale,
+            "step_names": routes.step_names,
+            "choices": choices_of(routes.operations, *modes),
+            "lags": ticks["lags"],
+            "due": [t if is_set else None for t, is_set in dates] if "due" in table.used else None,
+            "weights": [1 if one is None else one for one in weights]
+            if "weight" in table.used
+            else None,
+            "families": self._families,
+            "family_names": self.family_names or None,
+            "orders": orders_of(table, self.numbers, self._jobs),
+            "dialect": dialect_of(table, date_order),
+        }
+
+    def report_steps_without_family(self, machines: Collection[int]) -> None:
+        """Those that may run on some machines, which have changeovers."""
+        table, routes = self._table, self._routes
+        if self._families is not None and "" in self.family_names:
+            is_bare = self._families[routes.operations] == self.family_names.index("")
+            for row in routes.rows[is_bare & np.isin(self._machines[routes.rows], [*machines])][:1]:
+                finding = f"{table.cell('family', row)} is empty, so that step needs no changeover"
+                table.request.warn_of(f"{finding} before or after it", "empty families")
+
+    def report(self, shop: Shop) -> None:
+        """Say how the table was read, and warn of what is doubtful or left over."""
+        table, durations, main = (
+            self._table,
+            self._times["durations"].floats(),
+            time_role(self._table),
+        )
+        table.request.notes.append(_columns_in_words(table, self._formula))
+        if shop.choices:
+            table.request.notes.append(f"steps with a choice of machines: {len(shop.choices):,}")
+        unused.report_columns(table, self._jobs, self._routes, durations)
+        doubts.report_dotted_minutes(table, main, shop.scale.unit)
+        for role in MOMENTS:
+            doubts.report_dates_as_numbers(table, role, float(np.nansum(durations)))
+        doubts.report_late_material(table, self._jobs, self._routes)
+        if not (timed := table.used[main]).is_named and not table.has_orders:
+            report_zeros(shop, table.request, timed.advice("duration" if main == "total" else main))
 
 
 def _lags(table: Table, numbers: Numbers, routes: Routes) -> Values:
@@ -142,7 +209,7 @@ def _numbers(table: Table) -> Numbers:
         return Numbers(table, (*LENGTHS, "quantity", "release", "ready"))
     except PlacedError as error:
         # The fault may be in a column that the schedule can do without.
-        for role in filter(table.used.__contains__, _OPTIONAL):
+        for role in filter(table.used.__contains__, _OPTIONAL[:-1]):
             if not _is_readable(table, role):
                 advice = option("ignore", table.used[role].label)
                 extend(error, f"to go without {table.used[role].name}, give {advice}")
@@ -166,7 +233,7 @@ def _if_usable(table: Table, role: str, numbers: Numbers, jobs: Ints) -> Values:
     try:
         return _by_owner(table, role, numbers[role], jobs, "job")
     except InstanceError as error:
-        if (one := table.used.pop(role)).is_named:
+        if (one := table.used.pop(role)).is_named or table.start or table.has_orders:
             raise
         table.request.warn_of(f"the column {one.name} is ignored: {error}", one.label)
         return _by_owner(table, role, numbers[role], jobs, "job")
@@ -216,23 +283,12 @@ def choices_of(operations: Ints, machines: Ints, durations: Ints) -> dict[int, d
     return choices
 
 
-def _report(table: Table, shop: Shop, routes: Routes, jobs: Ints, durations: Floats) -> None:
-    main = time_role(table)
-    unused.report_columns(table, jobs, routes, durations)
-    doubts.report_dotted_minutes(table, main, shop.scale.unit)
-    for role in ("release", "ready", "due"):
-        doubts.report_dates_as_numbers(table, role, float(np.nansum(durations)))
-    doubts.report_late_material(table, jobs, routes)
-    if not (timed := table.used[main]).is_named:
-        report_zeros(shop, table.request, timed.advice("duration" if main == "total" else main))
-
-
 def _columns_in_words(table: Table, formula: str) -> str:
     """Each role, with its column where the title does not say it already."""
     names = {
         role: one.name
         for role, one in table.used.items()
-        if role not in (*TIMES, "setup", "quantity")
+        if role not in (*TIMES, "setup", "quantity", "product")
     }
     names["duration"] = formula
     words = (

@@ -22,6 +22,8 @@ def assign_roles(table: Table) -> None:
     for role in (role for role in ROLES if role != "route"):
         if role == "step":
             found = table.best(role, _is_numbered) or table.best(role, _is_filled)[:1]
+        elif role == "family":
+            found = table.best(role, _is_filled)
         elif role in ("job", "machine") or (role == "duration" and not time_role(table)):
             found = table.best(role)
         else:
@@ -36,6 +38,9 @@ def assign_roles(table: Table) -> None:
         if len(found) == 1 or (found and role == "job"):
             table.use(role, found[0])
         elif role in ("job", "machine") or table.request.columns.get(role) is not None:
+            raise _missing(table, role)
+    for role in table.request.columns.keys() - ROLES:
+        if table.request.columns[role] is not None and not table.candidates(role):
             raise _missing(table, role)
     if not time_role(table):
         # Also one without numbers, whose cells then get the blame.

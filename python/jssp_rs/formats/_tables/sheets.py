@@ -23,11 +23,14 @@ def header_in_workbook(sheets: list[Grid], request: Request) -> Header | None:
 
     headers = [header_in(sheet, NEEDS, request) for sheet in sheets if sheet.is_visible]
     complete = [one for one in headers if one and one.is_complete]
+    # A plan may have been saved beside the work that it is for.
+    if len(work := [one for one in complete if not _is_plan(one)]) == 1:
+        complete = work
     if len(complete) > 1:
         listed = ", ".join(repr(one.grid.sheet) for one in complete)
         advice = option("sheet", str(complete[0].grid.sheet))
         raise InstanceError(f"the sheets {listed} each hold operations; pick one, as with {advice}")
-    found = best(headers)
+    found = complete[0] if complete else best(headers)
     used = [found.grid] if found else []
     filled = [one for one in headers if one]
     if not complete and (pair := _joined_tables(filled) or joined_matrices(filled, request)):
@@ -42,6 +45,10 @@ def header_in_workbook(sheets: list[Grid], request: Request) -> Header | None:
                 )
     report_sheets((sheet for sheet in sheets if sheet not in used), request)
     return found
+
+
+def _is_plan(header: Header) -> bool:
+    return {"start", "end"} <= {role for own in header.roles for role in own or ()}
 
 
 def _joined_tables(headers: list[Header]) -> tuple[Grid, list[Grid]] | None:

@@ -1,9 +1,10 @@
 """The numbers in a table's columns, brought to one unit and to whole ticks."""
 
+import copy
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import reduce
 from typing import Any
@@ -11,20 +12,21 @@ from typing import Any
 import numpy as np
 
 from ... import _core
-from ..._model.units import MAX_TICKS_PER_UNIT, TimeScale
+from ..._model.units import MAX_TICKS_PER_UNIT, UNIT_SECONDS, TimeScale
 from ..._util.arrays import INT64_MAX, Floats, Ints, Mask
 from ..._util.errors import InstanceError
 from .._cells.columns import pairs
 from .._cells.headings import heading_of
-from .._cells.numbers import DOTTED, SECONDS, Amount, as_clock, read_amounts
+from .._cells.numbers import DOTTED, Amount, as_clock, is_date, read_amounts
 from .._cells.problems import PlacedError, option, quoted
 from .._cells.table import Table
+from .moments import MOMENTS, no_start
 from .roles import time_role
 
 Number = Fraction | int
 
 _COUNTS = ("quantity", "rate", "weight")
-_MOMENTS = ("release", "ready", "due")
+_ON_THE_CLOCK = ("move", "wait", *MOMENTS)
 _ROUNDED_PLACES = 6
 _COUNTED = re.compile(r"(.*\d) ?([^\W\d]+)\.?")
 
@@ -77,6 +79,15 @@ class Numbers:
         self.unit = _plain(self._declared) or next((one.unit for one in own if one.unit), None)
         self.unit = self.unit or self._unit_of_others()
         self.is_clock = self.unit == "h" and any(one.clock for one in own)
+        self._start = table.start if self.unit or table.needs_start else None
+        if table.start and not self.unit:
+            problem = "the durations state no unit, so they cannot be counted from a date"
+            advice = f"put it in their title, as in 'Duration (min)', or give {option('time_unit')}"
+            if table.needs_start:
+                raise PlacedError(
+                    table.grid.place(max(table.header_row, 0)), f"{problem}; {advice}"
+                )
+            table.warn(f"{problem}, and the start is left out; {advice}")
         self._read = {role: self._converted(role, found) for role, found in amounts.items()}
 
     def __getitem__(self, role: str) -> Values:
@@ -86,6 +97,26 @@ class Numbers:
 
     def alone(self, role: str) -> Values:
         return self._converted(role, self._amounts([role])[role])
+
+    def of_sheet(self, table: Table, role: str) -> Values:
+        """A column of another sheet. Where it states no unit, it has that of the durations."""
+        if role not in table.used:
+            return Values([None], table.lines * 0)
+        units = {one.heading.unit for one in self._table.used.values()} - {None}
+        field = table.used[role]
+        is_plain = any(text[-1].isdigit() and ":" not in text for text in field.cells.used())
+        if len(units) > 1 and is_plain and not field.heading.unit and not field.since_start:
+            table.warn(
+                f"the column {field.name} of the sheet {table.grid.sheet!r} states no unit, and is "
+                f"read in {self.unit}; put its unit in its title"
+            )
+        other = copy.copy(self)
+        vars(other)["_table"] = table
+        return other.alone(role)
+
+    def unit_scale(self) -> TimeScale:
+        """The unit and the start, before the ticks are known."""
+        return TimeScale(1, self.unit, self.is_clock, self._start)
 
     def _unit_of_others(self) -> str | None:
         """Durations without a unit probably have that of the setup, move or wait times."""
@@ -105,7 +136,12 @@ class Numbers:
     def _amounts(self, roles: list[str]) -> dict[str, dict[int, Amount]]:
         """By role, and by the code of a text in its column."""
         table = self._table
-        cells = [(role, code) for role in roles for code in _codes_in_use(table[role].codes)]
+        cells = [
+            (role, code)
+            for role in roles
+            if not table.used[role].since_start
+            for code in _codes_in_use(table[role].codes)
+        ]
         texts = [self._prepared(role, code) for role, code in cells]
         found = read_amounts(texts, lambda index: self._place(*cells[index]), table.notation)
         amounts: dict[str, dict[int, Amount]] = {role: {} for role in roles}
@@ -116,19 +152,14 @@ class Numbers:
     def _prepared(self, role: str, code: int) -> str:
         text = self._table[role].texts[code]
         if role in _COUNTS:
-            counted = _COUNTED.fullmatch(text)
-            is_pieces = counted and heading_of(counted[2]).concepts <= {
-                "piece",
-                "pieces",
-                "part",
-                "unit",
-            }
-            return counted[1] if counted and is_pieces else text
+            return without_pieces(text)
         if (self._unit_of(role) or self._declared) == DOTTED and (clock := as_clock(text)):
             if clock[-2:] > "59":
                 raise self._fault(role, code, "is not hours and minutes")
             return clock
-        if role in _MOMENTS and re.fullmatch(r"\d+/\d+", text):
+        if role in MOMENTS and is_date(text):
+            raise PlacedError(self._place(role, code), no_start(f"is a date, {quoted(text)}"), " ")
+        if role in MOMENTS and re.fullmatch(r"\d+/\d+", text):
             raise self._fault(
                 role, code, "could be a date or a fraction", "; write it as a decimal"
             )
@@ -137,6 +168,11 @@ class Numbers:
     def _converted(self, role: str, amounts: Mapping[int, Amount]) -> Values:
         table, unit, stated = self._table, self.unit, _plain(self._unit_of(role))
         numbers: list[Number | None] = [None] * len(table[role].texts)
+        if spans := table.used[role].since_start:
+            time_in = self.unit_scale().time_in
+            numbers = [
+                time_in(spans[text]) if text in spans else None for text in table[role].texts
+            ]
         is_short = table.used[role].heading.unit in ("min", "s")
         advice = f"say what plain numbers mean with {option('time_unit')}"
         for code, amount in amounts.items():
@@ -164,10 +200,11 @@ class Numbers:
                     raise self._fault(
                         role, code, "has a unit, but the durations have none", f"; {advice}"
                     )
-                if "d" in (written_in, unit):
+                # On a calendar, a day of waiting has 24 hours.
+                if "d" in (written_in, unit) and not (self._start and role in _ON_THE_CLOCK):
                     problem = "mixes days with shorter units, and a day has no fixed length"
                     raise self._fault(role, code, problem)
-                value *= Fraction(SECONDS[written_in], SECONDS[unit])
+                value *= Fraction(UNIT_SECONDS[written_in], UNIT_SECONDS[unit])
             numbers[code] = value
         return Values(numbers, table[role].codes)
 
@@ -199,7 +236,14 @@ class Numbers:
             raise InstanceError(
                 "a time does not fit in 64 bits; use a coarser unit, or fewer decimals"
             )
-        return TimeScale(per_unit, self.unit, self.is_clock)
+        return replace(self.unit_scale(), per_unit=per_unit)
+
+
+def without_pieces(text: str) -> str:
+    """The 20 of "20 pcs"."""
+    counted = _COUNTED.fullmatch(text)
+    is_pieces = counted and heading_of(counted[2]).concepts <= {"piece", "pieces", "part", "unit"}
+    return counted[1] if counted and is_pieces else text
 
 
 def _plain(unit: str | None) -> str | None:

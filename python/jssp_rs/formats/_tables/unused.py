@@ -1,6 +1,7 @@
 """The columns that have no role: which of them could change the schedule."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from .._cells.headings import UNKNOWN, heading_of
 from .._cells.numbers import as_float, is_date
 from .._cells.problems import option, quoted
 from .._cells.table import Field, Table
-from .._cells.words import CLOSED, cell_word
+from .._cells.words import CLOSED, SWITCHES, cell_word
 from .steps import Routes
 
 _LABELS = {"job", "machine", "step"}
@@ -40,8 +41,30 @@ def report_columns(table: Table, jobs: Ints, routes: Routes, durations: Floats) 
     for one in sorted(table.unused, key=lambda one: one.position):
         one.cells = one.cells.meaningful()
         if reason := _reason(table, one, jobs, routes, durations):
-            finding = f"the column {one.name} is ignored, though {reason}"
+            sheet = (one.source[0] if one.source else table.grid).sheet
+            of_sheet = f" of the sheet {sheet!r}" * table.grid.names_cells
+            finding = f"the column {one.name}{of_sheet} is ignored, though {reason}"
             table.request.warn_of(finding, one.label)
+
+
+def reason_by_itself(one: Field, names: Collection[str]) -> str:
+    """Why a column of a sheet without operations could change the schedule. Empty if it could not.
+
+    `names` are those of machines and families.
+    """
+    texts, concepts = one.cells.meaningful().used(), one.heading.concepts
+    if not any(text.strip("0.,:") for text in texts) or one.is_harmless or one.counts_rows:
+        return ""
+    if one.amounts:
+        return "" if _is_label(one) else "its numbers or dates could change the schedule"
+    if "name" in concepts:
+        return ""
+    if not set(names).isdisjoint(texts):
+        return "it names machines or families"
+    if state := next((text for text in texts if cell_word(text) in CLOSED | SWITCHES), None):
+        return f"it says {quoted(state)}"
+    bears = concepts & (_CONSTRAINTS | {"family", "group", "weekday", "unit"})
+    return "its title suggests that it bears on the schedule" if bears else ""
 
 
 def _reason(table: Table, one: Field, jobs: Ints, routes: Routes, durations: Floats) -> str:
@@ -66,7 +89,10 @@ def _reason(table: Table, one: Field, jobs: Ints, routes: Routes, durations: Flo
     if is_sum or _is_copy(table, one) or _is_old_plan(table, one, jobs):
         return ""
     if any(map(is_date, amounts)):
-        return "its dates could change the schedule; only times from the start of the plan are read"
+        return (
+            "its dates could change the schedule; to use them, give "
+            f"{one.advice('ROLE')} with the role release or due"
+        )
     advice = f"to use it, give {one.advice('ROLE')} with a role such as {_SOME_ROLES}"
     is_order = count_of(pairs(jobs, one.cells.codes)) == len(jobs) and not follows_route
     if is_order and "step" not in table.used and is_label:

@@ -1,0 +1,1 @@
+"""The planner's workbook: orders, routings, machines, shifts, downtime and changeovers."""

@@ -1,0 +1,277 @@
+"""From the sheets of a workbook to a shop. Faults are gathered, and raised together."""
+
+import datetime
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..._model.shop import Shop
+from ..._model.units import TimeScale
+from ..._util.errors import InstanceError
+from .._cells.grid import Grid
+from .._cells.header import Header
+from .._cells.problems import listing, option
+from .._cells.request import Request
+from .._cells.table import Table, apply_unit_columns
+from .._tables.durations import LENGTHS
+from .._tables.moments import MOMENTS, Timeline, no_start
+from .._tables.operations import Operations, operations_table, parse_table, prepare_rows
+from .._tables.sheets import header_in_workbook
+from .._tables.times import Number, Values
+from . import changeovers, downtime, machines, orders, shifts
+from .kinds import Sheets
+from .settings import Settings
+from .sheet import Names, check_numbers, report_columns, table_of
+
+_ROLES = {
+    "orders": orders.ROLES,
+    "machines": machines.ROLES,
+    "shifts": shifts.ROLES,
+    "downtime": downtime.ROLES,
+    "changeovers": changeovers.ROLES,
+}
+# With this in place of a missing start, the other faults can still be found.
+_ANY_START = datetime.datetime(2000, 1, 1)
+
+
+def parse_workbook(grids: list[Grid], request: Request, name: str | None) -> Shop:
+    sheets = Sheets(grids, request)
+    if not sheets.is_planners:
+        return parse_table(header_in_workbook(grids, request), request, name)
+    with request.gathering_faults():
+        return _Workbook(sheets, _work_in(sheets, grids, request), request).shop(name)
+
+
+def _work_in(sheets: Sheets, grids: list[Grid], request: Request) -> tuple[Header, Request]:
+    """The header of the routings or operations, and the options that are meant for that sheet."""
+    found = [header for headers in sheets.headers.values() for header in headers]
+    elsewhere = {role for one in found for role in request.for_sheet(one.grid).columns}
+    here = {role for grid in sheets.others for role in request.for_sheet(grid).columns}
+    columns = {r: c for r, c in request.columns.items() if r in here or r not in elsewhere}
+    sheet = request.sheet
+    if str(sheet).isdecimal() and 0 < int(str(sheet)) <= len(grids):
+        is_name = any(grid.sheet == sheet for grid in grids)
+        sheet = sheet if is_name else grids[int(str(sheet)) - 1].sheet
+    request = replace(request, columns=columns, sheet=sheet)
+    header = header_in_workbook(sheets.others, request)
+    if header is None:
+        raise InstanceError(
+            "found no sheet of routings, with columns such as Product, Machine and Time per piece"
+        )
+    return replace(header, grid=replace(header.grid, names_cells=True)), request
+
+
+class _Workbook:
+    """Each step notes its faults, and goes on with what is sound."""
+
+    def __init__(self, sheets: Sheets, work: tuple[Header, Request], request: Request) -> None:
+        self._request = request
+        self._work = operations_table(*work)
+        self._tables = {
+            kind: [table_of(kind, header, request, roles) for header in sheets.headers[kind]]
+            for kind, roles in _ROLES.items()
+        }
+        self._orders, self._listed = self._only("orders"), self._only("machines")
+        self._settings = Settings(sheets.settings, request)
+        self._timeline = self._read_dates()
+
+    def _only(self, kind: str) -> Table | None:
+        if len(tables := self._tables[kind]) > 1:
+            names = [str(table.grid.sheet) for table in tables]
+            advice = f"leave out all but one, as with {option('ignore', names[1])}"
+            raise InstanceError(f"the sheets {listing(names)} each hold {kind}; {advice}")
+        return tables[0] if tables else None
+
+    def _read_dates(self) -> Timeline:
+        request, faults = self._request, len(self._request.faults)
+        timed = [table for table in (self._work, self._orders, self._listed) if table is not None]
+        for table in timed:
+            for role in table.used.keys() & MOMENTS:
+                table.used[role].cells = table[role].meaningful()
+        columns = [table[role].used() for table in timed for role in MOMENTS]
+        columns += (
+            t[role].used() for t in self._tables["downtime"] for role in downtime.DATED_ROLES
+        )
+        timeline = Timeline.of(request, [*columns, self._settings.dates])
+        timeline.start = timeline.start or self._settings.start(timeline)
+        dated = [t for t in timed if any(timeline.has_dates(t, role) for role in MOMENTS)]
+        dated += (t for t in self._tables["shifts"] + self._tables["downtime"] if len(t.lines))
+        if dated and timeline.start is None:
+            if len(request.faults) == faults:
+                subject = f"the sheet {dated[0].grid.sheet!r} has dates or times of day"
+                request.faults.append(InstanceError(no_start(subject)))
+            timeline.start = _ANY_START
+        for table in timed:
+            timeline.apply(table)
+        self._work.needs_start = bool(dated) or request.start is not None
+        return timeline
+
+    def shop(self, name: str | None) -> Shop:
+        objective, plant = self._settings.objective(), self._join()
+        weeks = shifts.shifts_by_machine(self._tables["shifts"], self._listed, plant)
+        stoppages = [
+            stoppage
+            for table in self._tables["downtime"]
+            if len(table.lines)
+            for stoppage in downtime.stoppages_in(table, plant, self._timeline)
+        ]
+        named = [changeovers.check_changeovers(t, plant) for t in self._tables["changeovers"]]
+        if self._request.faults and not self._work["job"].filled.any():
+            raise self._request.faults.pop()
+        self._take_products_as_families()
+        operations = Operations(self._work, plant.names if self._listed else None)
+        if weeks and operations.numbers.unit == "d":
+            raise InstanceError(
+                "the durations are in days, and with shifts a day has no fixed length; give them "
+                "in hours"
+            )
+        parts = _Parts(operations, plant)
+        parts.take_machines(self._listed)
+        parts.take_changeovers(self._tables["changeovers"], named)
+        parts.take_time_off(weeks, stoppages)
+        for kind, tables in self._tables.items():
+            for table in tables if kind != "orders" else ():
+                report_columns(table, [*plant.names, *plant.groups, *parts.families])
+        if self._request.faults:
+            raise self._request.faults.pop()
+        scale = operations.scale(parts.times)
+        arguments = operations.arguments(scale, self._timeline.order)
+        arguments |= parts.arguments(scale, arguments["ready"])
+        if objective not in (None, "makespan", "flow_time") and not any(
+            date is not None for date in arguments["due"] or ()
+        ):
+            self._work.warn(f"no order has a due date, so the objective {objective!r} is left out")
+            objective = None
+        shop = Shop(**arguments, name=name, objective=objective)
+        shop.covering(int(shop.releases.max()))
+        operations.report(shop)
+        return shop
+
+    def _join(self) -> machines.Machines:
+        """Make the work a table with a row for each machine of each order's steps."""
+        work, listed = self._work, self._listed
+        plant = machines.Machines(listed)
+        prepare_rows(work, [*plant.names, *plant.groups], notes_faults=True)
+        all_names = work["machine"].used()
+        if self._orders is not None:
+            if not len(self._orders.lines):
+                raise InstanceError(f"the sheet {self._orders.grid.sheet!r} has no orders")
+            orders.check_orders(self._orders, work)
+        check_numbers(work, (*LENGTHS, "quantity", "weight", *MOMENTS))
+        if listed is not None:
+            check_numbers(listed, ["ready"])
+            plant.expand(work)
+        if self._orders is not None:
+            orders.join_orders(self._orders, work)
+        return plant if listed is not None else machines.Machines(None, all_names)
+
+    def _take_products_as_families(self) -> None:
+        work = self._work
+        named = {t for one in self._tables["changeovers"] for t in one["from"].used()}
+        if named and not work["family"].filled.any():
+            for role in ("product", "job"):
+                if not named.isdisjoint(work[role].used()):
+                    work.used["family"] = replace(work.used[role])
+                    return
+
+
+class _Parts:
+    """What the other sheets add to the operations. Times are in the unit of the durations."""
+
+    def __init__(self, operations: Operations, plant: machines.Machines) -> None:
+        self._operations = operations
+        # Without a sheet of machines, some that the routings name may have no work.
+        places = {name: number for number, name in enumerate(operations.machine_names)}
+        self._numbers = {i: places[name] for i, name in enumerate(plant.names) if name in places}
+        self.families = list(operations.family_names)
+        self._ready: dict[int, Number] = {}
+        self._start_families: dict[int, int] = {}
+        self._changeovers: list[changeovers.Changeover] = []
+        self._spans: dict[str, dict[int, list[shifts.Period]]] = {"shifts": {}, "downtime": {}}
+        self._times: dict[datetime.timedelta, Number] = {}
+
+    def take_machines(self, listed: Table | None) -> None:
+        if listed is None:
+            return
+        ready = self._operations.numbers.of_sheet(listed, "ready")
+        self._ready = {m: ready.numbers[code] or 0 for m, code in enumerate(ready.codes.tolist())}
+        for machine, name in enumerate(listed["family"].cells() if self.families else ()):
+            if name:
+                place = listed.cell("family", machine)
+                known = Names(self.families, "").meant_by(name, place.__str__, listed.request)
+                self.families += [name] * (known is None)
+                self._start_families[machine] = self.families.index(known or name)
+
+    def take_changeovers(self, tables: list[Table], named: list[Any]) -> None:
+        for table, own in zip(tables, named, strict=True):
+            apply_unit_columns(table, ["changeover"])
+            times = self._operations.numbers.of_sheet(table, "changeover")
+            self._changeovers += (
+                one._replace(
+                    machines=[self._numbers[m] for m in one.machines if m in self._numbers]
+                )
+                for one in changeovers.changeovers_in(table, own, times, self.families)
+            )
+        if self._changeovers:
+            changed = {machine for one in self._changeovers for machine in one.machines}
+            self._operations.report_steps_without_family(changed)
+            _report_unlisted(tables[0], self._changeovers, self.families)
+
+    def take_time_off(
+        self,
+        weeks: dict[int, list[shifts.Period]],
+        stoppages: list[tuple[list[int], shifts.Period]],
+    ) -> None:
+        if not weeks and not stoppages:
+            return
+        scale = self._operations.numbers.unit_scale()
+        assert scale.start is not None
+        midnight = datetime.datetime.combine(scale.start.date(), datetime.time())
+        into_week = scale.start - midnight + datetime.timedelta(days=scale.start.weekday())
+        for machine, periods in weeks.items():
+            self._spans["shifts"][machine] = [(a - into_week, b - into_week) for a, b in periods]
+        for numbers, period in stoppages:
+            for machine in numbers:
+                self._spans["downtime"].setdefault(machine, []).append(period)
+        spans = {s for own in self._spans.values() for pairs in own.values() for s in pairs}
+        self._times = {end: scale.time_in(end) for span in spans for end in span}
+
+    @property
+    def times(self) -> Values:
+        """All that must fall on a tick."""
+        times = {*self._ready.values(), *self._times.values(), *(c.time for c in self._changeovers)}
+        return Values([*times, None], np.arange(len(times)))
+
+    def arguments(self, scale: TimeScale, ready: Any) -> dict[str, Any]:
+        """`ready` has the ticks from the table of the work."""
+        ticks = {span: round(time * scale.per_unit) for span, time in self._times.items()}
+        spans = {
+            part: {
+                self._numbers[machine]: [(ticks[a], ticks[b]) for a, b in periods]
+                for machine, periods in own.items()
+                if machine in self._numbers
+            }
+            for part, own in self._spans.items()
+        }
+        listed = [round(self._ready.get(m, 0) * scale.per_unit) for m in range(len(ready))]
+        return spans | {
+            "ready": list(map(max, ready.tolist(), listed)),
+            "changeovers": changeovers.tables_of(
+                self._changeovers, len(self.families), scale.per_unit
+            ),
+            "start_families": self._start_families,
+            "family_names": self.families or None,
+        }
+
+
+def _report_unlisted(table: Table, rows: list[changeovers.Changeover], names: list[str]) -> None:
+    """A family that no row names takes no changeover, which may be a slip of the pen."""
+    listed = {family for one in rows for family in (one.before, one.after)}
+    spare = [name for number, name in enumerate(names) if name and number not in listed]
+    if spare and changeovers.ANY not in listed:
+        table.request.warn_of(
+            f"no row of the sheet {table.grid.sheet!r} names the family {listing(spare, 5)}, so "
+            "it needs no changeover before or after it",
+            changeovers.UNUSED_FAMILIES,
+        )
