@@ -51,7 +51,7 @@ def test_the_workbook_has_a_sheet_of_work_by_machine(tmp_path):
         ("Weld", 0, 1, 1, "Rail", 10),
         ("Weld", 1.5, 3.5, 2, "Gate", 20),
     ]
-    assert [sheet.protection.sheet for sheet in book] == [False, True]
+    assert [sheet.protection.sheet for sheet in book] == [False, True, True, True, True]
 
 
 def test_the_frame(tmp_path):
@@ -70,7 +70,7 @@ def test_awkward_names_survive_a_round_trip(tmp_path, kind):
 
 def test_no_name_becomes_a_formula_or_a_number(tmp_path):
     awkward().write(tmp_path / "plan.xlsx")
-    first, second = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    first, second, *_ = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     cells = [*first["A"], *first["C"], *second["A"], *second["E"]]
     assert {cell.data_type for cell in cells} == {"s"}
     assert [cell.value for cell in first["A"][1:23:2]] == NAMES[:11]

@@ -10,6 +10,8 @@ from . import _pickles, formats
 from ._core import __version__
 from ._model.feasibility import Violation
 from ._model.instance import Instance
+from ._model.lateness import LateJob, Wait
+from ._model.load import MachineLoad
 from ._model.objectives import OBJECTIVES
 from ._model.timetable import ScheduledOperation
 from ._results.plots import plot_gantt, plot_history, plot_stages
@@ -36,6 +38,8 @@ __all__ = [
     "InputWarning",
     "Instance",
     "InstanceError",
+    "LateJob",
+    "MachineLoad",
     "Pass",
     "Progress",
     "Result",
@@ -48,6 +52,7 @@ __all__ = [
     "Sweep",
     "SweepRow",
     "Violation",
+    "Wait",
     "__version__",
     "benchmark",
     "best_known",

@@ -21,6 +21,8 @@ def as_json(result: Result, *, stats: bool) -> str:
     report: dict[str, Any] = {
         "format_version": _JSON_VERSION,
         "instance": result.schedule.instance.name,
+        "start": (start := result.schedule.instance.start) and start.isoformat(),
+        "time_unit": result.schedule.instance.time_unit,
         "makespan": result.makespan,
         "lower_bound": result.lower_bound,
         "objective_name": result.objective_name,
@@ -47,7 +49,7 @@ def as_text(result: Result, files: list[str], *, schedule: bool, stats: bool) ->
 
 
 def _schedule_text(timetable: Timetable) -> str:
-    text = timetable.shop.scale.text
+    text = timetable.shop.scale.point
     width = max(len("start"), *(len(text(end)) for end in timetable.ends.tolist()))
     rows = (
         [printable(label) if isinstance(label, str) else label for label in row[:3]]

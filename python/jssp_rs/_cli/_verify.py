@@ -6,6 +6,7 @@ from dataclasses import asdict
 
 from .._model.instance import shop_of
 from .._model.objectives import OBJECTIVES
+from .._model.wording import dates_of
 from .._results.verify import rows_to_verify, timetable_in, violations_in
 from .._util.printable import printable
 from . import _status
@@ -29,7 +30,8 @@ def add_parser(subparsers: Subparsers) -> argparse.ArgumentParser:
     parser.add_argument(
         "--now",
         metavar="TIME",
-        help="of re-planning: release and ready times do not bind what started before it",
+        help="the time or date of re-planning: release and ready times do not bind what started "
+        "before it",
     )
     parser.add_argument(
         "--objective", choices=OBJECTIVES, help="whose value to print (default: the instance's)"
@@ -47,9 +49,11 @@ def run(options: argparse.Namespace) -> int:
     timetable = None if found else timetable_in(shop, matched)
 
     if options.json:
+        start = shop.scale.start
         report = {
             "format_version": _JSON_VERSION,
             "feasible": not found,
+            "start": start and start.isoformat(),
             "makespan": timetable and timetable.shop.scale.value(timetable.makespan),
             "objective_name": shop.objective,
             "objective": timetable and timetable.shop.objective_scale.value(timetable.objective),
@@ -62,8 +66,9 @@ def run(options: argparse.Namespace) -> int:
             print(f"{violation.kind:<11}{printable(violation.message)}")
         print(f"not feasible: {len(found):,} violation{'s' * (len(found) > 1)}")
     else:
-        shown = timetable.shop.scale.with_unit
-        since = f", as re-planned from {shown(timetable.now)}" if timetable.now else ""
+        shown, when = timetable.shop.scale.with_unit, timetable.shop.scale.when
+        since = f", as re-planned from {when(timetable.now)}" if timetable.now else ""
         other = f"{timetable.objective_in_words()}, " * (shop.objective != "makespan")
-        print(printable(f"feasible{since}: {other}makespan {shown(timetable.makespan)}"))
+        end = f", ending {dates['end']}" if (dates := dates_of(timetable)) else ""
+        print(printable(f"feasible{since}: {other}makespan {shown(timetable.makespan)}{end}"))
     return _status.VIOLATION if found else _status.SUCCESS

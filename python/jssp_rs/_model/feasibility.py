@@ -48,7 +48,7 @@ def violations(timetable: Timetable, given: Mask | None = None) -> Iterator[Viol
     room = shop.horizon if shop.lags is not None or shop.changeovers or shop.downtime else 0
     for op in ops[starts[ops] > INT64_MAX - room - timetable.durations[ops]]:
         raise InstanceError(f"{_starting(timetable, op)}, so its end does not fit in 64 bits")
-    ends, text = timetable.ends, shop.scale.text
+    ends, text = timetable.ends, shop.scale.point
 
     def broken(kind: str, op: Any, what: str, time: Any) -> Violation:
         return Violation(kind, f"{_starting(timetable, op)}, before {what} at {text(time)}")
@@ -97,7 +97,7 @@ def _wrong_machines(timetable: Timetable, ops: Ints) -> Iterator[Violation]:
 
 def _short_changeovers(timetable: Timetable, given: Mask | None) -> Iterator[Violation]:
     shop, starts, machines = timetable.shop, timetable.starts, timetable.machines
-    found, text = changeovers_in(timetable), shop.scale.text
+    found, text = changeovers_in(timetable), shop.scale.point
     # One that starts before its machine is free has been named already.
     is_short = (found.free <= starts) & (starts < found.ends)
     if given is not None:
@@ -115,7 +115,9 @@ def _short_changeovers(timetable: Timetable, given: Mask | None) -> Iterator[Vio
 
 
 def _starting(timetable: Timetable, op: Any) -> str:
-    return f"{timetable.shop.place(op)} starts at {timetable.shop.scale.text(timetable.starts[op])}"
+    return (
+        f"{timetable.shop.place(op)} starts at {timetable.shop.scale.point(timetable.starts[op])}"
+    )
 
 
 def _overlaps(timetable: Timetable, ops: Ints) -> Iterator[Violation]:
@@ -139,5 +141,5 @@ def _overlaps(timetable: Timetable, ops: Ints) -> Iterator[Violation]:
 def _holding(shop: Shop, holders: list[tuple[int, int]]) -> list[str]:
     if len(holders) > _MAX_NAMED_OVERLAPS:
         return [f"{shop.place(holders[0][1])} and {len(holders) - 1:,} more operations hold"]
-    text = shop.scale.text
+    text = shop.scale.point
     return [f"{shop.place(op)} holds until {text(end)}" for end, op in sorted(holders)]

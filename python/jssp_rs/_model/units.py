@@ -117,6 +117,10 @@ class TimeScale:
         text = moment.isoformat(" ", "seconds").removesuffix(":00")
         return f"{_WEEKDAYS[moment.weekday()]} {text}"
 
+    def point(self, ticks: int) -> str:
+        """Like `when`, but without a start it has no unit."""
+        return self.when(ticks) if self.start else self.text(ticks)
+
     def value(self, ticks: int) -> Time:
         return int(ticks) if self.per_unit == 1 else int(ticks) / self.per_unit
 

@@ -9,6 +9,7 @@ from .._gantt.svg import svg_gantt
 from .._model.schedule import timetable_of
 from .._model.timetable import Timetable
 from .._model.units import Time
+from .._model.wording import dates_of, span_in_words
 from .._util import html
 from .._util.printable import printable
 from .schedule import Schedule
@@ -91,6 +92,7 @@ class Result:
         return {
             "instance": f"{shop.name} ({size})" if shop.name else size,
             **({"read": shop.reading} if shop.reading else {}),
+            **dates_of(timetable),
             **_replanning(timetable),
             **self._values(),
             **_late_jobs(timetable),
@@ -151,7 +153,7 @@ def _late_jobs(timetable: Timetable) -> dict[str, str]:
     tardiness = timetable.tardiness.tolist()
     late = sorted(filter(tardiness.__getitem__, range(shop.num_jobs)), key=lambda j: -tardiness[j])
     named = [
-        f"job {shop.job_labels[job]} by {shop.scale.with_unit(tardiness[job])}"
+        f"job {shop.job_labels[job]} by {span_in_words(tardiness[job], shop.scale)}"
         for job in late[:_MAX_NAMED_JOBS]
     ]
     if len(late) > len(named):
@@ -163,7 +165,7 @@ def _replanning(timetable: Timetable) -> dict[str, str]:
     if not timetable.now:
         return {}
     now, kept = (
-        timetable.shop.scale.with_unit(timetable.now),
+        timetable.shop.scale.when(timetable.now),
         (timetable.starts < timetable.now).sum(),
     )
     return {"re-planned": f"from {now} (started and kept: {kept:,} of the operations)"}

@@ -1,16 +1,24 @@
 """The public schedule, which can also be read, saved and shown."""
 
 import os
+from datetime import date
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from .._gantt.chart import Chart
 from .._gantt.svg import svg_gantt
 from .._model.instance import Instance, instance_of, shop_of
+from .._model.lateness import LateJob, late_jobs
+from .._model.load import MachineLoad, load_of
 from .._model.schedule import BaseSchedule, state_of
 from .._model.timetable import ScheduledOperation, Timetable
+from .._model.wording import dates_of
 from .._util import html
 from .._util.extras import needs_extra
 from ..formats._cells.request import Ignored
+from ..formats._schedules.dates import exact_text, falls_on
+from ..formats._schedules.layout import EXACT_START
 from .verify import rows_to_verify, timetable_in
 from .write import write
 
@@ -35,7 +43,7 @@ class Schedule(BaseSchedule):
         path: str | os.PathLike[str],
         instance: Instance,
         *,
-        now: float | str | None = None,
+        now: float | str | date | None = None,
         ignore: Ignored = (),
     ) -> "Schedule":
         """The schedule of an instance in a CSV, xlsx or JSON file. The options are `verify`'s.
@@ -61,15 +69,39 @@ class Schedule(BaseSchedule):
         write(Chart(self._timetable), path)
 
     def to_frame(self) -> "pd.DataFrame":
-        """A pandas table of `operations`, with their durations. It needs the 'pandas' extra."""
+        """A pandas table of `operations`, with their durations. It needs the 'pandas' extra.
+
+        If the instance has a start, `start` and `end` are dates. Where they are finer than seconds,
+        a column `exact start` holds what `verify` needs to read the table back.
+        """
         with needs_extra("pandas"):
             import pandas as pd
         frame = pd.DataFrame(self.operations(), columns=ScheduledOperation._fields)
-        return frame.assign(duration=self.durations)
+        frame = frame.assign(duration=self.durations)
+        timetable, scale = self._timetable, self._timetable.shop.scale
+        if scale.start:
+            for title, ticks in ("start", timetable.starts), ("end", timetable.ends):
+                frame[title] = np.array(list(map(scale.moment, ticks.tolist())), "datetime64[us]")
+            if not falls_on(1, timetable):
+                frame[EXACT_START] = [exact_text(t, scale) for t in timetable.starts.tolist()]
+        return frame
+
+    def late_jobs(self) -> list[LateJob]:
+        """Each job that ends after its due date, and why. The one that is latest comes first."""
+        return late_jobs(self._timetable)
+
+    def load(self) -> list[MachineLoad]:
+        """Each machine's work against its working time: by week if the instance has a start.
+
+        Weeks begin on Monday, and one in which nothing runs on any machine is left out.
+        """
+        return load_of(self._timetable)
 
     def _description(self) -> str:
         title = f"Schedule of {self._instance.name}" if self._instance.name else "Schedule"
-        return f"{title}: {Chart(self._timetable).title()}, {len(self.starts):,} operations"
+        dates = " to ".join(dates_of(self._timetable).values())
+        parts = Chart(self._timetable).title(), dates, f"{len(self.starts):,} operations"
+        return f"{title}: {', '.join(filter(None, parts))}"
 
     def __repr__(self) -> str:
         return f"<{self._description()}>"

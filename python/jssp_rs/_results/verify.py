@@ -2,6 +2,9 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from fractions import Fraction
 from itertools import chain
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -31,7 +34,7 @@ def verify(
     schedule: AnySchedule,
     *,
     machines: ArrayLike | None = None,
-    now: float | str | None = None,
+    now: float | str | date | None = None,
     ignore: Ignored = (),
 ) -> list[Violation]:
     """Every way in which a schedule breaks the rules of an instance: none, if it is feasible.
@@ -44,7 +47,7 @@ def verify(
         machines: With start times by operation, the machine of each. It is needed if any has a
             choice.
         now: For a re-planned schedule: release and ready times do not bind what started before
-            this time. A `Schedule` and our JSON bring their own.
+            this time or date. A `Schedule`, our JSON and our plans with dates bring their own.
         ignore: Columns, sheets or rows to leave out without a warning, as for `read`.
 
     Raises:
@@ -61,7 +64,7 @@ def verify(
 def rows_to_verify(
     shop: Shop,
     schedule: AnySchedule,
-    now: float | str | None,
+    now: float | str | date | None,
     machines: ArrayLike | None = None,
     ignore: Ignored = (),
 ) -> MatchedRows:
@@ -123,20 +126,23 @@ def _mismatches(shop: Shop, matched: MatchedRows) -> Iterator[Violation]:
 def _wrong_ends(timetable: Timetable, matched: MatchedRows) -> Iterator[Violation]:
     shop, scale = timetable.shop, timetable.shop.scale
     ends = timetable.ends.tolist()
+
+    def point(time: Fraction) -> str:
+        finer = replace(scale, per_unit=time.denominator)
+        return finer.when(time.numerator) if scale.start else scale.written(time)
+
     for op, row in sorted(matched.rows.items()):
-        if (
-            row.end is not None
-            and row.end.numerator * scale.per_unit != ends[op] * row.end.denominator
-        ):
-            end = scale.exact(ends[op])
-            duration = scale.exact(timetable.durations[op])
-            pause = f", and with its machine's downtime ends at {scale.written(end)}"
+        if row.end is None or row.end.numerator * scale.per_unit == ends[op] * row.end.denominator:
+            continue
+        end, duration = scale.exact(ends[op]), scale.exact(timetable.durations[op])
+        if abs(row.end - end) >= row.slack:
+            pause = f", and with its machine's downtime ends at {point(end)}"
+            takes = scale.written(duration) + f" {scale.unit}" * bool(scale.start)
             yield Violation(
                 "duration",
-                f"{shop.place(op)} runs from {scale.written(row.start)} to "
-                f"{scale.written(row.end)}, but it takes {scale.written(duration)}"
-                + pause
-                * (end != row.start + duration),
+                f"{shop.place(op)} runs from {point(row.start)} to {point(row.end)}, but it takes "
+                + takes
+                + pause * (end != row.start + duration),
             )
 
 

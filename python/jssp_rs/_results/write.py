@@ -9,9 +9,11 @@ from .._gantt.chart import Chart
 from .._gantt.figure import save_gantt
 from .._gantt.page import page
 from .._model.shop import Shop
+from .._model.wording import dates_of
 from .._util.atomic import check_writable, replacing
-from ..formats._cells.writing import require_room
-from ..formats._schedules.write import as_csv, as_json, write_workbook
+from ..formats._cells.xlsx_writing import require_room
+from ..formats._schedules.workbook import write_workbook
+from ..formats._schedules.write import as_csv, as_json
 
 TABLES = (".csv", ".xlsx", ".json")
 _PICTURES = (".png", ".svg", ".pdf")
@@ -47,8 +49,16 @@ def write(chart: Chart, path: str | os.PathLike[str]) -> None:
         elif suffix == ".json":
             file.write(as_json(chart.timetable))
         elif suffix == ".xlsx":
-            write_workbook(chart.timetable, file)
+            write_workbook(chart.timetable, file, _facts(chart))
         elif suffix == ".html":
             file.write(page(chart).encode())
         else:
             save_gantt(chart, file, suffix.removeprefix("."))
+
+
+def _facts(chart: Chart) -> dict[str, str]:
+    """A result's caption says all but the name. A bare schedule has none."""
+    name = {"instance": chart.shop.name} if chart.shop.name else {}
+    if chart.caption:
+        return name | chart.caption.facts
+    return name | dates_of(chart.timetable) | {"objective": chart.timetable.objective_in_words()}

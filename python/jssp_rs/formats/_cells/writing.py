@@ -1,15 +1,16 @@
 """Writing tables as CSV and xlsx, so that a user's text stays text."""
 
+import codecs
 import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from contextlib import suppress
 from typing import Any, BinaryIO, NamedTuple
 
 from ..._model.units import TimeScale
-from ..._util.errors import InstanceError
-from ..._util.printable import printable
+from .text import decoded
+from .xlsx_writing import Page, SheetColumn, time_cell, write_pages
 
 _FORMULA = re.compile(r" *[=+\-@\t\r].*", re.DOTALL)
 _MONTH = (
@@ -23,23 +24,49 @@ _NOT_TEXT = re.compile(
     "|true|false|n/?a|nan|null|none|inf(inity)?",
     re.IGNORECASE | re.DOTALL,
 )
-_NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-# Excel's limits: the rows below a header, a cell's letters, and the numbers that it keeps exactly.
-_MAX_ROWS, _MAX_LETTERS, _MAX_EXACT = 2**20 - 1, 32_767, 10**15
+# The part of that which a spreadsheet would not even save as it was. "4711-B" and "2026-001" stay.
+_CONVERSIONS = (
+    r"(?!(0|[1-9][0-9]{0,10})$)[($€£.,]?\d[\d.,]*(e[+-]?\d+| ?[%)$€£])?",  # 1.10, 1e3
+    r"(\d\d?[-/](\d\d?|\d{4})|\d{4}[-/]\d\d?)([-/]\d{1,4})?([ t]\d[\d:]*)?",  # 3-4, 2026-03-09
+    r"\d+(:\d+){1,2}( ?[ap]m?)?|\d\d? ?[ap]m|\d\d? [ap]|\d+ \d+/\d+",  # 2:30, 2 PM, 1 1/2
+    rf"(\d\d?\W*{_MONTH}|{_MONTH}\W*\d)[\W\d]*",  # 3 May, MAR1
+    "true|false|[#'].*",
+)
+_CONVERTED = re.compile(f" *({'|'.join(_CONVERSIONS)}) *", re.IGNORECASE | re.DOTALL)
 
 
-def guarded(cell: object, *, formulas_only: bool = False) -> object:
-    """A CSV cell, after an apostrophe if a spreadsheet would not leave it as text."""
-    risky = _FORMULA if formulas_only else _NOT_TEXT
-    return f"'{cell}" if isinstance(cell, str) and risky.fullmatch(cell) else cell
+def guarded(cell: object) -> object:
+    """A CSV cell, after an apostrophe if a spreadsheet or pandas might not leave it as text."""
+    return f"'{cell}" if isinstance(cell, str) and _NOT_TEXT.fullmatch(cell) else cell
 
 
-def as_delimited(rows: Iterable[Iterable[object]], separator: str, line_end: str) -> bytes:
+def lightly_guarded(text: str) -> str:
+    """The same for a file that people read, where only a spreadsheet's changes count."""
+    return f"'{text}" if _FORMULA.fullmatch(text) or _CONVERTED.fullmatch(text) else text
+
+
+def as_delimited(
+    rows: Iterable[Iterable[object]], separator: str, line_end: str, encoding: str = "utf-8"
+) -> bytes:
+    """In UTF-8 after all, if the text would not come back whole from `encoding`."""
     buffer = io.StringIO()
     csv.writer(buffer, delimiter=separator, lineterminator=line_end).writerows(rows)
-    text = buffer.getvalue()
+    text, encoding = buffer.getvalue(), codecs.lookup(encoding).name
+    with suppress(UnicodeError):
+        if encoding.startswith(("utf-16", "utf-32")):
+            # Python adds the byte-order mark only where the name leaves the order open.
+            return ("\ufeff" * encoding.endswith("e") + text).encode(encoding)
+        if not encoding.startswith("utf-8"):
+            data = text.encode(encoding)
+            if data.decode(encoding) == text and not is_unicode(data):
+                return data
     # Without the byte-order mark, Excel takes UTF-8 for a legacy code page.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig", "backslashreplace")
+
+
+def is_unicode(data: bytes) -> bool:
+    """Whether a file would be read as Unicode, where nobody names its encoding."""
+    return decoded(data, is_lenient=True)[1].startswith("utf")
 
 
 class Sheet(NamedTuple):
@@ -49,59 +76,14 @@ class Sheet(NamedTuple):
     """A cell is a text, a number or None."""
     times: Sequence[int]
     """The columns whose numbers are ticks."""
-    is_locked: bool = False
-
-
-def require_room(rows: int) -> None:
-    if rows > _MAX_ROWS:
-        raise InstanceError(f"a sheet holds at most {_MAX_ROWS:,} operations; save as CSV or JSON")
 
 
 def write_sheets(file: BinaryIO, sheets: Iterable[Sheet], scale: TimeScale) -> None:
-    from xlsxwriter import Workbook
+    def column(sheet: Sheet, index: int) -> SheetColumn:
+        cells = [row[index] for row in sheet.rows]
+        if index in sheet.times:
+            cells = [None if ticks is None else time_cell(ticks, scale) for ticks in cells]
+        return SheetColumn(sheet.titles[index], cells)
 
-    # Through memory, since XlsxWriter would wrap the error of a full disk in one of its own.
-    content = io.BytesIO()
-    book = Workbook(content, {"in_memory": True})
-    styles = {code: book.add_format({"num_format": code}) for code in ("@", "[h]:mm", "[h]:mm:ss")}
-    for name, titles, rows, times, is_locked in sheets:
-        require_room(len(rows))
-        sheet = book.add_worksheet(name)
-        sheet.freeze_panes(1, 0)
-        sheet.repeat_rows(0)
-        sheet.autofilter(0, 0, len(rows), len(titles) - 1)
-        if is_locked:
-            sheet.protect("", {"autofilter": True, "format_columns": True})
-        heading = book.add_format({"bold": True, "align": "center"})
-        for column, title in enumerate(titles):
-            cells = [row[column] for row in rows]
-            longest = max(len(str(cell)) for cell in chain([title], set(cells)))
-            sheet.set_column(column, column, min(max(longest + 3, 13), 50))
-            sheet.write_string(0, column, _xml_text(title), heading)
-            for row, cell in enumerate(cells, start=1):
-                is_time = column in times and cell is not None
-                value, code = _time(cell, scale) if is_time else (cell, "")
-                if isinstance(value, str) or (value or 0) >= _MAX_EXACT:
-                    sheet.write_string(row, column, _xml_text(str(value)), styles["@"])
-                elif value is not None:
-                    sheet.write_number(row, column, value, styles.get(code))
-    book.close()
-    file.write(content.getbuffer())
-
-
-def _xml_text(text: str) -> str:
-    # XlsxWriter would take <r>...</r> for markup of its own.
-    text = _NOT_XML.sub(lambda match: printable(match[0]), text) + " " * text.endswith("</r>")
-    if len(text) > _MAX_LETTERS:
-        raise InstanceError(f"a cell holds at most {_MAX_LETTERS:,} letters; save as CSV or JSON")
-    return text
-
-
-def _time(ticks: int, scale: TimeScale) -> tuple[str | float, str]:
-    """The value of its cell, and the number format."""
-    if abs(ticks) >= _MAX_EXACT or (scale.clock and ticks < 0):
-        return scale.text(ticks), ""
-    if scale.clock and ticks * 3600 % scale.per_unit == 0:
-        code = "[h]:mm:ss" if ticks * 60 % scale.per_unit else "[h]:mm"
-        return ticks / (24 * scale.per_unit), code
-    return scale.value(ticks), ""
+    pages = (Page(s.name, [column(s, i) for i in range(len(s.titles))]) for s in sheets)
+    write_pages(file, pages)

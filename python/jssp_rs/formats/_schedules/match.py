@@ -48,6 +48,8 @@ class MatchedRows:
     """Rows among which it is only a guess which are the surplus."""
     chosen: dict[int, int] = field(default_factory=dict)
     """By operation, its machine, where that may be another than the shop's `machines` has."""
+    late: set[str] | None = None
+    """The jobs that the source calls late, if it says."""
 
     def timetable(self, shop: Shop, now: int = 0) -> Timetable:
         """The starts are rounded down to ticks, and are 0 where there is no row."""
@@ -98,7 +100,7 @@ def _match(shop: Shop, given: Rows) -> MatchedRows:
         visits[pair].append(op)
     job_of, machine_of = _finder(shop.job_labels), _finder(shop.machine_labels)
 
-    matched = MatchedRows(given.source, given.now)
+    matched = MatchedRows(given.source, given.now, late=given.late)
     groups: dict[tuple[int, int], list[Row]] = defaultdict(list)
     with_choice: dict[int, list[_Placed]] = {int(shop.jobs[op]): [] for op in shop.choices}
     for row in given.rows:

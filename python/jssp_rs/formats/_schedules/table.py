@@ -1,22 +1,28 @@
-"""A schedule's table: its sheet, its columns and its times, with nothing left out in silence."""
+"""A schedule's table: its columns and its times, with nothing left out in silence."""
 
 import shlex
+from collections.abc import Iterable
+from contextlib import suppress
+from fractions import Fraction
+from itertools import islice, repeat
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._model.shop import Shop
+from ..._model.units import TimeScale
 from ..._util.errors import InstanceError
 from .._cells.columns import Column
-from .._cells.grid import Grid
-from .._cells.header import Header, Needs, best, header_in
+from .._cells.header import Header, Needs
+from .._cells.numbers import is_date
 from .._cells.problems import PlacedError
 from .._cells.remarks import drop_remarks
 from .._cells.request import Request
 from .._cells.table import JOINT, Field, Table, apply_unit_columns, table_under
-from .times import cell_times
-from .write import WORK_LIST
+from . import layout
+from .dates import exact_time_in, in_units, moments_in
+from .times import cell_times, has_dates
 
 NEEDS: Needs = (("job",), ("machine",), ("start",))
 # Of all that a title can say, these may move an operation in time.
@@ -28,24 +34,83 @@ class ScheduleRequest(Request):
         return f"--ignore {shlex.quote(label)} (ignore= of verify and Schedule.read)"
 
 
-def header_in_workbook(sheets: list[Grid], request: Request) -> Header | None:
-    """That of the first visible sheet with a schedule."""
-    sheets = [sheet for sheet in sheets if not request.ignores(str(sheet.sheet))]
-    found = None
-    for sheet in sheets:
-        if sheet.sheet == WORK_LIST and found and found.is_complete:
-            continue
-        header = header_in(sheet, NEEDS, request)
-        if sheet.is_visible and not (found and found.is_complete):
-            found = best([found, header])
-        elif header and header.is_complete:
-            kind = "sheet" if sheet.is_visible else "hidden sheet"
-            finding = f"the {kind} {sheet.sheet!r} holds a schedule too, and is not read"
-            request.warn_of(finding, str(sheet.sheet))
-    return found
+class Row(NamedTuple):
+    place: str
+    """Where it stands in its source, such as "line 7"."""
+    job: str
+    step: str
+    """Empty if the source gives none."""
+    machine: str
+    start: Fraction
+    """From the instance's start, and negative before it."""
+    end: Fraction | None
+    family: str | None = None
+    duration: Fraction | None = None
+    slack: Fraction | int = 0
+    """The end was rounded by less than this."""
 
 
-def schedule_table(header: Header | None, request: Request, shop: Shop) -> Table:
+def rows_under(
+    header: Header | None, request: Request, shop: Shop, unit: str = ""
+) -> tuple[list[Row], Fraction]:
+    """Also gives the time of re-planning, or 0. `unit` is that of the columns which state none."""
+    table = _schedule_table(header, request, shop)
+    own = {layout.plain_title(one.heading.title): one for one in table.unused}
+    names = layout.EXACT_START, layout.REPLANNED, layout.FAMILY, *layout.CHANGEOVER
+    table.settle(own[name] for name in names if name in own)
+    _report_unused(table)
+    before, _, after = table.grid.place(0).rpartition("0")
+    places = [f"{before}{line}{after}" for line in table.lines.tolist()]
+    labels = (table[role].cells() for role in ("job", "step", "machine"))
+    starts, ends = _times(table, shop, unit)
+    slack, now = Fraction(0), Fraction(0)
+    if shop.scale.start and layout.EXACT_START in own:
+        starts, slack = _exact_starts(starts, ends, own[layout.EXACT_START].cells, shop.scale)
+    if shop.scale.start and layout.REPLANNED in own:
+        now = _replanned(table, own[layout.REPLANNED], shop.scale)
+    families = own[layout.FAMILY].cells.cells() if layout.FAMILY in own else repeat(None)
+    durations = _durations(table, own.get(layout.DURATION), shop, unit)
+    return list(map(Row, places, *labels, starts, ends, families, durations, repeat(slack))), now
+
+
+def _exact_starts(
+    starts: list[Fraction], ends: list[Fraction | None], texts: Column, scale: TimeScale
+) -> tuple[list[Fraction], Fraction]:
+    """Each exact start that its date still shows, and the length to which dates were rounded."""
+    assert scale.start is not None
+    second, minute = in_units(1, scale), in_units(60, scale)
+    past = in_units(scale.start.second, scale)
+    has_seconds = any((time + past) % minute for time in starts + ends if time is not None)
+
+    def settled(shown: Fraction, text: str) -> Fraction:
+        exact = exact_time_in(text, scale)
+        # A spreadsheet that shows no seconds cuts them off.
+        most = second if has_seconds else minute
+        return exact if exact is not None and -second < exact - shown < most else shown
+
+    return list(map(settled, starts, texts.cells())), second if has_seconds else minute
+
+
+def _replanned(table: Table, column: Field, scale: TimeScale) -> Fraction:
+    times = [exact_time_in(text, scale) for text in column.cells.used()]
+    if None in times:
+        finding = f"the column {column.name} has been changed, and is not read; give --now"
+        table.request.warn_of(finding, column.label)
+        return Fraction(0)
+    return max(filter(None, times), default=Fraction(0))
+
+
+def _durations(table: Table, column: Field | None, shop: Shop, unit: str) -> Iterable[Any]:
+    """Those in a column that is headed as ours is. They only tell how finished work ran."""
+    if column and not table.candidates("setup"):
+        texts, units = column.cells.texts[1:], repeat(column.heading.unit or unit)
+        with suppress(InstanceError):
+            times = [None, *cell_times(texts, str, shop, list(islice(units, len(texts))))]
+            return map(times.__getitem__, column.cells.codes.tolist())
+    return repeat(None)
+
+
+def _schedule_table(header: Header | None, request: Request, shop: Shop) -> Table:
     if header is None or not header.is_complete:
         lacking = header.lacking if header else [role for (role,) in NEEDS]
         raise InstanceError(
@@ -74,7 +139,6 @@ def schedule_table(header: Header | None, request: Request, shop: Shop) -> Table
     _choose_job(table, shop)
     apply_unit_columns(table, ("start", "end", "duration"))
     _take_durations(table, shop)
-    _report_unused(table)
     return table
 
 
@@ -117,8 +181,8 @@ def _could_move_operations(table: Table, one: Field) -> bool:
     )
 
 
-def times_in(table: Table, shop: Shop, unit: str) -> tuple[list[Any], list[Any]]:
-    """By row, the start, and the end or None. `unit` is that of the columns which state none."""
+def _times(table: Table, shop: Shop, unit: str) -> tuple[list[Any], list[Any]]:
+    """By row, the start, and the end or None."""
     roles = [role for role in ("start", "end", "duration") if role in table.used]
     columns = {role: table[role] if role == "start" else table[role].meaningful() for role in roles}
     stated = {role: table.used[role].heading.unit for role in roles}
@@ -134,7 +198,7 @@ def times_in(table: Table, shop: Shop, unit: str) -> tuple[list[Any], list[Any]]
         return f"{table.place(int(np.argmax(columns[role].codes == code)))}: the {role}"
 
     texts = [columns[role].texts[code] for role, code in cells]
-    if not shop.scale.unit and any(":" in text for text in texts):
+    if not shop.scale.unit and any(":" in text and not is_date(text) for text in texts):
         table.warn(
             "its times are read as hours, since the instance states no unit; state one with "
             "--time-unit (time_unit= in Python)"
@@ -145,7 +209,13 @@ def times_in(table: Table, shop: Shop, unit: str) -> tuple[list[Any], list[Any]]
     first = {key: index for index, key in reversed(list(enumerate(keys)))}
     indices = sorted(first.values())
     own_texts, own_units = [texts[i] for i in indices], [keys[i][1] for i in indices]
-    found = cell_times(own_texts, lambda at: place(indices[at]), shop, own_units)
+    # A duration is never a date, and comes last.
+    points = sum(cells[index][0] != "duration" for index in indices)
+    points *= has_dates(own_texts[:points], shop)
+    dates = moments_in(own_texts[:points], lambda at: place(indices[at]), shop, table.request)
+    found = list(map(shop.scale.time_at, dates)) + cell_times(
+        own_texts[points:], lambda at: place(indices[points + at]), shop, own_units[points:]
+    )
     values = map(dict(zip(map(keys.__getitem__, indices), found, strict=True)).__getitem__, keys)
     by_code: dict[str, dict[int, Any]] = {role: {} for role in roles}
     for (role, code), value in zip(cells, values, strict=True):

@@ -2,6 +2,7 @@
 
 import reprlib
 from collections.abc import Callable, Sequence
+from datetime import date
 from fractions import Fraction
 from numbers import Real
 
@@ -10,19 +11,35 @@ from ..._model.units import exact_time
 from ..._util.arguments import bad_argument
 from ..._util.arrays import INT64_MAX
 from ..._util.errors import InstanceError
+from .._cells.dates import given_moment, is_moment
 from .._cells.numbers import (
     DOTTED,
     SECONDS,
     DoubtfulMarkError,
     Notation,
     as_clock,
+    is_date,
     read_amounts,
     unit_named,
 )
 from .._cells.problems import PlacedError
+from .._cells.request import Request
+from .dates import moments_in, order_known
 
 # How far from a tick, in ticks, a rounded third or sixtieth is still taken for that tick.
 _ROUNDING = Fraction(1, 1000)
+
+
+def has_dates(texts: Sequence[str], shop: Shop) -> bool:
+    """Whether some cells give points in time as dates. One date makes it so for all."""
+    return shop.scale.start is not None and any(map(is_moment, texts))
+
+
+def points_in_time(texts: Sequence[str], place: Callable[[int], str], shop: Shop) -> list[Fraction]:
+    """Dates, or else times that are counted from the instance's start."""
+    if has_dates(texts, shop):
+        return list(map(shop.scale.time_at, moments_in(texts, place, shop, Request())))
+    return cell_times(texts, place, shop, [None] * len(texts))
 
 
 def cell_times(
@@ -36,8 +53,10 @@ def cell_times(
     try:
         amounts = read_amounts(texts, place, Notation(point_likely=True))
     except DoubtfulMarkError as error:
-        # The option that settles a doubtful comma is for the instance's file only.
-        raise PlacedError(error.finding, "write it with a point", "; ") from None
+        if shop.dialect is None or shop.dialect.decimal != ",":
+            # The option that settles a doubtful comma is for the instance's file only.
+            raise PlacedError(error.finding, "write it with a point", "; ") from None
+        amounts = read_amounts(texts, place, Notation(","))
     times = []
     for index, amount in enumerate(amounts):
         try:
@@ -69,8 +88,11 @@ def _snapped(time: Fraction, per_unit: int) -> Fraction:
 
 def moment(now: object, shop: Shop) -> Fraction:
     """The time that the argument `now` gives."""
-    if isinstance(now, bool) or not isinstance(now, str | Real):
-        raise TypeError(f"now must be a number or text such as '4:30', not {reprlib.repr(now)}")
+    if isinstance(now, bool) or not isinstance(now, str | Real | date):
+        kinds = "a number, a datetime or text such as '4:30'"
+        raise TypeError(f"now must be {kinds}, not {reprlib.repr(now)}")
+    if isinstance(now, date) or (isinstance(now, str) and _is_date(now.strip())):
+        return _dated_moment(now, shop)
     try:
         if isinstance(now, str):
             (time,) = cell_times([now.strip()], lambda _: "", shop, [None])
@@ -81,4 +103,21 @@ def moment(now: object, shop: Shop) -> Fraction:
         raise bad_argument("now", str(error).lstrip(), kind) from None
     if not 0 <= time * shop.scale.per_unit <= INT64_MAX:
         raise bad_argument("now", f"must be at least 0 and fit in 64 bits, not {now}")
+    return time
+
+
+def _is_date(text: str) -> bool:
+    return is_moment(text) or is_date(text)
+
+
+def _dated_moment(now: str | date, shop: Shop) -> Fraction:
+    if shop.scale.start is None:
+        problem = "is a date, but the instance has no start; give a time, or the start with --start"
+        raise bad_argument("now", f"{problem} (start= of read)")
+    try:
+        time = shop.scale.time_at(given_moment(now, order_known(shop)))
+    except ValueError as error:
+        raise bad_argument("now", str(error)) from None
+    if time < 0:
+        raise bad_argument("now", f"must not be before the start, {shop.scale.when(0)}: {now}")
     return time

@@ -1,53 +1,111 @@
-"""A schedule as CSV, xlsx and JSON. Times are written from their ticks, so no digit is lost."""
+"""A schedule as CSV and JSON. Times are written from their ticks, so no digit is lost."""
 
 import json
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from operator import itemgetter
-from typing import BinaryIO
+from fractions import Fraction
+from functools import cache
+from typing import Any
 
 import numpy as np
 
-from ..._model.shop import Label
+from ..._model.origin import Dialect
+from ..._model.shop import Label, Shop
 from ..._model.timetable import ScheduledOperation, Timetable
-from .._cells.writing import Sheet, as_delimited, guarded, write_sheets
+from ..._model.units import TimeScale
+from .._cells.writing import as_delimited, lightly_guarded
+from . import layout
+from .dates import exact_text, falls_on, shown_moment
 
-COLUMNS = (*ScheduledOperation._fields, "duration")
-JSON_FORMAT = "jssp-rs schedule"
-JSON_VERSION = 1
-WORK_LIST = "By machine"
-"""The sheet of a workbook that only shows the schedule in another order."""
+_PLAIN = Dialect(",", ".", "utf-8")
+_LIKE_THOUSANDS = re.compile(r"[0-9]+,[0-9]{3}")
+# A spreadsheet drops its zeros, and the name is matched all the same.
+_PADDED_NUMBER = re.compile("[0-9]{1,11}")
 
 
 def rows_in_ticks(timetable: Timetable) -> Iterator[tuple[Label, Label, Label, int, int, int]]:
-    """The values of `COLUMNS`, by operation."""
+    """Job, step, machine, start, end and duration, by operation."""
     labels = timetable.labels(np.arange(len(timetable.starts)))
     times = timetable.starts.tolist(), timetable.ends.tolist(), timetable.durations.tolist()
     return zip(*labels, *times, strict=True)
 
 
+def order_columns(shop: Shop) -> dict[str, list[Any]]:
+    """By job, its product and its quantity, as far as any job has them."""
+    columns = zip(("product", "quantity"), shop.orders or (), strict=False)
+    return {
+        title: [float(cell) if isinstance(cell, Fraction) else cell for cell in cells]
+        for title, cells in columns
+        if any(cell is not None for cell in cells)
+    }
+
+
+def family_labels(shop: Shop) -> list[Label]:
+    """By operation. It is empty for a shop without families."""
+    families = [] if shop.families is None else shop.families.tolist()
+    return [shop.family_names[family] for family in families] if shop.family_names else families
+
+
+def described_columns(shop: Shop) -> dict[str, list[Any]]:
+    """By operation, what a plan with dates says of it beside its times."""
+    if shop.scale.start is None:
+        return {}
+    jobs, families = shop.jobs.tolist(), family_labels(shop)
+    columns = {title: [cells[job] for job in jobs] for title, cells in order_columns(shop).items()}
+    return columns | {layout.FAMILY: families} if families else columns
+
+
+def exact_columns(timetable: Timetable) -> dict[str, list[str]]:
+    """By operation, what a plan with dates needs beyond them to be read back as it was."""
+    scale, columns = timetable.shop.scale, {}
+    if scale.start and not falls_on(60, timetable):
+        columns[layout.EXACT_START] = [exact_text(t, scale) for t in timetable.starts.tolist()]
+    if scale.start and timetable.now:
+        columns[layout.REPLANNED] = [exact_text(timetable.now, scale)] * len(timetable.starts)
+    return columns
+
+
 def as_csv(timetable: Timetable) -> bytes:
-    scale = timetable.shop.scale
-    time = str if scale.per_unit == 1 and not scale.clock else scale.text
-    # Programs read this file too, and a name that a spreadsheet changes is still matched.
-    rows = (
-        (*(guarded(label, formulas_only=True) for label in row[:3]), *map(time, row[3:]))
-        for row in rows_in_ticks(timetable)
+    """As the instance's file was saved, so that the program which wrote that opens this."""
+    shop, scale = timetable.shop, timetable.shop.scale
+    separator, decimal, encoding = (shop.dialect or _PLAIN)[:3]
+
+    def number(text: str) -> str:
+        text = text.replace(".", decimal)
+        return text + "0" * bool(_LIKE_THOUSANDS.fullmatch(text))
+
+    @cache
+    def label(cell: Label | float | None) -> object:
+        if not isinstance(cell, str):
+            return number(repr(cell)) if isinstance(cell, float) else cell
+        is_kept = scale.start is None and _PADDED_NUMBER.fullmatch(cell)
+        return cell if is_kept else lightly_guarded(cell)
+
+    span: Callable[[int], str] = str
+    if scale.per_unit > 1 or scale.clock:
+        span = cache(lambda ticks: number(scale.text(ticks)))
+    time = _date_text(scale, falls_on(60, timetable)) if scale.start else span
+    labels = timetable.labels(np.arange(len(timetable.starts)))
+    further = described_columns(shop)
+    exact = exact_columns(timetable)
+    columns = (
+        *(map(label, cells) for cells in labels),
+        *(map(time, ticks.tolist()) for ticks in (timetable.starts, timetable.ends)),
+        map(span, timetable.durations.tolist()),
+        *(map(label, cells) for cells in further.values()),
+        *exact.values(),
     )
-    return as_delimited([COLUMNS, *rows], ",", "\r\n")
+    titles = *ScheduledOperation._fields, layout.with_unit(layout.DURATION, scale), *further, *exact
+    # A space cannot set off a date from its time.
+    separator = separator.strip(" ") or ("," if decimal == "." else ";")
+    return as_delimited([titles, *zip(*columns, strict=True)], separator, "\r\n", encoding)
 
 
-def write_workbook(timetable: Timetable, file: BinaryIO) -> None:
-    rows = list(rows_in_ticks(timetable))
-    order = np.lexsort((timetable.ends, timetable.starts, timetable.machines)).tolist()
-    machine_first = itemgetter(2, 3, 4, 5, 0, 1)
-    work = [machine_first(rows[op]) for op in order]
-    # Only the first sheet is read back, so an edit of the second would be lost without a word.
-    sheets = (
-        Sheet("Schedule", COLUMNS, rows, times=(3, 4, 5)),
-        Sheet(WORK_LIST, machine_first(COLUMNS), work, times=(1, 2, 3), is_locked=True),
-    )
-    write_sheets(file, sheets, timetable.shop.scale)
+def _date_text(scale: TimeScale, in_minutes: bool) -> Callable[[int], str]:
+    """With the year first, which every country reads alike."""
+    last = "minutes" if in_minutes else "seconds"
+    return lambda ticks: shown_moment(ticks, scale).isoformat(" ", last)
 
 
 def as_json(timetable: Timetable) -> bytes:
@@ -58,11 +116,13 @@ def as_json(timetable: Timetable) -> bytes:
         f'"start": {time(start)}, "end": {time(end)}}}'
         for job, step, machine, start, end, _ in rows_in_ticks(timetable)
     )
+    start = shop.scale.start
     members = {
-        "format": quoted(JSON_FORMAT),
-        "format_version": JSON_VERSION,
+        "format": quoted(layout.JSON_FORMAT),
+        "format_version": layout.JSON_VERSIONS[start is not None],
         "instance": quoted(shop.name),
         "time_unit": quoted(shop.scale.unit),
+        **({"start": quoted(start.isoformat())} if start else {}),
         "now": time(timetable.now),
         "makespan": time(timetable.makespan),
         "operations": f"[\n{operations}\n  ]",

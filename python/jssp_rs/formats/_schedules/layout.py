@@ -1,0 +1,29 @@
+"""The names in the files that we write, by which they are known when they are read again."""
+
+from ..._model.units import TimeScale
+
+JSON_FORMAT = "jssp-rs schedule"
+# Version 2 adds "start". A schedule without dates is still written as version 1.
+JSON_VERSIONS = (1, 2)
+WORKBOOK_FORMAT = "jssp-rs plan"
+# Version 1 had the first two sheets only, and so no place for its number.
+WORKBOOK_VERSION = 2
+
+SCHEDULE, WORK_LIST, ORDERS, JOBS = "Schedule", "By machine", "Orders", "Jobs"
+LOAD, LATE_ORDERS, LATE_JOBS, ABOUT = "Load", "Late orders", "Late jobs", "About"
+REPORTS = (LOAD, LATE_ORDERS, LATE_JOBS, ABOUT, "Moved", "Order changes")
+"""The sheets from which no time is read."""
+
+EXACT_START, REPLANNED = "exact start", "re-planned from"
+FAMILY, DURATION, LATE_BY, WAIT_AFTER = "family", "duration", "late by", "wait after"
+CHANGEOVER = ("changeover", "changeover start", "changeover time")
+
+
+def with_unit(title: str, scale: TimeScale) -> str:
+    """Beside dates, a number needs its unit."""
+    return f"{title} ({scale.unit})" if scale.start and not scale.clock else title
+
+
+def plain_title(title: str) -> str:
+    """A title as it stands above, without its capital and its unit."""
+    return title.partition(" (")[0].lower()
