@@ -3,6 +3,7 @@
 import base64
 import io
 import shutil
+from datetime import datetime
 
 import matplotlib.image
 import numpy as np
@@ -11,7 +12,8 @@ from playwright.sync_api import sync_playwright
 
 import jssp_rs
 from jssp_rs import Instance, Schedule
-from support.shop import planned, shift_schedule, shop
+from jssp_rs._results.result import chart_of
+from support.shop import dated_schedule, planned, shift_schedule, shop
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
@@ -28,14 +30,15 @@ def browser():
 @pytest.fixture
 def show(browser, tmp_path):
     """Open a schedule's chart offline. An error, or a request for anything else, fails the test."""
-    page = browser.new_page(offline=True, viewport={"width": 1200, "height": 700})
+    size = {"width": 1200, "height": 700}
+    page = browser.new_page(offline=True, viewport=size, timezone_id="Europe/Berlin")
     file, faults = tmp_path / "chart.html", []
     page.on("pageerror", faults.append)
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("request", lambda request: request.url == file.as_uri() or faults.append(request.url))
 
-    def open_chart(schedule):
-        schedule.write(file)
+    def open_chart(schedule, **options):
+        schedule.write(file, **options)
         page.goto(file.as_uri())
         return page
 
@@ -50,8 +53,10 @@ def pixels(page):
 
 
 def coloured(page):
-    """Which pixels belong to bars: all else is grey."""
-    return np.ptp(pixels(page), axis=2) > 0.2
+    """Which pixels belong to bars: under the heading, all else is grey."""
+    mask = np.ptp(pixels(page), axis=2) > 0.2
+    mask[: page.evaluate("frame.top")] = False
+    return mask
 
 
 def details_at(page, across, down):
@@ -148,7 +153,7 @@ def test_the_parts_of_a_real_shop(show):
     page = show(shift_schedule())
     assert details_at(page, 13 / 14, 0.1)[2:6] == [
         "From 4 to 14 (takes 6)",
-        "After a changeover from 2 to 4",
+        "After a changeover, of 2",
         "Pauses for 4 of downtime",
         "The job is due at 10, and is 4 late",
     ]
@@ -162,10 +167,96 @@ def test_the_parts_of_a_real_shop(show):
 
     def width_of(*colour):
         page.mouse.move(0, 0)
-        return (abs(255 * pixels(page) - colour).max(axis=2) < 1).sum(axis=1).max()
+        plot = pixels(page)[:, page.evaluate("frame.left") :]
+        return (abs(255 * plot - colour).max(axis=2) < 1).sum(axis=1).max()
 
     changeover, late = (0x57, 0x60, 0x6A), (0xB0, 0x00, 0x20)
     assert width_of(*late) / width_of(*changeover) == pytest.approx(6 / 2, rel=0.25)
     page.get_by_label("By job").check()
     # The line from the due date to the end, in a chart that is 16 wide.
     assert width_of(*late) >= 4 / 16 * page.evaluate("plotWidth()")
+
+
+def table(page, name):
+    return page.locator(f"#{name} tbody tr").evaluate_all(
+        "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    )
+
+
+def written(page):
+    """The texts that the canvas is drawn with."""
+    return page.evaluate(
+        "() => { const all = []; pen.fillText = (text) => all.push(`${text}`); draw(); "
+        "delete pen.fillText; draw(); return all; }"
+    )
+
+
+def test_dates_are_the_plants_though_the_readers_clocks_change(show):
+    page = show(dated_schedule())
+    assert details_at(page, 0.5, 0.1) == [
+        "Order SO-2, step 0",
+        "SO-2, quantity 5",
+        "Machine Saw",
+        "From Fri 2026-03-27 10:00 to Mon 2026-03-30 08:00 (takes 6 h)",
+        "Pauses for 2 d 16 h of time off",
+        "The order is due on Fri 2026-03-27, and is 2 d 11 h late",
+        "Part of what holds up SO-2",
+    ]
+    assert "critical" not in page.locator("body").inner_text().lower()
+    assert {"Fri 27 Mar", "Mon 30 Mar", "06:00", "! SO-2", "SO-1"} <= set(written(page))
+    assert table(page, "due-dates")[0][:7] == [
+        *("SO-2", "SO-2", "5", "Fri 2026-03-27 10:00", "Fri 2026-03-27"),
+        *("Mon 2026-03-30 11:00", "2 d 11 h"),
+    ]
+    assert table(page, "loads")[1] == ["Paint", "4.0 h", "1.0 h", "12.0 h", "42%"]
+    page.get_by_label("Shrink time off").uncheck()
+    assert {"Sat 28 Mar", "Sun 29 Mar"} <= set(written(page))
+
+
+def test_orders_can_be_sorted_and_the_late_ones_picked_out(show):
+    page = show(dated_schedule([18, 18, -1000]), by="order")
+
+    def rows():
+        return [text for text in written(page) if text in ("SO-1", "! SO-2", "! SO-3")]
+
+    assert rows() == ["SO-1", "! SO-2", "! SO-3"]
+    page.get_by_label("Sort the rows").select_option("latest first")
+    page.get_by_label("Late only").check()
+    assert rows() == ["! SO-3", "! SO-2"]
+    page.get_by_label("Late only").uncheck()
+    page.get_by_role("searchbox").fill("flange")
+    assert page.locator("#found").inner_text() == "2 of 5 operations"
+
+
+def test_the_page_has_the_ticks_of_the_pictures(show):
+    week = [(1440 * day + 90, 1440 * day + 570) for day in range(5)]
+    start = datetime(1969, 12, 1, 6)
+    instance = Instance([[(0, 500_000)]], start=start, time_unit="min", shifts={0: week})
+    schedule = Schedule(instance, [90])
+    page, axis = show(schedule), chart_of(schedule).axis
+    windows = [(since, since + 1.7**power) for since in (0, 41_900) for power in range(28)]
+    found = page.evaluate("all => all.map((at) => calendarTicks(axis, ...at, 111.1))", windows)
+    for window, ticks in zip(windows, found, strict=True):
+        assert ticks == [tick._asdict() for tick in axis.calendar_ticks(*window, 111.1)]
+    assert sum(map(len, found)) > 5 * len(windows)
+
+
+def test_the_chart_and_the_table_round_a_load_alike(show):
+    page = show(Schedule(Instance([[(0, 8)], [(1, 5)]]), [0, 0]))
+    in_chart = [text for text in written(page) if text.endswith("%")]
+    assert in_chart == [row[-1] for row in table(page, "loads")] == ["100%", "62%"]
+
+
+def test_it_fits_a_phone(show):
+    page = show(dated_schedule(names=["SO-1", "<b>" + "long" * 40, "SO-3"], name="wide" * 30))
+    page.set_viewport_size({"width": 390, "height": 700})
+    page.locator("details").evaluate_all("all => all.forEach((one) => (one.open = true))")
+    page.wait_for_function("() => canvas.width < 390")
+    page.locator("#chart").press("ArrowRight")
+    page.locator("#chart").press("ArrowRight")
+    details = page.locator("#details").bounding_box()
+    assert 0 <= details["x"] <= details["x"] + details["width"] <= 390
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    assert page.evaluate("chart.scrollHeight - chart.clientHeight") == 0
+    assert page.evaluate("plotWidth()") > 390 / 2
+    assert page.locator("td b, nav b").count() == 0

@@ -62,14 +62,23 @@ def test_gantt_traces_the_critical_path(result):
     assert "critical path" not in legend(plain)
 
 
-def test_gantt_of_many_jobs_has_a_colour_scale_that_fits_the_figure():
+def test_gantt_of_many_jobs_has_no_legend_of_them():
     ax = jssp_rs.plot_gantt(jssp_rs.dispatch(jssp_rs.load("ta71"), "MWR"))
-    ax.figure.canvas.draw()
-    (scale,) = ax.child_axes
     assert len(bars(ax)) == 2000
     assert legend(ax) == ["critical path"]
-    assert (scale.get_ylabel(), scale.get_ylim()) == ("job", (-0.5, 99.5))
-    assert scale.get_tightbbox().x1 <= ax.figure.bbox.x1
+
+
+@pytest.mark.parametrize("by", ["order", "job"])
+def test_gantt_by_job_has_bars_in_the_colours_of_machines(result, by):
+    ax = jssp_rs.plot_gantt(result, by=by)
+    operations = result.schedule.operations()
+    assert bars(ax) == [(op.job, op.start, op.end) for op in operations]
+    assert legend(ax) == ["critical path", *(f"machine {machine}" for machine in range(6))]
+    keys = [patch.get_facecolor() for patch in ax.get_legend().get_patches()]
+    faces = ax.collections[0].get_facecolor()
+    assert [tuple(face) for face in faces] == [keys[op.machine] for op in operations]
+    with pytest.raises(ValueError, match="by must be one of machine, order, job, not 'week'"):
+        jssp_rs.plot_gantt(result, by="week")
 
 
 def test_gantt_shows_zero_durations_and_ready_times():

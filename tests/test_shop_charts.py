@@ -4,6 +4,7 @@ import io
 import random
 from xml.etree import ElementTree
 
+import matplotlib as mpl
 import pytest
 from matplotlib.figure import Figure
 
@@ -37,7 +38,7 @@ def test_a_picture_has_every_part():
     legend = {text.get_text() for text in ax.get_legend().get_texts()}
     assert {"downtime", "changeover", "late job", "due date"} <= legend
     # A label keeps clear of the pause.
-    assert [text.get_position() for text in ax.texts if text.get_text() == "Rail"] == [(11.5, 0)]
+    assert [text.get_position() for text in ax.texts if text.get_text() == "! Rail"] == [(11.5, 0)]
 
 
 def test_a_notebook_has_every_part():
@@ -48,7 +49,7 @@ def test_a_notebook_has_every_part():
     }
     assert layers == {"late-job": 1, "changeover": 1, "downtime": 2}
     titles = [title.text for title in chart.iterfind(".//{*}title")]
-    assert "job Rail: due at 10" in titles
+    assert "job Rail\nThe job is due at 10, and is 4 late" in titles
     assert any("Could also run on <Mill> (3)" in title for title in titles)
 
 
@@ -71,3 +72,11 @@ def test_the_history_is_that_of_the_objective():
     assert ax.get_ylabel() == "flow time"
     assert [line.get_ydata()[-1] for line in ax.lines] == [result.objective, result.objective_bound]
     assert result.objective != result.makespan
+
+
+def test_the_command_draws_a_row_for_each_order(command, tmp_path):
+    picture = tmp_path / "chart.svg"
+    with mpl.rc_context({"svg.fonttype": "none"}):
+        assert command("solve", "ft06", "--gantt", picture, "--gantt-by", "order").status == 0
+    texts = {text.text for text in ElementTree.parse(picture).iterfind(".//{*}text")}
+    assert {"job", "machine 5"} <= texts

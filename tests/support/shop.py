@@ -1,6 +1,9 @@
 """A small named shop, and a schedule of it that was worked out on paper."""
 
+from datetime import datetime
+
 import jssp_rs
+from jssp_rs._model.instance import instance_of, shop_of
 
 ORDERS = """\
 job,step,machine,duration (h)
@@ -48,3 +51,28 @@ def shift_schedule():
         machine_names=["Saw", "<Mill>", "Old mill"],
     )
     return jssp_rs.Schedule(instance, [0, 3, 4], [0, 2, 0])
+
+
+def dated_schedule(due=None, names=("SO-1", "SO-2", "SO-3"), **more):
+    """A day shift from Friday 27 March 2026, over the weekend in which Europe's clocks change.
+
+    SO-1 is sawn on Friday from 6:00 to 10:00, and painted until 12:00. SO-2 is sawn from 10:00
+    until Monday at 8:00, and painted from 9:00 to 11:00, though it was due on Friday. SO-3 is sawn
+    after it.
+    """
+    hours = [(24 * day, 24 * day + 8) for day in (0, 3, 4, 5, 6)]
+    instance = jssp_rs.Instance(
+        [[(0, 4), (1, 2)], [(0, 6), (1, 2)], [(0, 1)]],
+        start=datetime(2026, 3, 27, 6),
+        time_unit="h",
+        shifts={0: hours, 1: hours},
+        downtime={1: [(74, 75)]},
+        due=due or [18, 18, None],
+        families=[[0, 0], [1, 1], [0]],
+        changeovers={1: [[0, 1], [1, 0]]},
+        job_names=names,
+        machine_names=["Saw", "Paint"],
+        **{"objective": "tardiness"} | more,
+    )
+    said = {"orders": (["Flange", names[1], None], [20, 5, None]), "family_names": ["red", "white"]}
+    return jssp_rs.Schedule(instance_of(shop_of(instance).changed(**said)), [0, 4, 4, 75, 74])

@@ -3,6 +3,7 @@
 import argparse
 import os
 
+from .._gantt.chart import ROWS
 from .._model.instance import Instance, shop_of
 from .._results.result import Result, chart_of
 from .._results.write import CHARTS, TABLES, check_output, write
@@ -24,6 +25,12 @@ def add_output_flags(group: argparse._ArgumentGroup) -> None:
         default=[],
         metavar="FILE",
         help=f"save a chart as {', '.join(CHARTS)}; may be repeated",
+    )
+    group.add_argument(
+        "--gantt-by",
+        choices=ROWS,
+        default="machine",
+        help="what the chart has a row for (default: machine); an order is a job",
     )
 
 
@@ -56,7 +63,7 @@ def save_outputs(options: argparse.Namespace, result: Result) -> dict[str, bool]
     saved = {}
     for path in dict.fromkeys(options.output + options.gantt):
         try:
-            write(chart_of(result), path)
+            write(chart_of(result).with_rows(options.gantt_by), path)
             saved[path] = True
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", error)

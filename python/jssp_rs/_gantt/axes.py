@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MAX_NAME = 40
+# Of a digit, as a share of the font's size.
+LETTER_WIDTH = 0.64
 # The properties that keep a user's text from being read as mathtext or TeX.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 

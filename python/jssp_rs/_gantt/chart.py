@@ -1,40 +1,26 @@
-"""What a Gantt chart looks like, whichever renderer draws it."""
+"""What a Gantt chart says of a schedule, whichever renderer draws it and whatever its rows are."""
 
-import colorsys
-from collections import defaultdict
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from .._model.calendar import Downtime, by_machine
 from .._model.critical_path import critical_path
 from .._model.timetable import Timetable
-from .._model.units import Times
-from .._util.arrays import Floats, Ints
+from .._util.arguments import choice
+from .._util.arrays import Floats, Ints, Mask
+from .._util.printable import shortened
+from .time_axis import DAY, HOUR, TimeAxis
 
-# Machine m's row is centred on m and is one unit high.
-BAR_HEIGHT = 0.7
-# Due dates have a row of their own, above the machines.
-DUE_ROW = -1
-LATE_COLOUR = "#b00020"
-# Past this many jobs, neighbouring colours cannot be told apart in a legend.
-MAX_LEGEND_JOBS = 20
+# What the rows can be. An order is a job.
+ROWS = ("machine", "order", "job")
 
-# Red to violet, which stops short of coming round to red again.
-_HUE_RANGE = 0.85
-# Due dates widen a chart up to this multiple of the makespan. Later ones are left out.
+# Due dates widen a chart up to this multiple of the makespan. Later ones lie beyond its edge.
 _MAX_WIDENING = 1.25
-_MAX_LISTED = 5
-
-
-def job_colours(num_jobs: int) -> list[str]:
-    """Hues in the order of the jobs, all pale enough to carry black text."""
-    shades = (0.66, 0.8) if num_jobs <= MAX_LEGEND_JOBS else (0.68,)
-    colours = (
-        colorsys.hls_to_rgb(_HUE_RANGE * job / num_jobs, shades[job % len(shades)], 0.65)
-        for job in range(num_jobs)
-    )
-    return ["#" + bytes(round(255 * part) for part in colour).hex() for colour in colours]
+# A break is drawn as it is. A night is folded to the first width, and a longer time to the second.
+_MIN_FOLDED, _NIGHT_WIDTH, _WEEKEND_WIDTH = 4 * HOUR, 0.5 * HOUR, 1.25 * HOUR
+_MAX_NAME = 24
 
 
 class Caption(NamedTuple):
@@ -45,148 +31,158 @@ class Caption(NamedTuple):
 
 
 class Spans(NamedTuple):
-    """Stretches of time on the machines' rows."""
+    """Stretches of time in ticks. Each has an owner: a machine, an operation or a row."""
 
-    rows: Ints
-    starts: Times
-    ends: Times
+    owners: Ints
+    starts: Ints
+    ends: Ints
+
+    def where(self, wanted: Ints | Mask) -> "Spans":
+        return Spans(*(column[wanted] for column in self))
 
 
-class Layer(NamedTuple):
-    """Boxes of one kind, drawn over the operations' bars."""
+class Chain(NamedTuple):
+    """Operations of which each waits for the one before it."""
 
     label: str
-    spans: Spans
-    colour: str
-    height: float
-    shift: float = 0
-    """From the middle of the row to that of the box, downwards."""
-    opacity: float = 1
-
-
-class DueMark(NamedTuple):
-    job: int
-    time: float
-    row: float
-    """Each has its own height within `DUE_ROW`, so that the lines of late jobs stay apart."""
+    meaning: str
+    ops: Ints
 
 
 class Chart:
-    """A row for each machine and a bar for each operation. Its times are in the user's units."""
-
     def __init__(self, timetable: Timetable, caption: Caption | None = None) -> None:
         self.timetable, self.shop, self.caption = timetable, timetable.shop, caption
-        self.rows, scale = timetable.machines, timetable.shop.scale
-        self.starts, self.ends = scale.values(timetable.starts), scale.values(timetable.ends)
-        self.durations = scale.values(timetable.durations)
-        self.makespan, self.now = scale.value(timetable.makespan), scale.value(timetable.now)
+        self.is_dated = self.shop.scale.start is not None
+        self.by_job = False
 
-    def title(self) -> str:
-        verdict = f" ({self.caption.verdict})" if self.caption else ""
-        title = f"{self.timetable.objective_in_words()}{verdict}"
-        if self.shop.objective == "makespan":
-            return title
-        return f"{title}, makespan {self.shop.scale.with_unit(self.timetable.makespan)}"
-
-    @cached_property
-    def _last_tick(self) -> int:
-        makespan = self.timetable.makespan
-        dates = [due for due in self.shop.due or () if due is not None]
-        return max([makespan, *(due for due in dates if due <= _MAX_WIDENING * makespan)])
+    def with_rows(self, by: str) -> "Chart":
+        chart = Chart(self.timetable, self.caption)
+        chart.by_job = choice("by", by, ROWS) != "machine"
+        return chart
 
     @property
-    def horizon(self) -> float:
+    def job_word(self) -> str:
+        return "order" if self.is_dated or self.shop.orders else "job"
+
+    @property
+    def downtime_word(self) -> str:
+        return "time off" if self.shop.shifts else "downtime"
+
+    def title(self) -> str:
+        scale, makespan = self.shop.scale, self.timetable.makespan
+        verdict = f" ({self.caption.verdict})" if self.caption else ""
+        title = f"{self.timetable.objective_in_words()}{verdict}"
+        if self.shop.objective == "makespan" or self.is_dated:
+            return title
+        return f"{title}, makespan {scale.with_unit(makespan)}"
+
+    @cached_property
+    def tardiness(self) -> Ints:
+        if self.shop.due is None:
+            return np.zeros(self.shop.num_jobs, dtype=np.int64)
+        return self.timetable.tardiness
+
+    @property
+    def job_starts(self) -> Ints:
+        """By job. One without steps has its release time."""
+        shop = self.shop
+        firsts = np.minimum(shop.offsets[:-1], shop.num_operations - 1)
+        return np.where(shop.lengths > 0, self.timetable.starts[firsts], shop.releases)
+
+    @cached_property
+    def last_tick(self) -> int:
         """Where the chart ends."""
-        return self.shop.scale.value(self._last_tick) or 1
+        makespan = self.timetable.makespan
+        dates = [due for due in self.shop.due or () if due is not None]
+        last = max([makespan, *(due for due in dates if due <= _MAX_WIDENING * makespan)])
+        return last if self.shop.can_cover(last) else makespan
 
-    def layers(self) -> list[Layer]:
-        """Those that have anything to show, from the lowest up."""
-        stripe = 0.12
-        layers = (
-            Layer("late job", self._late(), LATE_COLOUR, stripe, shift=(stripe - BAR_HEIGHT) / 2),
-            Layer("changeover", self._changeovers(), "#57606a", 0.3),
-            # A bar that pauses shows through.
-            Layer("downtime", self._downtime(), "#d5dae0", 1, opacity=0.8),
-        )
-        return [layer for layer in layers if len(layer.spans.rows)]
+    @cached_property
+    def axis(self) -> TimeAxis:
+        scale = self.shop.scale
+        end = scale.value(self.last_tick) or 1
+        if not self.is_dated:
+            return TimeAxis(end, np.empty((0, 3)))
+        unit_seconds = float(scale.tick_seconds * scale.per_unit)
+        return TimeAxis(end, self._folds(unit_seconds), scale.start, unit_seconds)
 
-    def _late(self) -> Spans:
-        """The operations of the jobs that end after their due dates."""
-        ops = np.flatnonzero(self.timetable.tardiness[self.shop.jobs] if self.shop.due else [])
-        return Spans(self.rows[ops], self.starts[ops], self.ends[ops])
+    def _folds(self, unit_seconds: float) -> Floats:
+        closed = self.shop.scale.values(self.closed)
+        seconds = (closed[:, 1] - closed[:, 0]) * unit_seconds
+        widths = np.where(seconds > DAY, _WEEKEND_WIDTH, _NIGHT_WIDTH) / unit_seconds
+        folds: Floats = np.column_stack([closed, widths])[seconds >= _MIN_FOLDED]
+        return folds
 
-    def _downtime(self) -> Spans:
-        """As far as the chart reaches."""
-        return self._spans(
-            [
-                (machine, since, min(until, self._last_tick))
-                for machine, periods in self.shop.downtime.items()
-                for since, until in periods[periods[:, 0] < self._last_tick].tolist()
-            ]
-        )
+    @cached_property
+    def downtime(self) -> Downtime:
+        """By machine, as far as the chart reaches."""
+        return self._cut(self.shop.covering(self.last_tick).downtime)
 
-    def _changeovers(self) -> Spans:
-        found = self.timetable.changeovers()
-        return self._spans([(int(self.rows[op]), start, end) for op, start, end in found])
+    @property
+    def stoppages(self) -> Downtime:
+        """The downtime that is not for want of a shift. Without shifts, none stands out."""
+        return self._cut(self.shop.stoppages) if self.shop.shifts else {}
 
-    def _spans(self, spans: list[tuple[int, int, int]]) -> Spans:
-        rows, starts, ends = np.array(spans, dtype=np.int64).reshape(-1, 3).T
-        return Spans(rows, self.shop.scale.values(starts), self.shop.scale.values(ends))
+    def _cut(self, downtime: Downtime) -> Downtime:
+        return {
+            machine: np.minimum(periods[:count], self.last_tick)
+            for machine, periods in downtime.items()
+            if (count := np.searchsorted(periods[:, 0], self.last_tick))
+        }
 
-    def due_marks(self) -> list[DueMark]:
-        """A date before the start stands at 0."""
-        dated = enumerate(self.shop.due or ())
-        shown = sorted(
-            (due, job) for job, due in dated if due is not None and due <= self._last_tick
-        )
-        return [
-            DueMark(
-                job, self.shop.scale.value(max(due, 0)), DUE_ROW - 0.5 + (place + 0.5) / len(shown)
-            )
-            for place, (due, job) in enumerate(shown)
-        ]
+    @cached_property
+    def closed(self) -> Ints:
+        """Rows of (from, to), in which every machine that has work is down."""
+        used = np.unique(self.timetable.machines).tolist()
+        if not all(machine in self.downtime for machine in used):
+            return np.empty((0, 2), dtype=np.int64)
+        calendars = {self.downtime[machine].tobytes(): self.downtime[machine] for machine in used}
+        begins, ends = np.sort(np.concatenate(list(calendars.values())), axis=0).T
+        # All n are down from the (k + n)th beginning until the (k + 1)th end, if that is later.
+        others = len(calendars) - 1
+        periods = np.column_stack([begins[others:], ends[: len(ends) - others]])
+        found: Ints = periods[periods[:, 0] < periods[:, 1]]
+        return found
 
+    @cached_property
+    def changeovers(self) -> Spans:
+        """Each belongs to the operation that follows it."""
+        return Spans(*np.array(self.timetable.changeovers(), dtype=np.int64).reshape(-1, 3).T)
+
+    @cached_property
+    def pauses(self) -> Spans:
+        """The downtime within operations. Those of one operation come together, and in order."""
+        timetable, found = self.timetable, [np.empty((0, 3), dtype=np.int64)]
+        for machine, ops in by_machine(timetable.machines, self.downtime):
+            periods = self.downtime[machine]
+            first = np.searchsorted(periods[:, 0], timetable.starts[ops])
+            counts = np.searchsorted(periods[:, 0], timetable.ends[ops]) - first
+            which = (first - counts.cumsum() + counts).repeat(counts) + np.arange(counts.sum())
+            found.append(np.column_stack([ops.repeat(counts), periods[which]]))
+        return Spans(*np.concatenate(found).T)
+
+    @cached_property
     def label_spans(self) -> Spans:
         """By operation, where its label has room: its longest stretch without a pause."""
-        starts, ends = self.timetable.starts.copy(), self.timetable.ends.copy()
-        for op in np.flatnonzero(ends - starts > self.timetable.durations):
-            edges = self.shop.downtime[self.rows[op]].ravel()
-            inner = edges[(starts[op] < edges) & (edges < ends[op])]
-            stretches = np.concatenate([[starts[op]], inner, [ends[op]]]).reshape(-1, 2)
-            starts[op], ends[op] = stretches[np.diff(stretches).argmax()]
-        return Spans(self.rows, self.shop.scale.values(starts), self.shop.scale.values(ends))
+        ops = np.arange(self.shop.num_operations)
+        owners = np.concatenate([ops, self.pauses.owners])
+        starts = np.concatenate([self.timetable.starts, self.pauses.ends])
+        ends = np.concatenate([self.timetable.ends, self.pauses.starts])
+        starts, ends = (times[np.lexsort((times, owners))] for times in (starts, ends))
+        owners.sort()
+        longest = np.lexsort((starts - ends, owners))[np.searchsorted(owners, ops)]
+        return Spans(ops, starts[longest], ends[longest])
 
-    def notes(self) -> dict[int, list[str]]:
-        """By operation, what its job, machine and times do not say."""
-        shop, timetable, shown = self.shop, self.timetable, self.shop.scale.with_unit
-        notes: dict[int, list[str]] = defaultdict(list)
-        for op, modes in shop.choices.items():
-            others = [
-                f"{shop.machine_labels[machine]} ({shown(duration)})"
-                for machine, duration in modes.items()
-                if machine != self.rows[op]
-            ]
-            listed = others[:_MAX_LISTED] + ["..."] * (len(others) > _MAX_LISTED)
-            notes[op].append(f"Could also run on {', '.join(listed)}")
-        for op, start, end in timetable.changeovers():
-            notes[op].append(f"After a changeover from {shop.scale.text(start)} to {shown(end)}")
-        pauses = timetable.ends - timetable.starts - timetable.durations
-        for op in np.flatnonzero(pauses).tolist():
-            notes[op].append(f"Pauses for {shown(pauses[op])} of downtime")
-        if shop.lags is not None:
-            for op in np.flatnonzero(shop.lags).tolist():
-                notes[op].append(f"Followed by a lag of {shown(shop.lags[op])}")
-        if shop.due:
-            tardiness = timetable.tardiness.tolist()
-            for op, job in enumerate(shop.jobs.tolist()):
-                if (due := shop.due[job]) is not None:
-                    verdict = f"{shown(tardiness[job])} late" if tardiness[job] else "on time"
-                    notes[op].append(f"The job is due at {shown(due)}, and is {verdict}")
-        return dict(notes)
-
-    def path_corners(self) -> tuple[Floats, Floats]:
-        """Times and rows of a line that runs just under each operation of the critical path."""
-        path = critical_path(self.timetable)
-        times = np.column_stack([self.starts[path], self.ends[path]])
-        rows = self.rows[path].repeat(2) + BAR_HEIGHT / 2 + 0.05
-        return times.ravel().astype(np.float64), rows.astype(np.float64)
+    @cached_property
+    def chain(self) -> Chain | None:
+        """The critical path, if the makespan is the aim. Or else that of the job that is latest."""
+        if self.shop.objective == "makespan":
+            meaning = "if one of these is late, so is the schedule"
+            return Chain("critical path", meaning, critical_path(self.timetable))
+        if not self.tardiness.any():
+            return None
+        job = int(self.tardiness.argmax())
+        name = self.shop.job_labels[job]
+        name = shortened(name, _MAX_NAME) if isinstance(name, str) else f"{self.job_word} {name}"
+        meaning = f"each waits for the one before, and no {self.job_word} is later"
+        return Chain(f"what holds up {name}", meaning, critical_path(self.timetable, job))

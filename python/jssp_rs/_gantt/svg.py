@@ -2,48 +2,48 @@
 
 from collections.abc import Iterator
 from itertools import count
+from typing import Any
 
 import numpy as np
 
 from .._util import html
-from .._util.printable import shortened
-from .chart import (
-    BAR_HEIGHT,
-    DUE_ROW,
-    LATE_COLOUR,
-    Chart,
-    Layer,
-    job_colours,
-)
+from .._util.printable import printable
+from .chart import Chart
+from .labels import bar_labels, fitted
+from .notes import due_notes, operation_notes, products
+from .time_axis import Tick
+from .view import BAR_HEIGHT, LATE_COLOUR, Layer, View
 
 # A chart is stored in its notebook, at about 150 bytes an operation.
 _MAX_BARS = 3000
 _MAX_MACHINES = 60
 
 # In pixels.
-_LEFT, _WIDTH, _RIGHT = 100, 680, 44
+_LEFT, _WIDTH, _RIGHT = 100, 680, 64
 _ROW = 22
 _FOOT, _LINE = 42, 14
 _DIGIT = 7
+# By where the date lies: within the chart, before it or after it.
+_TRIANGLES = {0: "m0 4l-4 -8h8z", -1: "m-4 0l8 -4v8z", 1: "m4 0l-8 -4v8z"}
 
 
 def svg_gantt(chart: Chart) -> str:
     """The chart as markup, or a sentence in its place when the schedule is too large."""
     shop = chart.shop
-    layers = chart.layers()
-    bars = max([shop.num_operations, *(len(layer.spans.rows) for layer in layers)])
-    if bars > _MAX_BARS or shop.num_machines > _MAX_MACHINES:
+    if shop.num_operations > _MAX_BARS or shop.num_machines > _MAX_MACHINES:
         return "<p>Too large to draw here; <code>jssp_rs.plot_gantt</code> draws any size.</p>"
-    scale, key = _WIDTH / chart.horizon, _key(chart)
-    top = round(_y(DUE_ROW - 0.75)) if shop.due else 0
+    view = View(chart, by_job=False)
+    key = _key(view)
+    top = round(_y(-0.75 - view.due_height)) if view.due_height else 0
     width = _LEFT + _WIDTH + _RIGHT
-    height = shop.num_machines * _ROW + _FOOT + _LINE * (len(key) - 1) - top
+    height = shop.num_machines * _ROW + _FOOT + _LINE * (len(key) - 1 + chart.is_dated) - top
     parts = [
-        *_axes(chart, scale, key),
-        *_bars(chart, scale),
-        *(_layer(layer, scale) for layer in layers),
-        *_due_dates(chart, scale),
-        _critical_path(chart, scale),
+        *_axes(chart, key),
+        _chain(view),
+        *_bars(view),
+        *(_layer(chart, layer) for layer in view.layers),
+        *_labels(view),
+        *_due_dates(view),
     ]
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 {top} {width} {height}" '
@@ -57,104 +57,125 @@ def _y(row: float) -> float:
     return (row + 0.5) * _ROW
 
 
-def _key(chart: Chart) -> list[str]:
+def _x(chart: Chart, ticks: Any) -> Any:
+    return _x_of_time(chart, ticks / chart.shop.scale.per_unit)
+
+
+def _x_of_time(chart: Chart, times: Any) -> Any:
+    return _LEFT + _WIDTH * chart.axis.place(times) / chart.axis.place(chart.axis.end)
+
+
+def _key(view: View) -> list[str]:
     """The lines under the chart."""
+    chart = view.chart
+    line = f"; line: {chart.chain.label}" if chart.chain else ""
+    first = f"Colours and labels are {chart.job_word}s{line}. Point at a bar for its times."
+    narrow = ", narrow if for all" if len(chart.axis.folds) else ""
     meanings = {
-        "downtime": "grey: downtime",
-        "changeovers": "thin dark bar: changeover",
-        "due": "triangle: due date; red: late job",
+        f"grey: {chart.downtime_word}{narrow}": chart.downtime,
+        "thin dark bar: changeover": chart.shop.changeovers,
+        "triangle: due date; ! and red stripe: late": chart.shop.due,
     }
-    more = "; ".join(text for part, text in meanings.items() if part in chart.shop.parts)
-    first = (
-        "Colours and labels are jobs; the line is the critical path. Point at a bar for its times."
-    )
+    more = "; ".join(text for text, part in meanings.items() if part)
     return [first, f"{more.capitalize()}."] if more else [first]
 
 
-def _axes(chart: Chart, scale: float, key: list[str]) -> Iterator[str]:
-    machines = chart.shop.num_machines
-    for machine, label in enumerate(chart.shop.machine_labels):
-        name = f"machine {label}" if isinstance(label, int) else shortened(label, _LEFT // _DIGIT)
-        y = _y(machine) + 4
-        yield f'<text x="{_LEFT - 6}" y="{y}" text-anchor="end">{html.text(name)}</text>'
-    bottom = machines * _ROW
-    last = int(chart.horizon)
-    room = _DIGIT * len(str(last)) + 40
+def _ticks(chart: Chart) -> list[Tick]:
+    end = chart.axis.end
+    if chart.is_dated:
+        return chart.axis.calendar_ticks(0, end, _WIDTH / _DIGIT)
+    room = _DIGIT * len(str(int(end))) + 40
     steps = (digit * 10**power for power in count() for digit in (1, 2, 5))
-    for time in range(0, last + 1, next(s for s in steps if s * scale >= room)):
-        x = f"{_LEFT + time * scale:.1f}"
+    step = next(step for step in steps if step * _WIDTH / end >= room)
+    return [Tick(time, str(time)) for time in range(0, int(end) + 1, step)]
+
+
+def _axes(chart: Chart, key: list[str]) -> Iterator[str]:
+    for machine, label in enumerate(chart.shop.machine_labels):
+        name = f"machine {label}" if isinstance(label, int) else printable(label)
+        name, y = fitted(name, _LEFT // _DIGIT), _y(machine) + 4
+        yield f'<text x="{_LEFT - 6}" y="{y}" text-anchor="end">{html.text(name)}</text>'
+    bottom = chart.shop.num_machines * _ROW
+    anchor = ' text-anchor="start"' if chart.is_dated else ""
+    for time, label, context in _ticks(chart):
+        x = f"{_x_of_time(chart, time):.1f}"
         yield f'<path d="M{x} 0V{bottom + 3}" stroke="currentColor" opacity="0.2"/>'
-        yield f'<text x="{x}" y="{bottom + 15}">{time}</text>'
-    for index, line in enumerate(key):
+        yield f'<text x="{x}" y="{bottom + 15}"{anchor}>{label}</text>'
+        if context:
+            yield f'<text x="{x}" y="{bottom + 15 + _LINE}"{anchor}>{context}</text>'
+    for index, line in enumerate(map(html.text, key), start=chart.is_dated):
         y = bottom + 34 + _LINE * index
         yield f'<text x="{_LEFT}" y="{y}" text-anchor="start" opacity="0.7">{line}</text>'
 
 
-def _bars(chart: Chart, scale: float) -> Iterator[str]:
-    shop = chart.shop
-    colours, operations = (
-        job_colours(shop.num_jobs),
-        chart.timetable.operations(np.arange(shop.num_operations)),
-    )
-    text, ends = shop.scale.text, chart.timetable.ends
-    notes, (_, label_starts, label_ends) = chart.notes(), chart.label_spans()
+def _bars(view: View) -> Iterator[str]:
+    chart, shop = view.chart, view.chart.shop
+    when = shop.scale.when if chart.is_dated else shop.scale.text
+    rows, starts, ends = view.bars
+    lefts, rights = _x(chart, starts), _x(chart, ends)
+    notes, made, dates = operation_notes(chart), products(chart), due_notes(chart)
     # The shortest come last, so that no neighbour hides them.
-    for op in (-chart.timetable.durations).argsort(kind="stable"):
-        job, step, _, start, end = operations[op]
-        machine = chart.rows[op]
-        about = f"job {job}, step {step}: {text(chart.timetable.starts[op])} to {text(ends[op])}"
-        x, width = _LEFT + start * scale, max((end - start) * scale - 0.5, 0.7)
+    for op in (-chart.timetable.durations).argsort(kind="stable").tolist():
+        job = shop.jobs[op]
+        about = f"{chart.job_word} {shop.job_labels[job]}, step {shop.step_labels[op]}"
+        times = f"{when(starts[op])} to {when(ends[op])}"
+        title = _lines(f"{about}: {times}", made[job], *notes.get(op, ()), dates[job])
         yield (
-            f'<rect x="{x:.1f}" y="{_y(machine - BAR_HEIGHT / 2):.1f}" width="{width:.1f}" '
-            f'height="{BAR_HEIGHT * _ROW:.1f}" fill="{colours[shop.jobs[op]]}">'
-            f"<title>{_lines(about, *notes.get(op, ()))}</title></rect>"
+            f'<rect x="{lefts[op]:.1f}" y="{_y(rows[op] - BAR_HEIGHT / 2):.1f}" '
+            f'width="{max(rights[op] - lefts[op] - 0.5, 0.7):.1f}" '
+            f'height="{BAR_HEIGHT * _ROW:.1f}" fill="{view.colours[job]}">'
+            f"<title>{title}</title></rect>"
         )
-        x = _LEFT + label_starts[op] * scale
-        width = (label_ends[op] - label_starts[op]) * scale - 0.5
-        if width >= _DIGIT * len(str(job)) + 2:
-            yield (
-                f'<text x="{x + width / 2:.1f}" y="{_y(machine) + 4}" fill="black" '
-                f'pointer-events="none">{html.text(job)}</text>'
-            )
+
+
+def _labels(view: View) -> Iterator[str]:
+    for op, (x, label) in bar_labels(view, lambda at: _x(view.chart, at) / _DIGIT).items():
+        yield (
+            f'<text x="{x * _DIGIT:.1f}" y="{_y(view.rows[op]) + 4}" fill="black" '
+            f'pointer-events="none">{html.text(label)}</text>'
+        )
 
 
 def _lines(*lines: str) -> str:
-    return "\n".join(map(html.text, lines))
+    return "\n".join(html.text(line) for line in lines if line)
 
 
-def _layer(layer: Layer, scale: float) -> str:
-    height = f"{layer.height * _ROW:.1f}"
+def _layer(chart: Chart, layer: Layer) -> str:
+    style, (rows, starts, ends) = layer
+    top, height = style.shift - style.height / 2, f"{style.height * _ROW:.1f}"
     boxes = "".join(
-        f"M{_LEFT + start * scale:.1f} {_y(row + layer.shift - layer.height / 2):.1f}"
-        f"v{height}H{_LEFT + end * scale:.1f}v-{height}z"
-        for row, start, end in zip(*layer.spans, strict=True)
+        f"M{left:.1f} {_y(row + top):.1f}v{height}H{right:.1f}v-{height}z"
+        for row, left, right in zip(rows, _x(chart, starts), _x(chart, ends), strict=True)
+        # Hairlines of downtime would only hide the bars, and fill the notebook.
+        if right - left >= 1 or not style.is_downtime
     )
-    style = f'fill="{layer.colour}" opacity="{layer.opacity}" pointer-events="none"'
-    return f'<path class="{layer.label.replace(" ", "-")}" d="{boxes}" {style}/>'
+    look = f'fill="{style.colour}" opacity="{style.opacity}" pointer-events="none"'
+    return f'<path class="{style.label.replace(" ", "-")}" d="{boxes}" {look}/>'
 
 
-def _due_dates(chart: Chart, scale: float) -> Iterator[str]:
-    shop = chart.shop
+def _due_dates(view: View) -> Iterator[str]:
+    chart, shop = view.chart, view.chart.shop
     if shop.due is None:
         return
-    yield f'<text x="{_LEFT - 6}" y="{_y(DUE_ROW) + 4}" text-anchor="end">due</text>'
-    colours, tardiness = job_colours(shop.num_jobs), chart.timetable.tardiness
-    ends = shop.scale.values(chart.timetable.job_ends)
-    for job, time, row in chart.due_marks():
-        place = f"M{_LEFT + time * scale:.1f} {_y(row):.1f}"
-        about = f"job {shop.job_labels[job]}: due at {shop.scale.text(shop.due[job] or 0)}"
-        if tardiness[job]:
-            yield f'<path d="{place}H{_LEFT + ends[job] * scale:.1f}" stroke="{LATE_COLOUR}"/>'
+    y = _y(-0.5 - view.due_height / 2) + 4
+    yield f'<text x="{_LEFT - 6}" y="{y:.1f}" text-anchor="end">due</text>'
+    ends, dates = _x(chart, chart.timetable.job_ends), due_notes(chart)
+    jobs, ticks, beyond, rows = view.due_marks
+    for job, x, side, row in zip(jobs, _x(chart, ticks), beyond.tolist(), rows, strict=True):
+        place, is_late = f"M{x:.1f} {_y(row):.1f}", chart.tardiness[job] > 0
+        if is_late:
+            yield f'<path d="{place}H{ends[job]:.1f}" stroke="{LATE_COLOUR}"/>'
+        title = _lines(f"{chart.job_word} {shop.job_labels[job]}", dates[job])
         yield (
-            f'<path d="{place}m0 4l-4 -8h8z" fill="{colours[job]}" '
-            f'stroke="{LATE_COLOUR if tardiness[job] else "currentColor"}">'
-            f"<title>{html.text(about)}</title></path>"
+            f'<path d="{place}{_TRIANGLES[side]}" fill="{view.colours[job]}" '
+            f'stroke="{LATE_COLOUR if is_late else "currentColor"}"><title>{title}</title></path>'
         )
 
 
-def _critical_path(chart: Chart, scale: float) -> str:
-    corners = chart.path_corners()
-    points = " ".join(
-        f"{_LEFT + time * scale:.1f},{_y(row):.1f}" for time, row in zip(*corners, strict=True)
-    )
+def _chain(view: View) -> str:
+    if view.chart.chain is None:
+        return ""
+    ticks, rows = view.chain_corners(view.chart.chain.ops)
+    corners = np.column_stack([_x(view.chart, ticks), rows])
+    points = " ".join(f"{x:.1f},{_y(row):.1f}" for x, row in corners)
     return f'<polyline points="{points}" fill="none" stroke="currentColor" stroke-width="1.5"/>'

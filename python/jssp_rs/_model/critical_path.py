@@ -8,7 +8,8 @@ from .changeovers import NONE, changeovers_in, previous_in
 from .timetable import Timetable
 
 
-def critical_path(timetable: Timetable) -> Ints:
+def critical_path(timetable: Timetable, job: int | None = None) -> Ints:
+    """With a job, which must have steps, the chain that holds that job's end instead."""
     shop, starts, job_free, now = (
         timetable.shop,
         timetable.starts,
@@ -40,7 +41,10 @@ def critical_path(timetable: Timetable) -> Ints:
             if before != NONE and wait[before] < wait[op]:
                 wait[op], parent[op] = wait[before], before
 
-    path = [min(np.flatnonzero(job_free == job_free.max()).tolist(), key=wait.__getitem__)]
+    last = (
+        np.flatnonzero(job_free == job_free.max()) if job is None else shop.offsets[[job + 1]] - 1
+    )
+    path = [min(last.tolist(), key=wait.__getitem__)]
     while parent[path[-1]] != NONE:
         path.append(parent[path[-1]])
     return np.array(path[::-1], dtype=np.int64)

@@ -24,7 +24,7 @@ Times = NDArray[Any]
 MAX_TICKS_PER_UNIT = 10**12
 # The units in which time can be counted from a date.
 UNIT_SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _MICROSECOND = datetime.timedelta(microseconds=1)
 
 _CLOCK = re.compile(r"([+-]?)([0-9]{1,18}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]{1,6})?))?")
@@ -115,7 +115,7 @@ class TimeScale:
             return self.with_unit(ticks)
         moment = self.moment(ticks)
         text = moment.isoformat(" ", "seconds").removesuffix(":00")
-        return f"{_WEEKDAYS[moment.weekday()]} {text}"
+        return f"{WEEKDAYS[moment.weekday()]} {text}"
 
     def point(self, ticks: int) -> str:
         """Like `when`, but without a start it has no unit."""

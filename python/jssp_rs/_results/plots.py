@@ -7,6 +7,7 @@ import numpy as np
 
 from .._gantt.axes import axes_for, legend_beside, set_title, whole_ticks
 from .._gantt.figure import draw_gantt
+from .._gantt.fonts import use_fonts_for_names
 from .._model.objectives import TITLES
 from .result import Result, chart_of
 from .schedule import Schedule
@@ -27,21 +28,29 @@ _LAYERS = (
 
 
 def plot_gantt(
-    schedule: Schedule | Result, ax: "Axes | None" = None, *, critical_path: bool = True
+    schedule: Schedule | Result,
+    ax: "Axes | None" = None,
+    *,
+    critical_path: bool = True,
+    by: str = "machine",
 ) -> "Axes":
     """Draw a row for each machine and a bar for each operation, coloured by job.
 
+    With a start date the axis shows a calendar, though its coordinates stay times from the start.
     It needs the 'plot' extra.
 
     Args:
         schedule: A schedule, or a result that holds one.
         ax: Where to draw. By default, a new figure.
-        critical_path: Whether to draw a line along `Schedule.critical_path`.
+        critical_path: Whether to draw a line along `Schedule.critical_path`. Under another
+            objective than the makespan, the line follows what holds up the job that is latest.
+        by: "machine", or "order" (the same as "job") for a row for each job, with bars that are
+            coloured by machine.
 
     Returns:
         The axes.
     """
-    return draw_gantt(chart_of(schedule), ax, critical_path=critical_path)
+    return draw_gantt(chart_of(schedule).with_rows(by), ax, critical_path=critical_path)
 
 
 def plot_history(result: Result, ax: "Axes | None" = None) -> "Axes":
@@ -74,6 +83,7 @@ def plot_history(result: Result, ax: "Axes | None" = None) -> "Axes":
     ax.ticklabel_format(axis="y", useOffset=False)
     set_title(ax, instance.name, chart_of(result).title())
     legend_beside(ax, lines)
+    use_fonts_for_names(ax)
     return ax
 
 
@@ -116,6 +126,7 @@ def plot_stages(result: Result | Pass, ax: "Axes | None" = None) -> "Axes":
     if shown is None or not len(shown.stage):
         set_title(ax, name, "no stage was built")
         ax.set(xticks=[], yticks=[])
+        use_fonts_for_names(ax)
         return ax
 
     beam = "no beam" if shown.beam is None else f"beam {shown.beam:,}"
@@ -135,4 +146,5 @@ def plot_stages(result: Result | Pass, ax: "Axes | None" = None) -> "Axes":
     whole_ticks(ax, "y")
     ax.yaxis.set_major_formatter("{x:,.0f}")
     legend_beside(ax, layers[::-1])
+    use_fonts_for_names(ax)
     return ax

@@ -57,16 +57,17 @@ class Schedule(BaseSchedule):
             instance, timetable_in(shop, rows_to_verify(shop, os.fspath(path), now, ignore=ignore))
         )
 
-    def write(self, path: str | os.PathLike[str]) -> None:
+    def write(self, path: str | os.PathLike[str], *, by: str = "machine") -> None:
         """Save a table (.csv, .xlsx, .json) or a Gantt chart (.html, .png, .svg, .pdf).
 
-        The file is replaced whole or not at all. Pictures need the 'plot' extra.
+        The file is replaced whole or not at all. Pictures need the 'plot' extra. A chart has a row
+        for each machine, or with `by="order"` for each job.
 
         Raises:
             OSError: If it cannot be written. If the file is locked, as by Excel, or protected, the
                 schedule is first saved under another name, which is the error's `saved_as`.
         """
-        write(Chart(self._timetable), path)
+        write(Chart(self._timetable).with_rows(by), path)
 
     def to_frame(self) -> "pd.DataFrame":
         """A pandas table of `operations`, with their durations. It needs the 'pandas' extra.

@@ -3,6 +3,8 @@
 
 def printable(text: str) -> str:
     """The text with line breaks, control characters and undecoded bytes written as escapes."""
+    if text.isprintable():
+        return text
     return "".join(
         char if char.isprintable() else char.encode("unicode_escape").decode() for char in text
     )
