@@ -1,6 +1,7 @@
 """The ``jssp-rs`` command. Each subcommand is a module with `add_parser` and `run`."""
 
 import argparse
+import errno
 import io
 import os
 import sys
@@ -16,9 +17,7 @@ _SUBCOMMANDS = (_solve, _verify, _convert, _bench, _list)
 
 def main(arguments: list[str] | None = None) -> int:
     """Run the command and return its exit status. Every failure becomes one line of text."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A file's name may not fit the terminal's encoding.
-        sys.stdout.reconfigure(errors="backslashreplace")
+    _configure_output()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _warn
@@ -34,6 +33,9 @@ def main(arguments: list[str] | None = None) -> int:
         if error.filename is not None:
             return _fail(f"{error.filename}: {error.strerror}", _status.BAD_INPUT)
         _discard_output()
+        # This is how Windows reports a pipe whose reader has gone.
+        if sys.platform == "win32" and error.errno == errno.EINVAL:
+            return _status.BROKEN_PIPE
         return _fail(error.strerror or str(error), _status.FAILURE)
     except (ValueError, ImportError, InputWarning) as error:
         return _fail(str(error), _status.BAD_INPUT)
@@ -44,6 +46,18 @@ def main(arguments: list[str] | None = None) -> int:
     except Exception as error:
         return _fail(f"internal fault ({type(error).__name__}): {error}", _status.FAILURE)
     return status
+
+
+def _configure_output() -> None:
+    """Names need not fit the output's encoding.
+
+    For a file or a pipe, Windows would choose a code page of a few languages. They get UTF-8, as
+    its console does.
+    """
+    is_utf8 = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8" if is_utf8 else None, errors="backslashreplace")
 
 
 def _run(arguments: list[str] | None) -> int:

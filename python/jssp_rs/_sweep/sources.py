@@ -88,9 +88,10 @@ def _expand(source: Source, skip: Path | None, reading: dict[str, Any]) -> Itera
 
 
 def _files(pattern: str, skip: Path | None) -> list[str]:
-    skipped = skip and os.path.realpath(skip)
     matches = sorted(glob.glob(os.path.expanduser(pattern), recursive=True))
-    files = [path for path in matches if os.path.isfile(path) and os.path.realpath(path) != skipped]
+    files = [path for path in matches if os.path.isfile(path)]
+    if skip is not None and skip.exists():
+        files = [path for path in files if not skip.samefile(path)]
     if not files:
         raise InstanceError(f"no bundled instance or file matches {pattern!r}")
     return files

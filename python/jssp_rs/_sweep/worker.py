@@ -1,11 +1,7 @@
-"""A process that carries out the runs, so that a crash or a kill costs one run, not the sweep.
-
-It is a plain subprocess: `multiprocessing` would import the user's script a second time.
-"""
+"""A process that carries out the runs, so that a crash or a kill costs one run, not the sweep."""
 
 import contextlib
 import pickle
-import signal
 import subprocess
 import sys
 import tempfile
@@ -15,16 +11,11 @@ from typing import IO, Any
 from .._model.instance import Instance
 from .._solving.progress import Listener, Progress
 from .._solving.solver import Solver
+from .._util import processes
 from .._util.printable import printable
 from .row import FAILED, SweepRow
 from .runs import Run
 
-# Ctrl-C is for the parent, which then ends the worker. The arguments are the parent's import path.
-_PROGRAM = (
-    "import sys; sys.path[:] = sys.argv[1:]; "
-    "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
-    f"from {__name__} import serve; serve()"
-)
 _EXIT_SECONDS = 5
 
 
@@ -83,15 +74,10 @@ class _Process:
         with contextlib.suppress(subprocess.TimeoutExpired):
             self._process.wait(_EXIT_SECONDS)
         status = self._process.returncode
-        if status is None:
-            ending = "sent a garbled reply"
-        elif status < 0:
-            ending = f"was ended by signal {-status} ({signal.strsignal(-status)})"
-        else:
-            ending = f"ended with status {status}"
+        ending = "sent a garbled reply" if status is None else processes.ending(status)
         self._errors.seek(0)
-        last_words = self._errors.read().decode(errors="replace").strip().splitlines()[-1:]
-        return printable(": ".join([f"the solver's process {ending}", *last_words]))
+        message = processes.with_last_error(f"the solver's process {ending}", self._errors.read())
+        return printable(message)
 
     def end(self) -> None:
         self._process.kill()
@@ -104,12 +90,8 @@ class _Process:
 
 @contextlib.contextmanager
 def _started() -> Iterator[_Process]:
-    command = [sys.executable, "-c", _PROGRAM, *map(str, sys.path)]
     with tempfile.TemporaryFile() as errors:
-        pipe = subprocess.PIPE
-        process = _Process(
-            subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=errors), errors
-        )
+        process = _Process(processes.start(serve, errors=errors), errors)
         try:
             yield process
         finally:

@@ -3,7 +3,6 @@
 import os
 import sys
 import time
-from collections.abc import Iterator
 from functools import lru_cache
 
 from . import cgroups
@@ -17,7 +16,10 @@ def default_memory_limit() -> int:
 
 
 def default_threads() -> int:
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    if sys.platform == "linux":
+        cores = len(os.sched_getaffinity(0))
+    else:
+        cores = os.cpu_count() or 1
     return min([cores, *_core_quotas()])
 
 
@@ -30,8 +32,9 @@ def _free_memory(second: int) -> int:
     return min([free, *cgroups.memory_headrooms(), *_ulimit_headrooms()])
 
 
-def _ulimit_headrooms() -> Iterator[int]:
+def _ulimit_headrooms() -> list[int]:
     """What `ulimit -v` and `ulimit -d` leave. Since Linux 4.7 the second covers all allocations."""
+    headrooms: list[int] = []
     if sys.platform == "linux":
         import resource
 
@@ -42,7 +45,8 @@ def _ulimit_headrooms() -> Iterator[int]:
             soft, hard = resource.getrlimit(kind)
             # The kernel takes a data limit of 0 to mean the hard one.
             if (limit := soft or hard) != resource.RLIM_INFINITY:
-                yield limit - used
+                headrooms.append(limit - used)
+    return headrooms
 
 
 @lru_cache(maxsize=1)

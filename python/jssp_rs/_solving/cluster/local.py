@@ -7,45 +7,37 @@ each worker. It has a process group of its own, so that Ctrl-C reaches the run a
 import logging
 import os
 import shutil
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from ..._util import processes
 from ..._util.errors import ClusterError
 from ..._util.printable import printable
 from ..._util.resources import default_memory_limit, default_threads
 from .worker import MEMORY_FRACTION
 
 _HOST = "127.0.0.1"
-# The arguments are a folder for Dask's files, and then the parent's import path.
-_PROGRAM = (
-    "import sys; sys.path[:] = sys.argv[2:]; "
-    "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
-    f"from {__name__} import serve; serve(sys.argv[1])"
-)
+_MEMORY_MEASURES = ("target", "spill", "pause", "terminate")
 
 
 @contextmanager
 def local_scheduler() -> Iterator[str]:
     """The scheduler's address, once its workers are ready."""
     with tempfile.TemporaryDirectory(prefix="jssp-rs-", ignore_cleanup_errors=True) as folder:
-        command = [sys.executable, "-c", _PROGRAM, folder, *map(str, sys.path)]
-        log, pipe = Path(folder, "log"), subprocess.PIPE
+        log = Path(folder, "log")
         with (
             log.open("wb") as errors,
-            subprocess.Popen(
-                command, stdin=pipe, stdout=pipe, stderr=errors, start_new_session=True
-            ) as process,
+            processes.start(serve, folder, errors=errors, own_session=True) as process,
         ):
             try:
                 assert process.stdout is not None
                 address = process.stdout.readline().decode().strip()
                 if not address:
-                    last_words = log.read_text(errors="replace").strip().splitlines()[-1:]
-                    message = ": ".join(["the local cluster did not start", *last_words])
+                    message = "the local cluster did not start"
+                    message = processes.with_last_error(message, log.read_bytes())
                     raise ClusterError(printable(message))
                 yield address
             finally:
@@ -59,7 +51,7 @@ def _end(pid: int) -> None:
     with suppress(psutil.NoSuchProcess):
         parent = psutil.Process(pid)
         for process in [parent, *parent.children(recursive=True)]:
-            with suppress(psutil.NoSuchProcess):
+            with suppress(psutil.NoSuchProcess, psutil.AccessDenied):
                 process.terminate()
 
 
@@ -68,6 +60,9 @@ def serve(folder: str) -> None:
     import dask.config
     from distributed import LocalCluster
 
+    # On Windows, a process that inherits a pipe cannot start while another is reading from it.
+    parent = os.dup(sys.stdin.fileno())
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
     workers = default_threads()
     dask.config.set(
         {
@@ -75,6 +70,9 @@ def serve(folder: str) -> None:
             # Dask always opens its HTTP ports, but they can be left with nothing to serve.
             "distributed.scheduler.http.routes": [],
             "distributed.worker.http.routes": [],
+            # The tasks keep to their own limit. Dask would count the interpreter too, and where
+            # memory is short would pause or kill every worker before its first task.
+            **{f"distributed.worker.memory.{measure}": False for measure in _MEMORY_MEASURES},
         }
     )
     cluster = LocalCluster(
@@ -90,7 +88,7 @@ def serve(folder: str) -> None:
     )
     try:
         print(cluster.scheduler_address, flush=True)
-        sys.stdin.buffer.read()
+        os.read(parent, 1)
     finally:
         shutil.rmtree(folder, ignore_errors=True)
         # The workers watch this process, and end with it.
