@@ -2,6 +2,8 @@
 
 import json
 import os
+import pickle
+import re
 import signal
 import socket
 import subprocess
@@ -23,6 +25,8 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="it sends signals")
 
 # No run gets to the end of this one.
 ENDLESS = "ta41"
+# An interpreter of another minor version, with this jssp-rs and the same Dask.
+OTHER_PYTHON = os.environ.get("JSSP_RS_OTHER_PYTHON")
 
 
 @pytest.fixture(scope="module")
@@ -152,6 +156,110 @@ def test_a_worker_that_cannot_work_ends_the_run_with_the_cause(cluster, change, 
     assert_sound(ENDLESS, solver.result)
 
 
+def test_a_task_that_always_meets_an_os_error_is_given_up(cluster, monkeypatch):
+    monkeypatch.setattr("jssp_rs._solving.cluster.calls._COUNT_SECONDS", 0.02)
+    change = (
+        "import subprocess; from jssp_rs._solving.cluster import worker; "
+        "sys.kept = worker.perform, subprocess.Popen; "
+        "worker.perform = subprocess.Popen = lambda *_, **__: os.stat('absent')"
+    )
+    undo = (
+        "import subprocess; from jssp_rs._solving.cluster import worker; "
+        "worker.perform, subprocess.Popen = sys.kept"
+    )
+    cause = r"FileNotFoundError: .*absent' \(on the worker at tcp://127.0.0.1:\d+, with Python 3"
+    solver = Solver(jssp_rs.load(ENDLESS), cluster=cluster.client)
+    with on_workers(cluster, change, undo):
+        with pytest.raises(ClusterError, match=cause):
+            solver.run()
+        (row,) = jssp_rs.benchmark("ft06", cluster=cluster.client)
+    assert_sound(ENDLESS, solver.result)
+    assert re.match(cause, row.error)
+
+
+def test_no_byte_code_is_sent_so_a_worker_may_have_another_python(cluster, monkeypatch):
+    def submit(*task, **options):
+        # Unlike Dask's, plain pickle refuses byte code.
+        sent.append(pickle.dumps(task))
+        return real_submit(*task, **options)
+
+    sent, real_submit = [], cluster.client.submit
+    monkeypatch.setattr(cluster.client, "submit", submit)
+    assert_proven("ft10", Solver(jssp_rs.load("ft10"), cluster=cluster.client).run())
+    assert sent
+
+
+@pytest.mark.skipif(not OTHER_PYTHON, reason="JSSP_RS_OTHER_PYTHON is not set")
+def test_a_worker_with_another_minor_version_of_python(tmp_path):
+    with Cluster(tmp_path, workers=0) as mixed:
+        mixed.start_worker(OTHER_PYTHON)
+        wait_for(mixed.client.nthreads)
+        (version,) = mixed.client.run(eval, "__import__('sys').version_info[:2]", {}).values()
+        assert tuple(version) != sys.version_info[:2]
+        assert_proven("ft10", Solver(jssp_rs.load("ft10"), cluster=mixed.client).run())
+        assert mixed.finished("lead")
+        assert jssp_rs.benchmark("ft06", cluster=mixed.client)[0].makespan == 55
+
+
+@contextmanager
+def paused(cluster, addresses, *, unannounced=False):
+    """By Dask's own watch on memory. Or the next task arrives just as the worker pauses."""
+
+    def set_limit(dask_worker, limit, unannounced):
+        def pause_first(**task):
+            handlers["compute-task"] = handle
+            set_limit(dask_worker, limit, False)
+            dask_worker.memory_manager._maybe_pause_or_unpause(dask_worker, limit)
+            handle(**task)
+
+        handlers = dask_worker.stream_handlers
+        handle = handlers["compute-task"]
+        if unannounced:
+            handlers["compute-task"] = pause_first
+        else:
+            dask_worker.memory_manager.memory_pause_fraction = 0.8 if limit is None else 1e-9
+
+    def running():
+        return cluster.client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.running))
+
+    cluster.client.run(set_limit, limit=10**9, unannounced=unannounced, workers=addresses)
+    try:
+        wait_for(lambda: unannounced or running() == 2 - len(addresses))
+        yield
+    finally:
+        cluster.client.run(set_limit, limit=None, unannounced=False, workers=addresses)
+        wait_for(lambda: running() == 2)
+
+
+def test_a_task_that_a_paused_worker_holds_goes_to_another(cluster, monkeypatch):
+    monkeypatch.setattr("jssp_rs._solving.cluster.calls._COUNT_SECONDS", 0.05)
+    first, second = cluster.client.nthreads()
+    with (
+        paused(cluster, [first], unannounced=True),
+        pytest.warns(UserWarning, match=f"the worker at {first} is paused"),
+    ):
+        assert_proven("ft10", Solver(jssp_rs.load("ft10"), cluster=cluster.client).run())
+    with (
+        paused(cluster, [second], unannounced=True),
+        pytest.warns(UserWarning, match=f"the worker at {second} is paused"),
+    ):
+        sweep = jssp_rs.benchmark(["ft06", "la01"], cluster=cluster.client)
+    assert [row.makespan for row in sweep] == [55, 666]
+
+
+@pytest.mark.filterwarnings("ignore:the worker at .* is paused")
+def test_workers_that_all_stay_paused_end_the_run_with_the_cause(cluster, monkeypatch):
+    monkeypatch.setattr("jssp_rs._solving.cluster.paused._GIVE_UP_SECONDS", 0.1)
+    solver = Solver(jssp_rs.load(ENDLESS), cluster=cluster.client)
+    with paused(cluster, list(cluster.client.nthreads())):
+        with pytest.raises(ClusterError, match=r"every worker has been paused .* more memory"):
+            solver.run()
+        with pytest.raises(ClusterError, match="every worker has been paused"):
+            jssp_rs.benchmark("ft06", cluster=cluster.client)
+    assert_sound(ENDLESS, solver.result)
+
+
+@pytest.mark.filterwarnings("ignore:the Dask scheduler at .* has no worker")
 def test_a_worker_killed_and_another_joining_late(own_cluster):
     cluster, (first,) = own_cluster, own_cluster.workers
     with running(Solver(jssp_rs.load("la21"), cluster=cluster.client)) as run:

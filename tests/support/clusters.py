@@ -51,9 +51,10 @@ class Cluster(ExitStack):
             raise
         return self
 
-    def start_worker(self):
+    def start_worker(self, python=sys.executable):
         options = "--nthreads", "1", "--no-nanny", "--memory-limit", "2GB"
-        return self._start("dask_worker", *options, "--local-directory", self._folder)
+        options += "--local-directory", self._folder
+        return self._start("dask_worker", *options, python=python)
 
     def finished(self, kind):
         """How many tasks of this kind have given a result, by the scheduler's count."""
@@ -70,8 +71,8 @@ class Cluster(ExitStack):
         except (OSError, ValueError):
             return None
 
-    def _start(self, program, *options):
-        command = [sys.executable, "-m", f"distributed.cli.{program}", *ON_LOOPBACK, *options]
+    def _start(self, program, *options, python=sys.executable):
+        command = [python, "-m", f"distributed.cli.{program}", *ON_LOOPBACK, *options]
         with (self._folder / "log").open("ab") as log:
             process = subprocess.Popen(
                 [*command, "--scheduler-file", self._file], stdout=log, stderr=log

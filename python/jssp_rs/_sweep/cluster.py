@@ -30,7 +30,7 @@ def rows_from(cluster: Cluster, runs: Iterable[Run]) -> Generator[SweepRow, None
             for run, answer in calls.answers(_WAIT_SECONDS):
                 out -= 1
                 yield run.failure(answer.message) if isinstance(answer, Failure) else answer
-            calls.warn_if_no_worker()
+            calls.warn_of_workers()
 
 
 def _perform(run: Run) -> SweepRow:

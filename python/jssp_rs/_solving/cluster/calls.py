@@ -6,6 +6,7 @@ the caller through a queue. So an answer is noticed at once, and a lost schedule
 
 import asyncio
 import concurrent.futures
+import inspect
 import pickle
 import queue
 import time
@@ -19,6 +20,8 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from ..._core import __version__
 from ..._util.errors import ClusterError
 from ..._util.printable import printable
+from . import entry
+from .paused import PausedWorkers
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -34,6 +37,10 @@ _NO_WORKER_SECONDS = 15
 # Dask gives up on a task after several workers have died under it. After this many such rounds the
 # task is taken to be the cause.
 _MAX_KILLINGS = 3
+# An OSError may come from a broken connection or a worker's passing shortage, or may come for ever.
+_MAX_OS_ERRORS = 3
+# What a task evaluates. It must be one expression, so that its value is the task's result.
+_ENTER = "exec(source, globals()) or enter(version, call)"
 
 
 @dataclass(frozen=True)
@@ -45,10 +52,10 @@ class Failure:
 
 
 class RemoteCalls(Generic[Ticket]):
-    """Each call is answered exactly once. One that is lost or cancelled is sent again.
+    """Each call is answered exactly once. One that is lost, cancelled or stuck is sent again.
 
     Attributes:
-        threads: Those of all the workers, at the latest count.
+        threads: Those that can run our tasks, at the latest count.
     """
 
     def __init__(self, client: "Client") -> None:
@@ -56,13 +63,16 @@ class RemoteCalls(Generic[Ticket]):
         self._address = getattr(client.scheduler, "address", "its address")
         self._events: queue.SimpleQueue[tuple[Ticket, Any] | ClusterError | None]
         self._events = queue.SimpleQueue()
-        self._entry = _entry()
-        self._pending: set[Future[Any]] = set()
+        self._entry = {"source": inspect.getsource(entry), "version": __version__}
+        self._paused = PausedWorkers(client.scheduler)
+        self._has_warned_of_pause = False
+        self._pending: dict[str, Future[Any]] = {}
         self._answered: list[Future[Any]] = []
         self._is_closed = False
         self._warn_at: float | None = time.monotonic() + _NO_WORKER_SECONDS
         self.threads = 0
         self._start(self._count_workers())
+        self._start(self._watch_paused_workers())
 
     def call(self, ticket: Ticket, name: str, function: Callable[..., Any], *given: Any) -> None:
         """Start a task. Its key in Dask ends in `name`, and `answers` gives its ticket back."""
@@ -76,7 +86,7 @@ class RemoteCalls(Generic[Ticket]):
         """What has come back, or a `Failure`, by ticket. It returns as soon as there is any news.
 
         Raises:
-            ClusterError: If the scheduler is lost, or a worker lacks this release.
+            ClusterError: If the scheduler is lost, a worker lacks this release, or all stay paused.
         """
         events = []
         with suppress(queue.Empty):
@@ -95,11 +105,15 @@ class RemoteCalls(Generic[Ticket]):
             raise self._loss()
         return answers
 
-    def warn_if_no_worker(self) -> None:
-        """Say, once, why nothing is happening."""
+    def warn_of_workers(self) -> None:
+        """Say, once each, that one is paused and that there is none."""
+        pause = self._paused.warning()
+        if pause and not self._has_warned_of_pause:
+            self._has_warned_of_pause = True
+            warnings.warn(pause, stacklevel=4)
         if self._warn_at is None:
             return
-        if self.threads:
+        if self.threads or pause:
             self._warn_at = time.monotonic() + _NO_WORKER_SECONDS
         elif time.monotonic() > self._warn_at:
             self._warn_at = None
@@ -125,11 +139,11 @@ class RemoteCalls(Generic[Ticket]):
     async def _carry(self, ticket: Ticket, name: str, call: bytes) -> None:
         from distributed import KilledWorker
 
-        killings = 0
+        killings = os_errors = 0
         while not self._is_closed and self._client.status == "running":
             try:
                 refusal, value = await self._attempt(name, call)
-            except (concurrent.futures.CancelledError, OSError):
+            except concurrent.futures.CancelledError:
                 await asyncio.sleep(_COUNT_SECONDS)
                 continue
             except KilledWorker as error:
@@ -139,9 +153,13 @@ class RemoteCalls(Generic[Ticket]):
                 message = "every worker that took the task died, perhaps for lack of memory"
                 self._events.put((ticket, Failure(message, error)))
             except Exception as error:
+                if isinstance(error, OSError) and (os_errors := os_errors + 1) < _MAX_OS_ERRORS:
+                    await asyncio.sleep(_COUNT_SECONDS)
+                    continue
                 if self._client.status != "running":
                     break
-                message = printable(f"{type(error).__name__}: {error}")
+                place = f" (on {error.place})" if hasattr(error, "place") else ""
+                message = printable(f"{type(error).__name__}: {error}{place}")
                 self._events.put((ticket, Failure(message, error)))
             else:
                 self._events.put(ClusterError(refusal) if refusal else (ticket, value))
@@ -152,24 +170,29 @@ class RemoteCalls(Generic[Ticket]):
         # Dask learns a duration for each prefix of the keys. With several, it would take a worker
         # that runs a short kind of task for idle, and send it another.
         key = f"jssp-rs-{uuid.uuid4().hex}-{name}"
-        future = self._client.submit(self._entry, __version__, call, key=key)
-        self._pending.add(future)
+        future = self._client.submit(eval, _ENTER, self._entry | {"call": call}, key=key)
+        self._pending[key] = future
         try:
             refusal, value = await self._client.gather(future, asynchronous=True)
         finally:
-            self._pending.discard(future)
+            del self._pending[key]
             # Dask spaces a client's messages 10 ms apart, so a release now would hold up the
             # task that follows this one.
             self._answered.append(future)
         return refusal, None if refusal else pickle.loads(value)
 
     async def _count_workers(self) -> None:
+        scheduler: Any = self._client.scheduler
         while not self._is_closed:
             try:
-                counting = self._client.nthreads(asynchronous=True)
+                counting = scheduler.ncores_running()
                 threads = sum((await asyncio.wait_for(counting, _SILENCE_SECONDS)).values())
             except Exception:
                 self._events.put(self._loss())
+                return
+            threads += self._paused.running
+            if failure := self._paused.failure(threads):
+                self._events.put(ClusterError(failure))
                 return
             if threads != self.threads:
                 self.threads = threads
@@ -178,36 +201,20 @@ class RemoteCalls(Generic[Ticket]):
                 self._answered.pop().release()
             await asyncio.sleep(_COUNT_SECONDS)
 
+    async def _watch_paused_workers(self) -> None:
+        """Apart from the count, since it asks workers, and their silence is not the scheduler's."""
+        while not self._is_closed and self._client.status == "running":
+            with suppress(Exception):
+                await asyncio.wait_for(self._paused.look(self._pending), _SILENCE_SECONDS)
+                for key in self._paused.stuck & self._pending.keys():
+                    # This cancels it, so it is sent again.
+                    self._pending[key].release()
+            await asyncio.sleep(_COUNT_SECONDS)
+
     async def _broadcast(self, function: Callable[..., None], given: tuple[Any, ...]) -> None:
         with suppress(Exception):
             await self._client.run(function, *given, on_error="ignore")
 
     async def _release_all(self) -> None:
-        for future in [*self._pending, *self._answered]:
+        for future in [*self._pending.values(), *self._answered]:
             future.release()
-
-
-def _entry() -> Callable[[str, bytes], tuple[str | None, bytes]]:
-    """The function of every task. It gives a refusal, or else the pickled result.
-
-    Being nested, it travels as code and not by name, with all of ours packed in bytes. So the
-    scheduler needs no jssp-rs, and a worker without this release can still say so.
-    """
-
-    def enter(version: str, call: bytes) -> tuple[str | None, bytes]:
-        import importlib
-        import pickle
-
-        from distributed import get_worker
-
-        try:
-            found = f"jssp-rs {importlib.import_module('jssp_rs').__version__}"
-        except ImportError as error:
-            found = f"no jssp-rs ({error})"
-        if found != f"jssp-rs {version}":
-            place = f"the worker at {get_worker().address}"
-            return f"{place} has {found}; install jssp-rs {version} on every worker", b""
-        function, given = pickle.loads(call)
-        return None, pickle.dumps(function(*given))
-
-    return enter

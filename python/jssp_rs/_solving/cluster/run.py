@@ -49,7 +49,7 @@ class ClusterRun:
     """
 
     def __init__(self, client: "Client", shop: Shop, start: Start) -> None:
-        self._began = time.monotonic()
+        self._began = time.perf_counter()
         self._client, self._shop, self._options = client, shop, start.options
         self._open_work = start.open_work
         self._opening = opening_run(shop, start)
@@ -77,7 +77,7 @@ class ClusterRun:
         """
         if not self._ended.wait(min(seconds, threading.TIMEOUT_MAX)):
             if self._calls is not None:
-                self._calls.warn_if_no_worker()
+                self._calls.warn_of_workers()
             return False
         error, self._error = self._error, None
         if error is not None and not (self._stop_asked and isinstance(error, ClusterError)):
@@ -111,7 +111,7 @@ class ClusterRun:
             return self._planner.outcome(self._reason, self._runtime)
 
     def _now(self) -> float:
-        return time.monotonic() - self._began
+        return time.perf_counter() - self._began
 
     def _drive(self) -> None:
         try:

@@ -1,0 +1,29 @@
+"""The function of every task. This file travels as text, and runs outside the package.
+
+So the scheduler needs no jssp-rs, and a worker without this release can still say so. Dask's own
+way to send a function is as byte code, on which another minor version of Python can crash.
+"""
+
+import importlib
+import pickle
+import platform
+
+
+def enter(version: str, call: bytes) -> tuple[str | None, bytes]:
+    """A refusal, or else the pickled result. An exception gets the field `place`."""
+    from distributed import get_worker
+
+    place = f"the worker at {get_worker().address}"
+    try:
+        found = f"jssp-rs {importlib.import_module('jssp_rs').__version__}"
+    except ImportError as error:
+        found = f"no jssp-rs ({error})"
+    if found != f"jssp-rs {version}":
+        return f"{place} has {found}; install jssp-rs {version} on every worker", b""
+    try:
+        function, given = pickle.loads(call)
+        return None, pickle.dumps(function(*given))
+    except Exception as error:
+        numpy = importlib.import_module("numpy").__version__
+        vars(error).update(place=f"{place}, with Python {platform.python_version()}, NumPy {numpy}")
+        raise
