@@ -31,7 +31,10 @@ OPTIONS = {
 
 
 class Bench:
-    """Its tasks get very short turns, so that a small proof is cut up as a large one would be."""
+    """Its tasks get very short turns, so that a small proof is cut up as a large one would be.
+
+    They end by work and not by the clock, so a test takes the same course every time.
+    """
 
     def __init__(
         self, name, slots, method="auto", initial=None, lower_bound=0, open_work=None, **options
@@ -61,13 +64,18 @@ class Bench:
         proving = Counter(task.kind for task in self.out if task.kind != "tabu")
         assert "lead" not in proving or proving.total() == 1
 
-    def report(self, task, memory=None):
-        if task.kind != "tabu":
-            task = replace(task, turn=0.002)
-        elif task.options.time_limit is not None:
-            task.options.time_limit = 0.002
-        memory = memory or task.options.memory_limit or MEMORY
-        return perform(self.shop, task, memory, lambda: True)
+    def report(self, task, memory=None, work=0.003):
+        options = copy.copy(task.options)
+        if task.kind != "tabu" or options.time_limit is not None:
+            options.time_limit, options.work_limit = None, work
+        untimed = replace(task, options=options, turn=task.turn and 1e6, cutoff=math.inf)
+        report = perform(self.shop, untimed, memory or options.memory_limit or MEMORY, lambda: True)
+        is_spent = task.kind != "tabu" and report.outcome["stop_reason"] == "work_limit"
+        if is_spent and report.open_work == task.open_work:
+            # As a real turn does, it goes on until the open work has advanced.
+            return self.report(task, memory, 2 * work)
+        report.outcome["runtime"] = work
+        return replace(report, seconds=work)
 
     def finish(self, task, **options):
         self.out = [other for other in self.out if other is not task]

@@ -19,7 +19,7 @@ SEARCHES = [{}, {"without": "tabu", "direction": "mirrored"}, {"method": "ordere
         {"beam": 1, "without": "tabu"},
         {"method": "ordered", "beam": 1},
         {"method": "ordered", "expansions": 1},
-        {"method": "tabu", "time_limit": 0.002},
+        {"method": "tabu", "work_limit": 0.002},
     ],
     ids=str,
 )
