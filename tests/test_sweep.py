@@ -146,3 +146,14 @@ def test_progress_counts_the_runs_on_standard_error(capsys):
     assert (out, "2/2 runs" in err) == ("", True)
     benchmark("ft06")
     assert capsys.readouterr() == ("", "")
+
+
+def test_a_work_limit_gives_the_rows_that_the_solver_repeats():
+    sweep = benchmark("la29", work_limit=[0.002, 0.02], threads=1)
+    for row in sweep:
+        result = Solver(jssp_rs.load("la29"), work_limit=row.work_limit, threads=1).run()
+        assert (row.makespan, row.lower_bound) == (result.makespan, result.lower_bound)
+        assert row.stop_reason == "work_limit"
+    assert sweep[0].makespan > sweep[1].makespan
+    assert sweep.to_frame()["work_limit"].tolist() == [0.002, 0.02]
+    assert "limit work" in str(sweep)

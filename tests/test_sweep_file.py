@@ -5,6 +5,7 @@ import csv
 import io
 import re
 import shutil
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +13,8 @@ import pandas as pd
 import pytest
 
 from jssp_rs import Instance, InstanceError, Sweep, benchmark
+from jssp_rs._sweep.worker import Worker
+from support.locks import locked
 
 # Written by the first release, and never to be edited.
 SAMPLE = Path(__file__).parent / "samples" / "sweep-1.csv"
@@ -197,7 +200,7 @@ def test_a_damaged_row_is_reported_left_in_place_and_run_again(file, rows, cell)
         (lambda data: b"PK\x03\x04\0\xff\x81" * 99, "not a sweep's CSV file"),
         (lambda data: b"run_id,format\n1,a4", "column instance is missing"),
         (lambda data: data.replace(b",error,", b",seed,"), "column seed appears twice"),
-        (lambda data: data.replace(b"sweep 1", b"sweep 3"), "line 2: this is version 3"),
+        (lambda data: data.replace(b"sweep 1", b"sweep 4"), "line 2: this is version 4"),
         (lambda data: data + b'"a note\n', "line 4: a quotation mark is never closed"),
     ],
 )
@@ -227,3 +230,61 @@ def test_names_stay_text_in_a_spreadsheet_and_come_back_as_they_were(tmp_path):
     cells = [row[1] for row in table_of(file)[1:]]
     assert cells == [*(f"'{name}" for name in risky), "la01", "marble 1", r"two\nlines"]
     assert [row.instance for row in Sweep.read(file)][:-1] == names
+
+
+def test_a_file_of_version_3_opens_and_resumes(tmp_path):
+    sample = SAMPLE.with_name("sweep-3.csv")
+    rows = list(Sweep.read(sample))
+    assert [(row.work_limit, row.stop_reason) for row in rows] == [
+        (0.001, "work_limit"),
+        (None, "optimal"),
+    ]
+    copy = shutil.copy(sample, tmp_path)
+    assert list(benchmark("ft10", work_limit=[0.001, None], threads=1, file=copy)) == rows
+    assert Path(copy).read_bytes() == sample.read_bytes()
+
+
+def test_an_older_file_takes_a_work_limit_once_it_has_the_columns(file, rows):
+    before = file.read_bytes()
+    with pytest.raises(InstanceError, match="no columns for a work limit") as refusal:
+        benchmark(SHOP, work_limit=0.5, file=file)
+    assert file.read_bytes() == before
+    header, *body = table_of(file)
+    save(file, [header + str(refusal.value).partition("add the columns ")[2].split(", "), *body])
+    new = benchmark(SHOP, work_limit=0.5, file=file)[0]
+    assert (new.work_limit, list(Sweep.read(file))) == (0.5, [*rows, new])
+
+
+@pytest.fixture
+def open_in_excel(file, monkeypatch):
+    """The seeds during whose runs the file is locked."""
+    seeds, perform = set(), Worker.perform
+
+    def perform_beside_excel(worker, run, listener):
+        lock.close()
+        if run.settings["seed"] in seeds:
+            lock.enter_context(locked(file))
+        return perform(worker, run, listener)
+
+    monkeypatch.setattr(Worker, "perform", perform_beside_excel)
+    with contextlib.ExitStack() as lock:
+        yield seeds
+
+
+def test_rows_wait_while_the_file_is_locked(file, open_in_excel):
+    open_in_excel.update([3, 4])
+    with pytest.warns(UserWarning, match="such as Excel; new rows wait") as warned:
+        made = sweep(file, [1, 2, 3, 4, 5])
+    assert (len(warned), list(Sweep.read(file))) == (1, made)
+
+
+def test_a_file_that_stays_locked_is_saved_under_another_name(command, file, open_in_excel):
+    open_in_excel.add(4)
+    with warnings.catch_warnings():
+        warnings.simplefilter("always")
+        status, out, err = command("bench", "ft06", "--seed", "3,4", "-o", file)
+    spare = file.with_name("sweep (2).csv")
+    assert (status, out.count("ft06")) == (3, 2)
+    assert err.endswith(f"saved as {spare} instead\n")
+    assert [row.seed for row in Sweep.read(file)] == [1, 2, 3]
+    assert [row.seed for row in Sweep.read(spare)] == [1, 2, 3, 4]

@@ -3,6 +3,7 @@
 import errno
 import os
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 
@@ -21,7 +22,13 @@ def locked(path):
             refuse(name)
         return real_open(name, flags, *others, **options)
 
+    def guarded_path_open(name, mode="r", *others, real=Path.open, **options):
+        if set(mode) & set("wa+"):
+            refuse(name)
+        return real(name, mode, *others, **options)
+
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Path, "open", guarded_path_open)
         patch.setattr(os, "open", guarded_open)
         patch.setattr(os, "replace", lambda old, new: refuse(new) or real_replace(old, new))
         yield

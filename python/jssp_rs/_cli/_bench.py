@@ -19,6 +19,7 @@ _SETTINGS: dict[str, tuple[Callable[[str], object], object, str, str]] = {
     "expansions": (int, None, "N", "ordered: the most ways to extend a sequence"),
     "seed": (int, 0, "N", "for the random choices (default: 0)"),
     "time_limit": (float, None, "SECONDS", "for each run"),
+    "work_limit": (float, None, "WORK", "the same, repeatable with --threads; 1 is about 1 s"),
     "memory_limit": (str, None, "SIZE", "such as 2GB (default: 60%% of what is free)"),
     "threads": (int, None, "N", "default: the available cores, or 1 on a cluster"),
 }
@@ -70,6 +71,11 @@ def run(options: argparse.Namespace) -> int:
         job.finish(options.progress)
     except KeyboardInterrupt:
         interrupted = True
+    except OSError as error:
+        if not hasattr(error, "saved_as"):
+            raise
+        say(f"error: {error.filename}: {error.strerror}")
+        return _status.FAILURE
     finally:
         # Also when the file can no longer be written, so that no finished run is lost.
         if sweep := job.table():

@@ -7,13 +7,16 @@ from typing import Any
 from ..formats._cells.writing import guarded
 from .row import ALL_COLUMNS, COLUMNS, FAILED, OBJECTIVE_COLUMNS, SweepRow
 
-VERSION = 2
+# Each version of the format adds columns. A row is written in the first one that can hold it.
+_COLUMNS = {1: COLUMNS, 2: COLUMNS | OBJECTIVE_COLUMNS, 3: ALL_COLUMNS}
+VERSION = max(_COLUMNS)
 # The last cell of each row: it names the format, and a row that was cut short lacks it.
-# Only a row of another objective than the makespan needs version 2.
-MARK, OBJECTIVE_MARK = MARKS = "jssp-rs sweep 1", "jssp-rs sweep 2"
+_MARK_OF = {version: f"jssp-rs sweep {version}" for version in _COLUMNS}
+MARK = _MARK_OF[1]
+MARKS = {mark: version for version, mark in _MARK_OF.items()}
 ANY_MARK = re.compile(r"jssp-rs sweep ([0-9]{1,9})")
-HEADER = (*COLUMNS, "format")
-OBJECTIVE_HEADER = (*ALL_COLUMNS, "format")
+HEADERS = {version: (*columns, "format") for version, columns in _COLUMNS.items()}
+HEADER = HEADERS[1]
 # The one column that is worked out from the others, and never read.
 DERIVED = "gap_to_best"
 
@@ -26,6 +29,12 @@ _GROUPED = re.compile(r"\d{1,3}([,.' \xa0\u202f]\d{3})+")
 _NUMBER = re.compile(r"\d{1,30}([.,]\d{1,30})?(E[+-]?\d{1,3})?", re.IGNORECASE)
 
 
+def version_for(objective: str, work_limit: float | None) -> int:
+    if work_limit is not None:
+        return 3
+    return 1 if objective == "makespan" else 2
+
+
 def cells_of(row: SweepRow, decimal_mark: str) -> dict[str, str]:
     cells = {name: _cell(getattr(row, name), decimal_mark) for name in ALL_COLUMNS}
     for name in TIMES:
@@ -33,16 +42,17 @@ def cells_of(row: SweepRow, decimal_mark: str) -> dict[str, str]:
             # In full, and never with three decimals, which would read as thousands.
             text = re.sub(r"\.\d{3}$", r"\g<0>0", f"{Decimal(repr(time)):f}")
             cells[name] = text.replace(".", decimal_mark)
-    return cells | {"format": MARK if row.objective_name == "makespan" else OBJECTIVE_MARK}
+    return cells | {"format": _MARK_OF[version_for(row.objective_name, row.work_limit)]}
 
 
 def row_of(cells: dict[str, str]) -> SweepRow:
     """Raises ValueError, naming the column, if the cells are not a whole row."""
     if cells.get("format") not in MARKS:
         raise ValueError(f"it does not have {MARK!r} in the column format")
-    more = [*OBJECTIVE_COLUMNS] if cells["format"] == OBJECTIVE_MARK else []
+    columns = _COLUMNS[MARKS[cells["format"]]]
+    more = [name for name in columns if name not in COLUMNS]
     values: dict[str, Any] = {
-        name: _value(name, cells.get(name, "")) for name in (*COLUMNS, *more) if name != DERIVED
+        name: _value(name, cells.get(name, "")) for name in columns if name != DERIVED
     }
     needed = ["run_id", "instance", "method", "stop_reason", *more[:1]]
     if values["stop_reason"] != FAILED:

@@ -11,14 +11,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from .._util.errors import InstanceError
+from .._util.locked import REFUSALS, explained, rescued
 from ..formats._cells.text import decoded
 from .cells import (
     ANY_MARK,
     DERIVED,
     HEADER,
+    HEADERS,
     MARK,
     MARKS,
-    OBJECTIVE_HEADER,
     VERSION,
     cells_of,
     row_of,
@@ -53,36 +54,63 @@ class Contents:
 class SweepFile:
     """Opening one creates it or checks it, so that any fault shows before the first run."""
 
-    def __init__(self, path: Path, *, objectives: bool) -> None:
-        """`objectives` says whether any run has another objective than the makespan."""
+    def __init__(self, path: Path, version: int) -> None:
+        """`version` is the one of the format that the runs need."""
         if not path.exists() and path.suffix.lower() != ".csv":
             raise ValueError(f"{path}: a sweep is saved as CSV, so its name must end in .csv")
-        self._path, self._header = path, OBJECTIVE_HEADER if objectives else HEADER
-        self.contents = self._prepare()
+        self._path, self._header = path, HEADERS[version]
+        self._waiting: list[SweepRow] = []
+        try:
+            self.contents = self._prepare()
+        except OSError as error:
+            raise explained(error, path) from None
 
     def append(self, row: SweepRow) -> None:
-        """Put a row on the disk."""
-        if self._state() != self._state_left:
-            # Someone else has saved the file meanwhile, perhaps in another dialect.
-            self.contents = self._prepare()
-        dialect = self.contents.dialect
-        self._write(dialect.line(cells_of(row, dialect.decimal_mark)))
+        """Put a row on the disk. While the file is locked, rows wait for the next try."""
+        self._waiting.append(row)
+        refusal = self._write_waiting()
+        if refusal and len(self._waiting) == 1:
+            cause = explained(refusal, self._path).strerror
+            warnings.warn(f"{self._path}: {cause}; new rows wait until it is free", stacklevel=5)
+
+    def close(self) -> None:
+        """If rows still wait, save the whole sweep under another name, and raise the error."""
+        if self._waiting and (refusal := self._write_waiting()):
+            rows = [*self.contents.rows.values(), *self._waiting]
+            dialect = Dialect(columns=HEADERS[VERSION])
+            lines = [_beginning(dialect), *(_line(row, dialect) for row in rows)]
+            raise rescued(refusal, self._path, io.BytesIO(b"".join(lines)))
+
+    def _write_waiting(self) -> OSError | None:
+        """Returns the file's refusal, if there is one. Any other error is raised."""
+        rows, self._waiting = self._waiting, []
+        try:
+            if self._state() != self._state_left:
+                # Someone else has saved the file meanwhile, perhaps in another dialect.
+                self.contents = self._prepare()
+            self._write(b"".join(_line(row, self.contents.dialect) for row in rows))
+        except OSError as error:
+            if error.errno not in REFUSALS:
+                raise
+            self._waiting = rows
+            return error
+        self.contents.rows.update((row.run_id, row) for row in rows)
+        return None
 
     def _prepare(self) -> Contents:
         if not self._path.exists() or (self._path.is_file() and not self._path.stat().st_size):
             contents = Contents(Dialect(columns=self._header))
-            # Without the mark, Excel would read names in the system's code page.
-            self._write(
-                codecs.BOM_UTF8 + contents.dialect.line({name: name for name in self._header})
-            )
+            self._write(_beginning(contents.dialect))
         else:
             contents = read_contents(self._path)
             if lacking := [
                 n for n in self._header if n not in (*contents.dialect.columns, DERIVED)
             ]:
+                need = "another objective than the makespan"
+                need = "a work limit" if "work_limit" in lacking else need
                 raise InstanceError(
-                    f"{self._path}: this sweep has no columns for another objective than the "
-                    f"makespan; name a new file, or add the columns {', '.join(lacking)}"
+                    f"{self._path}: this sweep has no columns for {need}; "
+                    f"name a new file, or add the columns {', '.join(lacking)}"
                 )
             self._write(contents.dialect.encode(contents.closing), drop=contents.torn_bytes)
         return contents
@@ -108,6 +136,15 @@ class SweepFile:
         except FileNotFoundError:
             return None
         return status.st_size, status.st_mtime_ns
+
+
+def _beginning(dialect: Dialect) -> bytes:
+    """Without the mark, Excel would read names in the system's code page."""
+    return codecs.BOM_UTF8 + dialect.line({name: name for name in dialect.columns})
+
+
+def _line(row: SweepRow, dialect: Dialect) -> bytes:
+    return dialect.line(cells_of(row, dialect.decimal_mark))
 
 
 def read_contents(path: Path) -> Contents:

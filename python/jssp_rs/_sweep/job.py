@@ -4,13 +4,14 @@ import os
 import reprlib
 import sys
 from collections.abc import Generator, Iterable
-from contextlib import closing
+from contextlib import closing, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from .._solving.display import progress_bar, standing
 from .._solving.progress import Progress
+from .cells import version_for
 from .file import SweepFile
 from .row import SweepRow
 from .runs import Run, combinations
@@ -33,6 +34,7 @@ def benchmark(
     expansions: int | Iterable[int | None] | None = None,
     seed: int | Iterable[int] = 0,
     time_limit: float | Iterable[float | None] | None = None,
+    work_limit: float | Iterable[float | None] | None = None,
     memory_limit: float | str | Iterable[float | str | None] | None = None,
     threads: int | Iterable[int | None] | None = None,
     file: str | os.PathLike[str] | None = None,
@@ -43,6 +45,7 @@ def benchmark(
 
     Each setting is one value for `Solver`, or a list of them. `beam` and `expansions` are left
     out for the methods that lack them. A run that fails, even by a crash, becomes a row.
+    With `work_limit` in place of `time_limit`, and with `threads` given, the table can be repeated.
 
     Args:
         instances: Bundled names, patterns such as "la*" or "shop/*.txt", files and instances.
@@ -55,6 +58,10 @@ def benchmark(
 
     Returns:
         A row for each run asked for, by instance and then by setting.
+
+    Raises:
+        OSError: If `file` cannot be written. If it is still locked after the last run, as by
+            Excel, the rows are first saved under another name, which is the error's `saved_as`.
     """
     job = SweepJob(
         instances,
@@ -66,6 +73,7 @@ def benchmark(
         expansions=expansions,
         seed=seed,
         time_limit=time_limit,
+        work_limit=work_limit,
         memory_limit=memory_limit,
         threads=threads,
     )
@@ -97,8 +105,10 @@ class SweepJob:
         runs = (Run(one, setting) for one in found for setting in settings)
         self.runs = {run.id: run for run in runs}
         self._rows: dict[str, SweepRow] = {}
-        objectives = any(run.objective != "makespan" for run in self.runs.values())
-        self._file = None if path is None else SweepFile(path, objectives=objectives)
+        version = max(
+            version_for(run.objective, run.settings.get("work_limit")) for run in self.runs.values()
+        )
+        self._file = None if path is None else SweepFile(path, version)
         if self._file is not None:
             self._file.contents.warn()
             saved = self._file.contents.rows
@@ -118,7 +128,7 @@ class SweepJob:
                 from .cluster import rows_from
 
                 rows = rows_from(self._cluster, runs)
-            with closing(rows):
+            with nullcontext() if self._file is None else closing(self._file), closing(rows):
                 for row in rows:
                     self._record(row)
                     bar.update()

@@ -34,7 +34,9 @@ OBJECTIVE_COLUMNS: dict[str, type] = {
     "objective": int,
     "objective_bound": int,
 }
-ALL_COLUMNS = COLUMNS | OBJECTIVE_COLUMNS
+# And this one, if any has a limit on work.
+WORK_COLUMNS: dict[str, type] = {"work_limit": float}
+ALL_COLUMNS = COLUMNS | OBJECTIVE_COLUMNS | WORK_COLUMNS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +53,7 @@ class SweepRow:
     expansions: int | None = None
     seed: int | None = None
     time_limit: float | None = None
+    work_limit: float | None = None
     memory_limit: int | None = None
     """In bytes, or None if it was left to the default."""
     threads: int | None = None

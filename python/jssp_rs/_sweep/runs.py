@@ -14,7 +14,16 @@ from .._util.arguments import bad_argument, choice
 from .row import FAILED, SweepRow
 from .sources import Subject, best_makespan
 
-SETTINGS = ("method", "beam", "expansions", "seed", "time_limit", "memory_limit", "threads")
+SETTINGS = (
+    "method",
+    "beam",
+    "expansions",
+    "seed",
+    "time_limit",
+    "work_limit",
+    "memory_limit",
+    "threads",
+)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from .._util.printable import printable
 from .._util.table import table
 from .cells import TIMES
 from .file import read_contents
-from .row import ALL_COLUMNS, COLUMNS, SweepRow
+from .row import COLUMNS, OBJECTIVE_COLUMNS, WORK_COLUMNS, SweepRow
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,8 +41,11 @@ class Sweep(Sequence[SweepRow]):
         with needs_extra("pandas"):
             import pandas as pd
         types = {int: "Int64", float: "float64", str: "string"}
+        columns = COLUMNS | (OBJECTIVE_COLUMNS if self._has_objectives() else {})
+        if any(row.work_limit is not None for row in self._rows):
+            columns |= WORK_COLUMNS
         series = {}
-        for name, kind in (ALL_COLUMNS if self._has_objectives() else COLUMNS).items():
+        for name, kind in columns.items():
             values = [getattr(row, name) for row in self._rows]
             dtype = "UInt64" if name == "seed" else types[kind]
             if name in TIMES and any(isinstance(value, float) for value in values):
@@ -114,6 +117,7 @@ def _shown(row: SweepRow) -> dict[str, object]:
         "expansions": row.expansions,
         "seed": row.seed,
         "limit s": figure(row.time_limit, "g"),
+        "limit work": figure(row.work_limit, "g"),
         "limit MB": figure(row.memory_limit, "g", 1e6),
         "threads": row.threads,
         "objective": printable(row.objective_name),
