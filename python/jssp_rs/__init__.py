@@ -8,6 +8,7 @@
 
 from . import _pickles, formats
 from ._core import __version__
+from ._model.changes import Changes, Move
 from ._model.feasibility import Violation
 from ._model.instance import Instance
 from ._model.lateness import LateJob, Wait
@@ -33,6 +34,7 @@ __all__ = [
     "OBJECTIVES",
     "RULES",
     "BestKnown",
+    "Changes",
     "ClusterError",
     "Improvement",
     "InputWarning",
@@ -40,6 +42,7 @@ __all__ = [
     "InstanceError",
     "LateJob",
     "MachineLoad",
+    "Move",
     "Pass",
     "Progress",
     "Result",

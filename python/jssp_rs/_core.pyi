@@ -245,6 +245,30 @@ class Stage:
         """By position in the sequence."""
 
 @final
+class Settling:
+    """A search for the schedule nearest to an old plan among those no worse than `given`.
+
+    Each pair is starts and machines by operation. `mended` is a schedule in the old plan's order.
+    In `old`, the machine of a new operation is -1. The model is one that `Model.shop` made.
+    """
+
+    def __new__(
+        cls,
+        model: Model,
+        *,
+        old: tuple[_Ints, _Ints],
+        mended: tuple[_Ints, _Ints],
+        given: tuple[_Ints, _Ints],
+        seed: int,
+    ) -> Settling: ...
+    def advance(self, work: int) -> bool:
+        """Search on, without the GIL. False once nothing has moved and nothing is new."""
+    @property
+    def work(self) -> int:
+        """Operations timed so far."""
+    def best(self) -> tuple[_Ints, _Ints]: ...
+
+@final
 class Stepper:
     """One forward pass, a stage at a time, for objectives of at most `target`.
 

@@ -6,6 +6,7 @@ mod forward_backward;
 mod graph;
 mod neighbours;
 mod population;
+pub mod settle;
 pub mod shop;
 mod tabu;
 

@@ -5,6 +5,7 @@ mod model;
 mod open_work;
 mod options;
 mod run;
+mod settling;
 mod shop;
 mod stepper;
 
@@ -21,6 +22,7 @@ mod _core {
         open_work::OpenWork,
         options::Options,
         run::Run,
+        settling::Settling,
         stepper::{Stage, Stepper},
     };
     use crate::windows::Vectors;

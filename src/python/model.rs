@@ -26,8 +26,8 @@ impl Model {
         self.shop.is_none().then(|| &**self.problem.instance()).ok_or_else(fault)
     }
 
-    fn own_shop(&self) -> PyResult<&Shop> {
-        self.shop.as_deref().ok_or_else(|| PyValueError::new_err("this is for shops only"))
+    pub(super) fn own_shop(&self) -> PyResult<&Arc<Shop>> {
+        self.shop.as_ref().ok_or_else(|| PyValueError::new_err("this is for shops only"))
     }
 
     fn sequence(&self, array: &IntsIn) -> PyResult<Vec<usize>> {

@@ -1,6 +1,7 @@
 """A shop's rules and its optimum, from the definitions alone: the clock moves a tick at a time."""
 
 from functools import cache
+from operator import add
 from typing import NamedTuple
 
 
@@ -29,8 +30,73 @@ def optimum(case, objective):
 
 def replanned_optimum(case, objective, starts, machines, now):
     """The best of the schedules that keep what starts before `now`, and start the rest later."""
-    states = _following(case, starts, machines, until=now)
+    states = _states_at(case, starts, machines, now)
     return min(value_of(case, objective, ends) for ends in _completions(case, states, now))
+
+
+def least_moves(case, objective, starts, machines, now):
+    """Of the best schedules from `now` on, the least (moved, on other machines, sum of shifts).
+
+    The last jobs are new if there are fewer starts than operations.
+    """
+    old = dict(zip(case.operations, zip(starts, machines, strict=True), strict=False))
+    best = replanned_optimum(case, objective, starts, machines, now)
+    reached = dict.fromkeys(_states_at(case, starts, machines, now), (0, 0, 0))
+    for _ in range(len(case.operations) - sum(start < now for start in starts)):
+        before, reached = reached, {}
+        for state, sums in before.items():
+            for job, step in enumerate(state.steps):
+                for machine in case.routes[job][step] if step < len(case.routes[job]) else ():
+                    first = _earliest(case, state, job, machine, now)
+                    was, was_on = old.get((job, step), (None, None))
+                    for start in range(first, max(first, was or 0) + 1):
+                        after = _appended(case, state, job, machine, start)
+                        if _is_down(case, machine, start) or _spent(case, objective, after) > best:
+                            continue
+                        total = sums
+                        if was is not None:
+                            own = (start, machine) != (was, was_on), machine != was_on
+                            total = tuple(map(add, sums, (*own, abs(start - was))))
+                        reached[after] = min(total, reached.get(after, total))
+    return min(reached.values())
+
+
+def _spent(case, objective, state):
+    """A bound on the objective, which is exact once all is placed."""
+    least = (route[step:] for route, step in zip(case.routes, state.steps, strict=True))
+    left = (sum(min(modes.values()) for modes in route) for route in least)
+    return value_of(case, objective, list(map(add, state.job_free, left)))
+
+
+def _states_at(case, starts, machines, now):
+    """In place of a family, a machine has for each family the time at which it can be set up.
+
+    The changeover to its next planned operation is finished if it has begun. No other has begun.
+    """
+    planned = list(zip(starts, case.operations, machines, strict=False))
+
+    def set_up_times(state, machine):
+        free, family = state.machine_free[machine], state.families[machine]
+        if family is None or machine not in case.changeovers:
+            return None
+        table = case.changeovers[machine]
+        following = [
+            (start, case.routes[job][step][on], case.families[job][step])
+            for start, (job, step), on in planned
+            if on == machine and start >= now
+        ]
+        goal = min(following)[2] if following else None
+        has_worked = any(not _is_down(case, machine, time) for time in range(free, now))
+        if goal is None or not has_worked or not table[family][goal]:
+            return tuple(_after_working(case, machine, max(free, now), t) for t in table[family])
+        direct = [_after_working(case, machine, free, time) for time in table[family]]
+        further = [_after_working(case, machine, max(direct[goal], now), t) for t in table[goal]]
+        return tuple(d if to == goal else max(d, further[to]) for to, d in enumerate(direct))
+
+    return {
+        state._replace(families=tuple(set_up_times(state, m) for m in range(len(case.ready))))
+        for state in _following(case, starts, machines, until=now)
+    }
 
 
 def job_ends_of(case, starts, machines):
@@ -96,7 +162,7 @@ def _completions(case, states, now):
 
 def _following(case, starts, machines, until):
     """The states after the operations that start before `until`, in every feasible order."""
-    given = dict(zip(case.operations, zip(starts, machines, strict=True), strict=True))
+    given = dict(zip(case.operations, zip(starts, machines, strict=True), strict=False))
     states = {_empty(case)}
     for time in sorted(start for start in starts if start < until):
         states = {
@@ -113,8 +179,10 @@ def _following(case, starts, machines, until):
 
 def _earliest(case, state, job, machine, least):
     time, before = state.machine_free[machine], state.families[machine]
-    if before is not None and machine in case.changeovers:
-        family = case.families[job][state.steps[job]]
+    family = case.families[job][state.steps[job]]
+    if isinstance(before, tuple):
+        time = before[family]
+    elif before is not None and machine in case.changeovers:
         time = _after_working(case, machine, time, case.changeovers[machine][before][family])
     time = max(time, state.job_free[job], least)
     while _is_down(case, machine, time):

@@ -5,8 +5,8 @@ import os
 
 from .._gantt.chart import ROWS
 from .._model.instance import Instance, shop_of
-from .._results.result import Result, chart_of
-from .._results.write import CHARTS, TABLES, check_output, write
+from .._results.result import Result
+from .._results.write import CHARTS, TABLES, check_output
 from ._messages import say
 
 
@@ -63,7 +63,7 @@ def save_outputs(options: argparse.Namespace, result: Result) -> dict[str, bool]
     saved = {}
     for path in dict.fromkeys(options.output + options.gantt):
         try:
-            write(chart_of(result).with_rows(options.gantt_by), path)
+            result.write(path, by=options.gantt_by)
             saved[path] = True
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", error)

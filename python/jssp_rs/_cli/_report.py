@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from .._model.changes import Changes
 from .._model.objectives import TITLES
 from .._model.schedule import timetable_of
 from .._model.timetable import ScheduledOperation, Timetable
@@ -35,6 +36,8 @@ def as_json(result: Result, *, stats: bool) -> str:
         "warnings": warned,
         "operations": [operation._asdict() for operation in result.schedule.operations()],
     }
+    if result.changes is not None:
+        report["changes"] = _changes_json(result.changes)
     if stats:
         report["stats"] = _stats_json(result.stats)
     return json.dumps(report)
@@ -58,6 +61,13 @@ def _schedule_text(timetable: Timetable) -> str:
     )
     *labels, start, end = ScheduledOperation._fields
     return table([*labels, start.rjust(width), end.rjust(width)], rows)
+
+
+def _changes_json(changes: Changes) -> dict[str, Any]:
+    return vars(changes) | {
+        "moved": [move._asdict() for move in changes.moved],
+        "old_ends": [{"job": job, "end": end} for job, end in changes.old_ends.items()],
+    }
 
 
 def _stats_json(stats: Stats) -> dict[str, Any]:

@@ -42,7 +42,11 @@ _SEARCH: dict[str, dict[str, Any]] = {
     "threads": {"type": int, "metavar": "N", "help": "default: the available cores"},
     "seed": {"type": int, "metavar": "N", "help": "for the random choices (default: 0)"},
     "initial": {"metavar": "SCHEDULE", "help": "start from a saved schedule; never end worse"},
-    "now": {"metavar": "TIME", "help": "re-plan: keep what --initial starts before this time"},
+    "now": {
+        "metavar": "TIME",
+        "help": "re-plan from this time, such as 4:30 or '2026-03-09 06:00': keep what --initial "
+        "starts before it, move as little as can be, and say what changed",
+    },
     "expansions": {"type": int, "metavar": "N", "help": "ordered: extend a sequence in N ways"},
     "direction": {"choices": DIRECTIONS, "help": "dp: mirrored reverses the routes"},
     "without": {

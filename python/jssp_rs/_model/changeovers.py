@@ -19,6 +19,8 @@ class Placed(Protocol):
     @property
     def now(self) -> int: ...
     @property
+    def next_changeovers(self) -> dict[int, tuple[int, int]]: ...
+    @property
     def machines(self) -> Ints: ...
     @property
     def starts(self) -> Ints: ...
@@ -59,8 +61,13 @@ def changeovers_in(timetable: Placed) -> Changeovers:
         # An operation on a machine that cannot do it may have a family that the table lacks.
         known = (before != NONE) & (np.maximum(before, after) < len(table))
         durations[ops[known]] = table[before[known], after[known]]
+    for op, changeover in timetable.next_changeovers.items():
+        free[op], durations[op] = changeover
     starts = next_working(shop.downtime, machines, free)
     ends = after_working(shop.downtime, machines, free, durations)
+    # In the past, an operation that is gone from the shop may have led to a shorter one.
+    is_void = ~is_bound & (ends > timetable.starts)
+    durations[is_void], ends[is_void] = 0, free[is_void]
     return Changeovers(order, previous, free, durations, starts, ends)
 
 

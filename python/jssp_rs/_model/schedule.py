@@ -109,12 +109,15 @@ class BaseSchedule:
             read_only(state["starts"]),
             state["now"],
             None if chosen is None else read_only(chosen),
+            state.get("next_changeovers", {}),
         )
 
 
 def state_of(instance: Instance, timetable: Timetable) -> dict[str, Any]:
     """A schedule as its pickle holds it."""
     state = {"shop": instance, "starts": timetable.starts, "now": timetable.now}
+    if timetable.next_changeovers:
+        state["next_changeovers"] = timetable.next_changeovers
     return state | {"chosen": timetable.machines} if timetable.shop.choices else state
 
 

@@ -1,6 +1,6 @@
 """The data of a schedule: where and when each operation runs, in whole ticks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _core
 from .._util.arrays import Ints, read_only
-from .calendar import after_working
+from .calendar import after_working, worked
 from .changeovers import changeovers_in
 from .objectives import SUMS, TITLES, job_costs
 from .shop import Label, Shop
@@ -39,6 +39,10 @@ class Timetable:
     """The time of re-planning."""
     chosen: Ints | None = None
     """By operation, its machine. It is needed where the shop has a choice."""
+    next_changeovers: dict[int, tuple[int, int]] = field(default_factory=dict)
+    """After re-planning, by a machine's first operation from now on: the time from which its
+    changeover is done, and its duration. Neither follows from the operations that are here.
+    """
 
     def __post_init__(self) -> None:
         if self.shop.scale.start is not None:
@@ -173,9 +177,22 @@ class Timetable:
         return busy
 
     def bottleneck(self) -> str:
-        """The machine with the most work, in words."""
+        """The machine with the most work, in words. With dates, that with the highest load."""
         busy = self.busy()
-        name, most = str(self.shop.machine_labels[int(busy.argmax())]), busy.max()
-        load = most / max(self.makespan, 1)
-        work = f"busy for {self.shop.scale.with_unit(most)}, {load:.0%} of the makespan"
+        if self.shop.scale.start is None:
+            machine = int(busy.argmax())
+            load = busy[machine] / max(self.makespan, 1)
+            work = (
+                f"busy for {self.shop.scale.with_unit(busy[machine])}, {load:.0%} of the makespan"
+            )
+        else:
+            if self.shop.changeovers:
+                np.add.at(busy, self.machines, changeovers_in(self).durations)
+            working = worked(
+                self.shop.downtime, np.arange(len(busy)), np.full_like(busy, self.makespan)
+            )
+            loads = busy / np.maximum(working, 1)
+            machine = int(loads.argmax())
+            work = f"busy for {loads[machine]:.0%} of its working time until the end"
+        name = str(self.shop.machine_labels[machine])
         return f"machine {name} ({work})" if name.isdigit() else f"{name} ({work})"

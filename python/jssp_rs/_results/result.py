@@ -1,19 +1,23 @@
 """What a run returns."""
 
+import os
 import reprlib
 from dataclasses import dataclass
 from typing import Any
 
 from .._gantt.chart import Caption, Chart
 from .._gantt.svg import svg_gantt
+from .._model.changes import Changes
 from .._model.schedule import timetable_of
 from .._model.timetable import Timetable
 from .._model.units import Time
 from .._model.wording import dates_of, span_in_words
 from .._util import html
 from .._util.printable import printable
+from .changes import changes_in_words
 from .schedule import Schedule
 from .stats import Stats
+from .write import write
 
 _MAX_NAMED_JOBS = 3
 _ENDINGS = {
@@ -41,6 +45,8 @@ class Result:
     _lower_bound: int
     """In ticks."""
     _objective_bound: int
+    changes: Changes | None = None
+    """After re-planning with `now`: what moved, and which jobs became late. Otherwise None."""
 
     @property
     def makespan(self) -> Time:
@@ -79,8 +85,15 @@ class Result:
         return 0.0 if self.optimal else (objective - self._objective_bound) / objective
 
     def summary(self) -> str:
-        """A few lines for people, with late jobs and the bottleneck: the machine with most work."""
+        """A few lines for people, with the late jobs and the bottleneck: the fullest machine."""
         return "\n".join(f"{name:<13}{printable(value)}" for name, value in self._facts().items())
+
+    def write(self, path: str | os.PathLike[str], *, by: str = "machine") -> None:
+        """As `Schedule.write`, with the summary in a workbook or a chart, as the command saves it.
+
+        After a re-plan, a workbook also lists the `changes`.
+        """
+        write(chart_of(self).with_rows(by), path, self.changes)
 
     def _facts(self) -> dict[str, str]:
         timetable = timetable_of(self.schedule)
@@ -96,6 +109,7 @@ class Result:
             **_replanning(timetable),
             **self._values(),
             **_late_jobs(timetable),
+            **({} if self.changes is None else changes_in_words(self.changes)),
             "bottleneck": timetable.bottleneck(),
             "time": f"{self.runtime:.3f} s ({_ENDINGS[self.stop_reason]})",
         }
@@ -103,13 +117,17 @@ class Result:
     def _values(self) -> dict[str, str]:
         timetable = timetable_of(self.schedule)
         shop = timetable.shop
-        makespan, bound = map(shop.scale.with_unit, (timetable.makespan, self._lower_bound))
+        makespan, bound = (
+            span_in_words(timetable.makespan, shop.scale),
+            shop.scale.when(self._lower_bound),
+        )
         less = "shorter" if shop.objective == "makespan" else "lower"
         # Never rounded to a zero that would read as a proof.
         unproven = f"not proven optimal; the best is at most {max(self.gap, 1e-4):.2%} {less}"
         verdict = "proven optimal" if self.optimal else unproven
         if shop.objective == "makespan":
-            return {"makespan": f"{makespan} ({verdict})", "lower bound": bound}
+            least = span_in_words(self._lower_bound, shop.scale)
+            return {"makespan": f"{makespan} ({verdict})", "lower bound": least}
         return {
             "objective": f"{timetable.objective_in_words()} ({verdict})",
             "lower bound": shop.objective_scale.with_unit(self._objective_bound),
@@ -152,8 +170,9 @@ def _late_jobs(timetable: Timetable) -> dict[str, str]:
         return {}
     tardiness = timetable.tardiness.tolist()
     late = sorted(filter(tardiness.__getitem__, range(shop.num_jobs)), key=lambda j: -tardiness[j])
+    noun = "job" if shop.scale.start is None else "order"
     named = [
-        f"job {shop.job_labels[job]} by {span_in_words(tardiness[job], shop.scale)}"
+        f"{noun} {shop.job_labels[job]} by {span_in_words(tardiness[job], shop.scale)}"
         for job in late[:_MAX_NAMED_JOBS]
     ]
     if len(late) > len(named):

@@ -8,10 +8,12 @@ from .._gantt.axes import require_matplotlib
 from .._gantt.chart import Chart
 from .._gantt.figure import save_gantt
 from .._gantt.page import page
+from .._model.changes import Changes
 from .._model.shop import Shop
 from .._model.wording import dates_of
 from .._util.atomic import check_writable, replacing
 from ..formats._cells.xlsx_writing import require_room
+from ..formats._schedules.changes import change_pages
 from ..formats._schedules.workbook import write_workbook
 from ..formats._schedules.write import as_csv, as_json
 
@@ -40,8 +42,8 @@ def _format_of(path: str | os.PathLike[str], shop: Shop, suffixes: Collection[st
     return suffix
 
 
-def write(chart: Chart, path: str | os.PathLike[str]) -> None:
-    """Save a chart, or the timetable behind it."""
+def write(chart: Chart, path: str | os.PathLike[str], changes: Changes | None = None) -> None:
+    """Save a chart, or the timetable behind it. Only a workbook lists the `changes`."""
     suffix = _format_of(path, chart.shop, TABLES + CHARTS)
     with replacing(path, rescue=True) as file:
         if suffix == ".csv":
@@ -49,7 +51,8 @@ def write(chart: Chart, path: str | os.PathLike[str]) -> None:
         elif suffix == ".json":
             file.write(as_json(chart.timetable))
         elif suffix == ".xlsx":
-            write_workbook(chart.timetable, file, _facts(chart))
+            more = [] if changes is None else change_pages(chart.timetable, changes)
+            write_workbook(chart.timetable, file, _facts(chart), more)
         elif suffix == ".html":
             file.write(page(chart).encode())
         else:

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from .._model.objectives import TITLES
+from .._model.units import Time, TimeScale
 from .progress import Listener, Progress
 
 if TYPE_CHECKING:
@@ -36,7 +37,9 @@ def _terminal_lacks_size() -> bool:
 
 
 @contextmanager
-def listening(progress: bool | Listener | None, notice: str | None) -> Iterator[Listener | None]:
+def listening(
+    progress: bool | Listener | None, notice: str | None, scale: TimeScale
+) -> Iterator[Listener | None]:
     """What to call with each report, for a solver's `progress` argument.
 
     `notice` is said once, if the run has no proof after a few seconds.
@@ -46,10 +49,12 @@ def listening(progress: bool | Listener | None, notice: str | None) -> Iterator[
     elif not progress:
         yield None if notice is None else _with_notice(lambda _: None, notice, _write_line)
     elif not _can_redraw():
-        yield _with_notice(_Lines(), notice, _write_line)
+        yield _with_notice(_Lines(scale), notice, _write_line)
     else:
         with progress_bar(total=_BAR_STEPS, bar_format="{desc} |{bar}| {elapsed}") as bar:
-            yield _with_notice(_Bar(bar), notice, lambda text: bar.write(text, file=sys.stderr))
+            yield _with_notice(
+                _Bar(bar, scale), notice, lambda text: bar.write(text, file=sys.stderr)
+            )
             # A run may rightly end with a gap, and a notebook paints a short bar red.
             if not sys.stderr.isatty():
                 bar.n = _BAR_STEPS
@@ -87,22 +92,36 @@ def _with_notice(show: Listener, notice: str | None, write: Callable[[str], obje
     return listen
 
 
-def standing(report: Progress) -> str:
+def standing(report: Progress, scale: TimeScale | None = None) -> str:
+    """With dates, a makespan is given as the plan's end, and other times have their unit."""
     name, best, bound = TITLES[report.objective_name], report.objective, report.objective_bound
+    dated = scale if scale and scale.start and report.objective_name != "late_jobs" else None
+    is_end = dated is not None and report.objective_name == "makespan"
+
+    def text(value: Time) -> str:
+        if dated is None:
+            return str(round(value, 3))
+        return (
+            dated.when(round(value * dated.per_unit))
+            if is_end
+            else f"{round(value, 3)} {dated.unit}"
+        )
+
+    name = "end" if is_end else name
     if best is None:
-        return f"{name} -, bound {round(bound, 3)}"
+        return f"{name} -, bound {text(bound)}"
     gap = (best - bound) / best if best else 0
-    return f"{name} {round(best, 3)}, bound {round(bound, 3)}, gap {gap:.2%}"
+    return f"{name} {text(best)}, bound {text(bound)}, gap {gap:.2%}"
 
 
 class _Lines:
     """Gains that come between two reports share a line."""
 
-    def __init__(self) -> None:
-        self._last = ""
+    def __init__(self, scale: TimeScale) -> None:
+        self._scale, self._last = scale, ""
 
     def __call__(self, report: Progress) -> None:
-        line = standing(report)
+        line = standing(report, self._scale)
         if line != self._last and report.objective is not None:
             self._last = line
             _write_line(f"{report.elapsed:7.1f} s  {line} ({report.activity})")
@@ -111,8 +130,8 @@ class _Lines:
 class _Bar:
     """It fills as the gap closes, from the first one reported to none."""
 
-    def __init__(self, bar: "tqdm[NoReturn]") -> None:
-        self._bar = bar
+    def __init__(self, bar: "tqdm[NoReturn]", scale: TimeScale) -> None:
+        self._bar, self._scale = bar, scale
         self._first_gap: float = 0
 
     def __call__(self, report: Progress) -> None:
@@ -123,4 +142,4 @@ class _Bar:
         doing = report.activity
         if doing == "stages" and report.stage:
             doing = f"stage {report.stage}/{report.num_stages}, width {report.width:,}"
-        self._bar.set_description_str(f"{standing(report)} ({doing})")
+        self._bar.set_description_str(f"{standing(report, self._scale)} ({doing})")

@@ -3,8 +3,10 @@
 import os
 import reprlib
 import signal
+import time
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -14,7 +16,7 @@ from .._model.timetable import Timetable
 from .._results.result import Result
 from .._results.schedule import schedule_of
 from .._results.stats import stats_of
-from .._results.verify import AnySchedule, rows_to_verify
+from .._results.verify import AnySchedule
 from .._util.arguments import bad_argument, integer
 from .._util.errors import ClusterError
 from .._util.signals import postponing
@@ -23,7 +25,7 @@ from .display import listening, notice_of_no_limit
 from .initial import initial_timetable
 from .options import Options
 from .progress import Listener, Progress
-from .replan import Replanning, replan
+from .replan import Now, OldPlan, Replanning, SetUp, changes_since, replan, search_options, settled
 from .running import LocalRun, Start
 from .stage import Stage
 
@@ -44,7 +46,8 @@ class Solver:
         instance: What to solve.
         objective: What to minimise: one of `OBJECTIVES`. By default that of the instance, which
             is the makespan unless it states another.
-        beam: The most states that a stage keeps (α). Without it the search is exact. Not for "tabu".
+        beam: The most states that a stage keeps (α). Without it the search is exact. Not
+            for "tabu".
         method: "dp" is the stage loop on time windows, "ordered" the published dynamic program,
             and "tabu" local search alone. "auto" is all the engines together: with `beam` a
             beam search that the others help, and with `direction` or `without` it is "dp".
@@ -57,8 +60,11 @@ class Solver:
         seed: For the random choices. Without a time limit, the same seed and `threads` give the
             same schedule. With a beam, "dp" or "ordered", the threads make no difference.
         initial: A feasible schedule, in any form that `verify` takes. The result is never worse.
-        now: Re-plan from this time. `initial` is then the current schedule, made before the
-            instance was edited: what it starts before `now` stays, and nothing else starts earlier.
+        now: Re-plan from this time: a number, or with dates a `datetime` or text such as
+            "2026-03-09 06:00". `initial` is then the current schedule, made before the instance
+            was edited: what it starts before `now` stays, and nothing else starts earlier. Among
+            equally good schedules, one that moves few operations is taken, and the result's
+            `changes` lists them. That search takes up to a fifth of a time or work limit.
         progress: True for a bar, or for a line at each gain if standard error is no terminal.
             Or a callable that receives a `Progress` about ten times a second and once at the
             end, on the thread that called `run`.
@@ -92,7 +98,7 @@ class Solver:
         threads: int | None = None,
         seed: int = 0,
         initial: "AnySchedule | None" = None,
-        now: float | str | None = None,
+        now: Now | None = None,
         progress: bool | Listener | None = None,
         expansions: int | None = None,
         direction: str = "auto",
@@ -125,8 +131,7 @@ class Solver:
         elif initial is None:
             raise bad_argument("now", "needs the current schedule, as initial")
         else:
-            matched = rows_to_verify(self._shop, initial, now)
-            self._replanning, self._initial = replan(self._shop, matched)
+            self._replanning, self._initial = replan(self._shop, initial, now)
             # The engines solve only the work that is left.
             self._shop = self._initial.shop
             if self._replanning.current.shop is not shop_of(instance):
@@ -172,7 +177,7 @@ class Solver:
             if self._checkpoint is not None:
                 stack.enter_context(postponing(signal.SIGTERM, self.stop))
                 checkpointer = Checkpointer(
-                    self._checkpoint, self._shop, self._options, self._offset
+                    self._checkpoint, self._shop, self._search_options, self._offset
                 )
             run, listener = self._launch(checkpointer, stack)
             try:
@@ -181,7 +186,8 @@ class Solver:
             finally:
                 result = self._finish(run, checkpointer)
             if listener is not None:
-                listener(self._report(run))
+                ends: dict[str, Any] = {"makespan": result.makespan, "objective": result.objective}
+                listener(replace(self._report(run), **ends))
         return result
 
     def stop(self) -> None:
@@ -233,6 +239,12 @@ class Solver:
         """The part of the objective that the engines do not see."""
         return 0 if self._replanning is None else self._replanning.offset
 
+    @property
+    def _search_options(self) -> Options:
+        if self._replanning is None:
+            return self._options
+        return search_options(self._options, self._shop)
+
     def _announce(self, message: str) -> None:
         """Hear what a run resumes from. The command overrides this to print it."""
 
@@ -250,11 +262,11 @@ class Solver:
         self, checkpointer: Checkpointer | None, stack: ExitStack
     ) -> tuple[Run, Listener | None]:
         if checkpointer is None:
-            start = Start(options=self._options, initial=self._initial)
+            start = Start(options=self._search_options, initial=self._initial)
         else:
             start = checkpointer.resume(self._initial, self._announce)
         notice = self._notice() if self._options.ends_only_with_proof else None
-        listener = stack.enter_context(listening(self._progress, notice))
+        listener = stack.enter_context(listening(self._progress, notice, self._shop.scale))
         if self._cluster is None or start.is_proven:
             return LocalRun(self._shop, start), listener
         from .cluster import ClusterRun, connected
@@ -286,8 +298,9 @@ class Solver:
             waits += 1
 
     def _finish(self, run: Run, checkpointer: Checkpointer | None) -> Result:
-        """Keep what a run has reached, however it ends. A second Ctrl-C waits for the last save."""
-        with nullcontext() if checkpointer is None else postponing(signal.SIGINT):
+        """Keep what a run has reached, however it ends. Ctrl-C waits for settling and saving."""
+        is_brief = checkpointer is None and self._replanning is None
+        with nullcontext() if is_brief else postponing(signal.SIGINT, self.stop):
             run.stop()
             # A run that is still going is ending by an exception, which is the one to report.
             with suppress(ClusterError):
@@ -316,14 +329,22 @@ class Solver:
     def _result_of(self, run: Run) -> Result:
         outcome = run.outcome()
         timetable = Timetable.from_core(self._shop, outcome)
-        if self._replanning is not None:
-            timetable = self._replanning.whole(timetable)
+        bound = outcome["objective_bound"] + self._offset
+        runtime, stop_reason, changes = outcome["runtime"], outcome["stop_reason"], None
+        if (replanning := self._replanning) is not None and self._initial is not None:
+            began = time.perf_counter()
+            is_stopped = (lambda: True) if stop_reason == "stopped" else lambda: self._stop_asked
+            rest = settled(replanning, self._initial, timetable, self._options, runtime, is_stopped)
+            timetable, runtime = replanning.whole(rest), runtime + time.perf_counter() - began
+            changes = replanning.old and changes_since(replanning.old, timetable)
+            stop_reason = "optimal" if timetable.objective == bound else stop_reason
         return Result(
             schedule=schedule_of(self._instance, timetable),
             _lower_bound=outcome["lower_bound"],
-            _objective_bound=outcome["objective_bound"] + self._offset,
-            stop_reason=outcome["stop_reason"],
-            runtime=outcome["runtime"],
+            _objective_bound=bound,
+            stop_reason=stop_reason,
+            runtime=runtime,
+            changes=changes,
             stats=stats_of(
                 outcome,
                 timetable.shop,
@@ -353,6 +374,8 @@ class Solver:
                 _is_left=left,
                 _chosen=current.chosen,
                 _offset=self._offset,
+                _old=self._replanning.old and tuple(self._replanning.old),
+                _set_ups={m: tuple(set_up) for m, set_up in self._replanning.set_ups.items()},
             )
         return state
 
@@ -370,7 +393,13 @@ class Solver:
             current = Timetable(
                 shop_of(self._instance), saved["_starts"], saved["_now"], saved.get("_chosen")
             )
-            self._replanning = Replanning(current, saved["_is_left"], saved.get("_offset", 0))
+            self._replanning = Replanning(
+                current,
+                saved["_is_left"],
+                saved.get("_offset", 0),
+                OldPlan(*saved["_old"]) if saved.get("_old") else None,
+                {m: SetUp(*set_up) for m, set_up in saved.get("_set_ups", {}).items()},
+            )
 
     def __repr__(self) -> str:
         options = vars(self._options) | {

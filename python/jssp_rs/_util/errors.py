@@ -2,6 +2,11 @@
 
 import inspect
 import warnings
+from collections.abc import Sequence
+
+from .printable import first_few
+
+_MAX_NAMED = 5
 
 
 class InstanceError(ValueError):
@@ -28,3 +33,9 @@ def warn_of_input(message: str) -> None:
     while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith("jssp_rs."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, InputWarning, stacklevel=level)
+
+
+def warn_of_each(what: str, subjects: Sequence[str]) -> None:
+    """One warning, which names the first few subjects. Without any there is none."""
+    if subjects:
+        warn_of_input(f"{first_few(subjects, _MAX_NAMED, '; ')}: {what}")

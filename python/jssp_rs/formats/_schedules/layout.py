@@ -11,7 +11,8 @@ WORKBOOK_VERSION = 2
 
 SCHEDULE, WORK_LIST, ORDERS, JOBS = "Schedule", "By machine", "Orders", "Jobs"
 LOAD, LATE_ORDERS, LATE_JOBS, ABOUT = "Load", "Late orders", "Late jobs", "About"
-REPORTS = (LOAD, LATE_ORDERS, LATE_JOBS, ABOUT, "Moved", "Order changes")
+MOVED, ORDER_CHANGES = "Moved", "Order changes"
+REPORTS = (LOAD, LATE_ORDERS, LATE_JOBS, ABOUT, MOVED, ORDER_CHANGES)
 """The sheets from which no time is read."""
 
 EXACT_START, REPLANNED = "exact start", "re-planned from"

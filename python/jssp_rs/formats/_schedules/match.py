@@ -98,7 +98,7 @@ def _match(shop: Shop, given: Rows) -> MatchedRows:
     visits = defaultdict(list)
     for op, pair in enumerate(zip(shop.jobs.tolist(), shop.machines.tolist(), strict=True)):
         visits[pair].append(op)
-    job_of, machine_of = _finder(shop.job_labels), _finder(shop.machine_labels)
+    job_of, machine_of = finder(shop.job_labels), finder(shop.machine_labels)
 
     matched = MatchedRows(given.source, given.now, late=given.late)
     groups: dict[tuple[int, int], list[Row]] = defaultdict(list)
@@ -203,7 +203,7 @@ def _step_order(row: Row) -> tuple[int, str]:
     return len(digits), digits
 
 
-def _finder(labels: Sequence[Label]) -> Callable[[str], int]:
+def finder(labels: Sequence[Label]) -> Callable[[str], int]:
     """Finds a name, also as a spreadsheet or a typist changed it. -1 for none, or for several."""
     exact = {str(label): index for index, label in enumerate(labels)}
     loose: dict[str, int] = {}

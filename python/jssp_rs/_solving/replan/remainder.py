@@ -1,0 +1,122 @@
+"""The work that is left at a re-plan, as an instance of its own.
+
+In it, each job is released and each machine is ready when the work that stays lets go of it, and
+none before now. So the engines need to know nothing of re-planning.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..._model.objectives import SUMS
+from ..._model.shop import Shop
+from ..._model.timetable import Timetable
+from ..._results.past import as_it_ran
+from ..._results.verify import AnySchedule, rows_to_verify
+from ..._util.arrays import Mask
+from ..._util.errors import InstanceError
+from ...formats._schedules.times import moment
+from .doubts import require_clear, warn_of_doubts
+from .old_plan import OldPlan, old_plan_of
+from .set_ups import SetUp, next_changeovers, set_ups_at_now
+from .started import Kept, current_order, kept_work
+
+Now: TypeAlias = float | str | datetime
+
+
+@dataclass(frozen=True, eq=False)
+class Replanning:
+    """The way from a schedule of the work that is left to one of all the work."""
+
+    current: Timetable
+    """All the work, in ticks fine enough for now and for the starts that stay."""
+    is_left: Mask
+    offset: int = 0
+    """What the objective of all the work is above that of the work that is left."""
+    old: OldPlan | None = None
+    """Only a solver that an earlier release pickled has none."""
+    set_ups: dict[int, SetUp] = field(default_factory=dict)
+
+    def whole(self, rest: Timetable) -> Timetable:
+        starts, machines = self.current.starts.copy(), self.current.machines.copy()
+        starts[self.is_left], machines[self.is_left] = rest.starts[:-1], rest.machines[:-1]
+        whole = replace(self.current, starts=starts, chosen=machines)
+        return replace(whole, next_changeovers=next_changeovers(whole, self.set_ups))
+
+
+def replan(shop: Shop, initial: AnySchedule, now: Now) -> tuple[Replanning, Timetable]:
+    """Also gives the work that is left, in its current order. Its makespan is that of all."""
+    matched = rows_to_verify(shop, initial, None)
+    # The changeovers of a plan that was itself re-planned began no earlier than its own now.
+    since_planned = moment(now, shop) - matched.now
+    matched.now += since_planned
+    require_clear(matched)
+    shop, matched = as_it_ran(shop, matched)
+    started = {op for op, row in matched.rows.items() if row.start < matched.now}
+    shop = shop.refined([matched.now, *(matched.rows[op].start for op in started)])
+    # A later start that no tick can hold is rounded down.
+    with suppress(InstanceError):
+        shop = shop.refined(row.start for row in matched.rows.values())
+    shop = shop.covering(shop.scale.ticks(matched.now))
+    current = matched.timetable(shop, shop.scale.ticks(matched.now))
+    order = current_order(current, matched)
+    kept = kept_work(current, order, started, matched)
+    warn_of_doubts(current, kept.left, matched)
+    planned_at = current.now - max(0, int(since_planned * shop.scale.per_unit))
+    set_ups = set_ups_at_now(current, order, kept, matched, planned_at)
+    rest = _in_order(_rest(current, kept, set_ups), current, kept.left, order)
+    replanning = Replanning(current, kept.left, 0, old_plan_of(current, matched), set_ups)
+    # Finished jobs, and the flow time up to the new releases, add the same to every schedule.
+    return replace(replanning, offset=replanning.whole(rest).objective - rest.objective), rest
+
+
+def _rest(current: Timetable, kept: Kept, set_ups: dict[int, SetUp]) -> Shop:
+    shop, left = current.shop, kept.left
+    lengths = np.bincount(shop.jobs[left], minlength=shop.num_jobs)
+    releases = np.maximum(np.maximum(shop.releases, kept.job_free), current.now)
+    ready = np.maximum(np.maximum(shop.ready, kept.machine_free), current.now)
+    # The state of a machine at now is one more family, to which nothing changes.
+    tables = {m: np.pad(shop.changeovers[m], (0, 1)) for m in set_ups}
+    for machine, table in tables.items():
+        table[-1, :-1] = set_ups[machine].remaining
+
+    # One more job, on a machine of its own, ends when the work that stays does.
+    end = max(kept.job_free)
+    length = min(end, 1)
+    numbers = np.cumsum(left) - 1
+    goal: dict[str, Any] = {"objective": shop.objective}
+    if shop.objective != "makespan" and shop.due is not None:
+        # It is as late as the latest job that has finished, and counts in no sum.
+        goal["due"] = [*shop.due, end - int(current.tardiness[lengths == 0].max(initial=0))]
+    if shop.objective in SUMS:
+        goal["weights"] = [*(shop.weights or [1] * shop.num_jobs), 0]
+    return Shop(
+        machines=np.append(shop.machines[left], shop.num_machines),
+        durations=np.append(shop.durations[left], length),
+        lengths=np.append(lengths, 1),
+        releases=np.append(releases, end - length),
+        ready=np.append(ready, 0),
+        scale=shop.scale,
+        choices={int(numbers[op]): modes for op, modes in shop.choices.items() if left[op]},
+        lags=None if shop.lags is None else np.append(shop.lags[left], 0),
+        families=None if shop.families is None else np.append(shop.families[left], 0),
+        changeovers=tables,
+        start_families={machine: len(table) - 1 for machine, table in tables.items()},
+        downtime=shop.stoppages,
+        shifts=shop.shifts,
+        **goal,
+    )
+
+
+def _in_order(rest: Shop, current: Timetable, left: Mask, order: list[int]) -> Timetable:
+    numbers = np.cumsum(left) - 1
+    sequence = np.append(numbers[order][left[order]], rest.num_operations - 1)
+    machines = np.append(current.machines[left], rest.machines[-1])
+    if rest.unclassic_parts:
+        return Timetable.in_order(rest, sequence, machines)
+    starts = np.empty_like(sequence)
+    starts[sequence] = rest.core.starts_of(sequence)
+    return Timetable(rest, starts, chosen=machines)

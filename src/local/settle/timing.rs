@@ -1,0 +1,66 @@
+//! Start times near the old ones for a whole schedule, whose machines and orders stay.
+
+use super::distance::Slot;
+use crate::model::{Shop, ShopFrontier, ShopSchedule, Time};
+
+/// The schedule of a sequence of modes in which no operation starts before its `hold`.
+pub(super) fn held(shop: &Shop, sequence: Vec<usize>, hold: impl Fn(usize) -> Time) -> ShopSchedule {
+    let count = shop.op_count();
+    let (mut modes, mut starts, mut ends) = (vec![0; count], vec![0; count], vec![0; count]);
+    let mut frontier = ShopFrontier::new(shop);
+    for &mode in &sequence {
+        let op = shop.op(mode);
+        let job_free = &mut frontier.job_free[shop.job(op)];
+        *job_free = hold(op).max(*job_free);
+        (modes[op], (starts[op], ends[op])) = (mode, frontier.append(mode));
+    }
+    let (mut makespan, mut objective) = (0, 0);
+    for (job, &end) in frontier.job_free.iter().enumerate().filter(|&(job, _)| !shop.route(job).is_empty()) {
+        makespan = end.max(makespan);
+        objective = shop.objective().combine(objective, shop.job_cost(job, end));
+    }
+    ShopSchedule { sequence, modes, starts, ends, makespan, objective }
+}
+
+/// By operation, the latest start with which the objective stays within `cap`, and no operation
+/// starts after its `limit`. In a sum, each job keeps the cost that it has.
+pub(super) fn latest_starts(
+    shop: &Shop,
+    schedule: &ShopSchedule,
+    cap: Time,
+    limit: impl Fn(usize) -> Time,
+) -> Vec<Time> {
+    let mut latest = schedule.starts.clone();
+    let mut next_on: Vec<Option<usize>> = vec![None; shop.machine_count()];
+    for &mode in schedule.sequence.iter().rev() {
+        let (op, machine) = (shop.op(mode), shop.machine(mode));
+        let (job, calendar) = (shop.job(op), shop.calendar(machine));
+        let job_needs = shop.next_in_job(op).map_or_else(|| deadline(shop, schedule, job, cap), |next| latest[next]);
+        let mut end = job_needs - shop.lag(op);
+        if let Some(next) = next_on[machine].replace(op) {
+            let changeover = shop.changeover(machine, Some(shop.family(op)), shop.family(next));
+            end = end.min(calendar.start_at(calendar.worked(latest[next]) - changeover));
+        }
+        let start = calendar.latest_start(end, shop.duration(mode)).min(calendar.latest_start(limit(op), 0));
+        latest[op] = start.max(schedule.starts[op]);
+    }
+    latest
+}
+
+/// Far enough for any start, and near enough for sums of times.
+pub(super) const NEVER: Time = Time::MAX / 2;
+
+fn deadline(shop: &Shop, schedule: &ShopSchedule, job: usize, cap: Time) -> Time {
+    let last = shop.route(job).end - 1;
+    let end = schedule.ends[last] + shop.lag(last);
+    let cost = if shop.objective().is_sum() { shop.job_cost(job, end) } else { cap };
+    // A plan with idle time may reach past the horizon, at which `latest_end` stops.
+    if shop.job_cost(job, NEVER) <= cost { NEVER } else { shop.latest_end(job, cost).unwrap_or(end).max(end) }
+}
+
+/// Delays what is early towards its old start, as far as it can go without delaying anything else past its own.
+pub(super) fn delayed(shop: &Shop, old: &[Option<Slot>], schedule: ShopSchedule, cap: Time) -> ShopSchedule {
+    let limit = |op: usize| old[op].map_or(0, |old| old.start).max(schedule.starts[op]);
+    let latest = latest_starts(shop, &schedule, cap, limit);
+    held(shop, schedule.sequence, |op| latest[op])
+}
