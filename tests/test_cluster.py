@@ -380,7 +380,7 @@ def test_ctrl_c_keeps_a_sweeps_rows_and_frees_the_workers(cluster, tmp_path):
 
 def test_the_command_on_a_local_cluster(command):
     before = set(psutil.Process().children(recursive=True))
-    done = command("solve", "ft10", "--cluster", "local", "--json")
+    done = command("solve", "ft10", "--cluster", "local", "--time-limit", 100, "--json")
     assert (done.status, done.err) == (0, "")
     answer = json.loads(done.out)
     assert (answer["makespan"], answer["optimal"]) == (930, True)
