@@ -43,13 +43,16 @@ class PassData(TypedDict):
     phase_seconds: dict[str, NDArray[np.float64]]
 
 @type_check_only
-class OutcomeData(TypedDict):
+class IncumbentData(TypedDict):
     starts: _Ints
     machines: _Ints
     makespan: int
     lower_bound: int  # on the makespan, whatever the objective is
     objective: int
     objective_bound: int
+
+@type_check_only
+class OutcomeData(IncumbentData):
     stop_reason: str  # "optimal" speaks of the objective
     runtime: float
     peak_memory: int  # bytes, as counted against the memory limit
@@ -171,13 +174,7 @@ class OpenWork:
         """
 
 @type_check_only
-class SnapshotData(TypedDict):
-    starts: _Ints
-    machines: _Ints
-    makespan: int
-    lower_bound: int
-    objective: int
-    objective_bound: int
+class SnapshotData(IncumbentData):
     open_work: OpenWork | None  # None for "tabu", and before the search for a proof has begun
 
 @final

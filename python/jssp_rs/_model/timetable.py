@@ -52,7 +52,7 @@ class Timetable:
                 del vars(self)["ends"]
 
     @classmethod
-    def from_core(cls, shop: Shop, data: "_core.OutcomeData | _core.SnapshotData") -> "Timetable":
+    def from_core(cls, shop: Shop, data: "_core.IncumbentData") -> "Timetable":
         """`shop` is the one that the core was given."""
         return cls.from_engine(shop, data["starts"], data["machines"] if shop.choices else None)
 

@@ -1,7 +1,6 @@
 """The best schedule and bounds that any task has reported, and the record of the run."""
 
 from collections import Counter
-from typing import TypedDict
 
 from ... import _core
 from ..._model.feasibility import require_feasible
@@ -9,19 +8,7 @@ from ..._model.objectives import TITLES
 from ..._model.schedule import chosen_machines
 from ..._model.shop import Shop
 from ..._model.timetable import Timetable
-from ..._util.arrays import Ints
 from ..._util.errors import ClusterError, InstanceError
-
-
-class _Standing(TypedDict):
-    """What a snapshot and an outcome have in common."""
-
-    starts: Ints
-    machines: Ints
-    makespan: int
-    lower_bound: int
-    objective: int
-    objective_bound: int
 
 
 class Incumbent:
@@ -64,12 +51,12 @@ class Incumbent:
         self._peak_memory = max(self._peak_memory, outcome["peak_memory"])
 
     def snapshot(self, open_work: "_core.OpenWork | None") -> "_core.SnapshotData":
-        return {**self._standing(), "open_work": open_work}
+        return {**self._data(), "open_work": open_work}
 
     def outcome(self, reason: str, runtime: float) -> "_core.OutcomeData":
         """The result as it stands. `reason` applies unless it is optimal."""
         return {
-            **self._standing(),
+            **self._data(),
             "stop_reason": "optimal" if self.is_closed else reason,
             "runtime": runtime,
             "peak_memory": self._peak_memory,
@@ -80,7 +67,7 @@ class Incumbent:
             "activity_work": dict(self._activity_work),
         }
 
-    def _standing(self) -> _Standing:
+    def _data(self) -> "_core.IncumbentData":
         return {
             "starts": self.best.starts,
             "machines": self.best.machines,
