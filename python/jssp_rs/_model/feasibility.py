@@ -9,7 +9,6 @@ import numpy as np
 
 from .._util.arrays import INT64_MAX, Ints, Mask
 from .._util.errors import InstanceError
-from .calendar import next_working
 from .changeovers import NONE, changeovers_in
 from .shop import Shop
 from .timetable import Timetable
@@ -70,7 +69,7 @@ def violations(timetable: Timetable, given: Mask | None = None) -> Iterator[Viol
         else:
             yield broken("lag", second, "the lag after the step that precedes it ends", free[first])
     if shop.downtime:
-        working = next_working(shop.downtime, timetable.machines, starts)
+        working = timetable.working_starts
         for op in ops[starts[ops] < working[ops]]:
             machine = shop.machine_labels[timetable.machines[op]]
             yield broken("downtime", op, f"the downtime of machine {machine} ends", working[op])

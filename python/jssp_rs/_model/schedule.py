@@ -110,14 +110,16 @@ class BaseSchedule:
             state["now"],
             None if chosen is None else read_only(chosen),
             state.get("next_changeovers", {}),
+            state.get("past_ends", {}),
         )
 
 
 def state_of(instance: Instance, timetable: Timetable) -> dict[str, Any]:
     """A schedule as its pickle holds it."""
     state = {"shop": instance, "starts": timetable.starts, "now": timetable.now}
-    if timetable.next_changeovers:
-        state["next_changeovers"] = timetable.next_changeovers
+    for part in "next_changeovers", "past_ends":
+        if value := getattr(timetable, part):
+            state[part] = value
     return state | {"chosen": timetable.machines} if timetable.shop.choices else state
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _core
 from .._util.arrays import Ints, read_only
-from .calendar import after_working, worked
+from .calendar import after_working, next_working, worked
 from .changeovers import changeovers_in
 from .objectives import SUMS, TITLES, job_costs
 from .shop import Label, Shop
@@ -43,6 +43,8 @@ class Timetable:
     """After re-planning, by a machine's first operation from now on: the time from which its
     changeover is done, and its duration. Neither follows from the operations that are here.
     """
+    past_ends: dict[int, int] = field(default_factory=dict)
+    """After re-planning, by operation that started under other shifts than today's: its end."""
 
     def __post_init__(self) -> None:
         if self.shop.scale.start is not None:
@@ -95,8 +97,21 @@ class Timetable:
 
     @cached_property
     def ends(self) -> Ints:
-        downtime = self.shop.downtime
-        return read_only(after_working(downtime, self.machines, self.starts, self.durations))
+        ends = after_working(self.shop.downtime, self.machines, self.starts, self.durations)
+        ends[list(self.past_ends)] = list(self.past_ends.values())
+        return read_only(ends)
+
+    @property
+    def working_starts(self) -> Ints:
+        """By operation, its start, or the end of the downtime that this falls in."""
+        starts, past = (
+            next_working(self.shop.downtime, self.machines, self.starts),
+            list(self.past_ends),
+        )
+        if past:
+            starts = starts.copy()
+            starts[past] = self.starts[past]
+        return starts
 
     @property
     def job_free(self) -> Ints:

@@ -1,50 +1,52 @@
 """What was done before a re-plan is as it was done, whatever a dated instance says of it today.
 
-An edit of a quantity or a routing speaks of the work that is to come. Without dates, an edited
-duration is how a user says that an operation has taken longer, so nothing here applies.
+An edit of a quantity, a routing, the shifts or the start speaks of the work that is to come.
+Without dates, an edited duration is how a user says that an operation has taken longer, so nothing
+here applies.
 """
 
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
+from .._model.calendar import next_working, worked
 from .._model.shop import Shop
 from .._util.errors import warn_of_each
 from ..formats._schedules.match import MatchedRows, finder
 from ..formats._schedules.rows import Row
 
 
-def as_it_ran(shop: Shop, matched: MatchedRows) -> tuple[Shop, MatchedRows]:
-    """Started operations keep their machines and the waits before them, finished ones their
-    durations too.
-    """
-    if shop.scale.start is None or not matched.now:
-        return shop, matched
-    now, machine_of = matched.now, finder(shop.machine_labels)
-    back = {
-        op: row
-        for op, row in displaced_rows(shop, matched).items()
-        if row.start < now and row.duration is not None and machine_of(row.machine) >= 0
-    }
-    if back:
-        rows = set(back.values())
-        matched = replace(
-            matched,
-            rows=matched.rows | back,
-            unknown=[row for row in matched.unknown if row not in rows],
-            surplus=[row for row in matched.surplus if row not in rows],
-            chosen=matched.chosen | {op: machine_of(row.machine) for op, row in back.items()},
+class Past(NamedTuple):
+    """An instance and the rows of a plan, made to agree on the work that has started."""
+
+    shop: Shop
+    matched: MatchedRows
+    overruled: list[int]
+    """The operations whose duration, machine or end is the plan's, and not the instance's."""
+
+    def warn(self) -> None:
+        warn_of_each(
+            f"taken to have run as in {self.matched.source}, although the instance now has "
+            "another duration, machine or working time for it",
+            list(map(self.shop.place, self.overruled)),
         )
-    durations: dict[int, Fraction] = {}
-    for op, row in matched.rows.items():
-        if row.duration is not None and row.duration >= 0 and row.start < now:
-            is_finished = row.end is not None and row.end <= now
-            if op in back or (is_finished and row.duration != _duration(shop, matched, op)):
-                durations[op] = row.duration
-    warn_of_each(
-        f"taken to have run as in {matched.source}, although the instance now has another "
-        "duration or machine; work that is to be done again needs an order of its own",
-        [shop.place(op) for op in sorted(durations)],
-    )
+
+
+def as_it_ran(shop: Shop, matched: MatchedRows) -> Past:
+    """Started operations keep their starts, their machines and the waits before them. Finished
+    ones keep their durations and ends too.
+    """
+    if shop.scale.start is None or not matched.is_replanned or not matched.rows:
+        return Past(shop, matched, [])
+    shop, matched, own_start = _from_first_start(shop, matched)
+    matched, restored = _with_lost_machines(shop, matched)
+    durations = {
+        op: row.duration
+        for op, row in matched.rows.items()
+        if row.duration is not None and row.duration >= 0 and row.start < matched.now
+        if op in restored
+        or (_is_finished(row, matched) and row.duration != _duration(shop, matched, op))
+    }
     if durations:
         shop = shop.refined(durations.values())
         modes = {
@@ -52,7 +54,100 @@ def as_it_ran(shop: Shop, matched: MatchedRows) -> tuple[Shop, MatchedRows]:
             for op, time in durations.items()
         }
         shop = shop.changed(choices=shop.choices | modes)
-    return _with_past_lags(shop, matched), matched
+    matched = replace(matched, past_ends=_past_ends(shop, matched, own_start))
+    shop = shop.refined(matched.past_ends.values())
+    return Past(_with_past_lags(shop, matched), matched, sorted({*durations, *matched.past_ends}))
+
+
+def _is_finished(row: Row, matched: MatchedRows) -> bool:
+    return row.end is not None and row.start <= row.end <= matched.now
+
+
+def _from_first_start(shop: Shop, matched: MatchedRows) -> tuple[Shop, MatchedRows, Fraction]:
+    """If the instance's start has been moved past work that has begun, time is counted from the
+    first of that work. Also gives the time at which the instance's own start then lies.
+    """
+    stray = matched.unknown + matched.surplus
+    lead = -min(row.start for row in [*matched.rows.values(), *stray])
+    if lead <= 0:
+        return shop, matched, Fraction(0)
+    shop = shop.refined([lead])
+    scale, ticks = shop.scale, shop.scale.ticks(lead)
+    releases = shop.releases + ticks
+    for op, row in matched.rows.items():
+        if not shop.releases[job := shop.jobs[op]]:
+            releases[job] = min(releases[job], int((row.start + lead) * scale.per_unit))
+    earlier = shop.changed(
+        scale=replace(scale, start=scale.moment(-ticks)),
+        releases=releases,
+        ready=shop.ready + ticks * (shop.ready > 0),
+        due=shop.due and [None if due is None else due + ticks for due in shop.due],
+        downtime={machine: spans + ticks for machine, spans in shop.stoppages.items()},
+        shifts={machine: spans + ticks for machine, spans in shop.shifts.items()},
+    )
+
+    def later(row: Row) -> Row:
+        return row._replace(start=row.start + lead, end=None if row.end is None else row.end + lead)
+
+    counted = replace(
+        matched,
+        now=matched.now + lead,
+        rows={op: later(row) for op, row in matched.rows.items()},
+        unknown=list(map(later, matched.unknown)),
+        surplus=list(map(later, matched.surplus)),
+        doubtful=list(map(later, matched.doubtful)),
+    )
+    return earlier, counted, lead
+
+
+def _with_lost_machines(shop: Shop, matched: MatchedRows) -> tuple[MatchedRows, set[int]]:
+    """Also gives the operations that started on a machine which their step no longer offers."""
+    machine_of = finder(shop.machine_labels)
+    back = {
+        op: row
+        for op, row in displaced_rows(shop, matched).items()
+        if row.start < matched.now and row.duration is not None and machine_of(row.machine) >= 0
+    }
+    rows = set(back.values())
+    restored = replace(
+        matched,
+        rows=matched.rows | back,
+        unknown=[row for row in matched.unknown if row not in rows],
+        surplus=[row for row in matched.surplus if row not in rows],
+        chosen=matched.chosen | {op: machine_of(row.machine) for op, row in back.items()},
+    )
+    return restored, set(back)
+
+
+def _past_ends(shop: Shop, matched: MatchedRows, own_start: Fraction) -> dict[int, Fraction]:
+    """By started operation that today's shifts do not explain, its end.
+
+    A stoppage that lengthens one is not overruled: it is how a user says that work was held up.
+    """
+    timetable = matched.timetable(shop)
+    shop, machines, starts = timetable.shop, timetable.machines, timetable.starts
+    is_off = next_working(shop.downtime, machines, starts) > starts
+    is_off &= next_working(shop.stoppages, machines, starts) == starts
+    until = timetable.ends.clip(max=int(matched.now * shop.scale.per_unit))
+    lost_before, lost_until = (at - worked(shop.stoppages, machines, at) for at in (starts, until))
+    is_stopped = lost_until > lost_before
+    found = {}
+    for op, row in matched.rows.items():
+        if not 0 <= row.start < matched.now or row.end is None or row.end < row.start:
+            continue
+        end = shop.scale.exact(timetable.ends[op])
+        is_same = end == row.end or abs(end - row.end) < row.slack
+        if _is_finished(row, matched):
+            if not is_same and (end < row.end or not is_stopped[op]):
+                found[op] = row.end
+        elif not is_same and end < row.end and row.duration == _duration(shop, matched, op):
+            # It has paused over time off that is no longer listed, or is now given overtime.
+            is_past_edited = end <= matched.now or row.start < own_start
+            if is_past_edited:
+                found[op] = row.end
+        if is_off[op]:
+            found.setdefault(op, end)
+    return found
 
 
 def _machine(shop: Shop, matched: MatchedRows, op: int) -> int:

@@ -22,6 +22,7 @@ from ..formats._libraries.foreign import foreign_schedule
 from ..formats._schedules.match import MatchedRows, matched_rows
 from ..formats._schedules.rows import Row
 from ..formats._schedules.times import moment
+from .past import as_it_ran
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,6 +49,7 @@ def verify(
             choice.
         now: For a re-planned schedule: release and ready times do not bind what started before
             this time or date. A `Schedule`, our JSON and our plans with dates bring their own.
+            With dates, work that had finished by then is taken to have run as the schedule says.
         ignore: Columns, sheets or rows to leave out without a warning, as for `read`.
 
     Raises:
@@ -73,11 +75,13 @@ def rows_to_verify(
         schedule, machines = starts, foreign[1]
     matched = matched_rows(shop, schedule, machines, ignore)
     if now is not None:
-        matched.now = moment(now, shop)
+        matched.now, matched.is_replanned = moment(now, shop), True
     return matched
 
 
 def violations_in(shop: Shop, matched: MatchedRows) -> Iterator[Violation]:
+    shop, matched, _ = past = as_it_ran(shop, matched)
+    past.warn()
     timetable = _timetable(shop, matched)
     return chain(
         _mismatches(shop, matched), _wrong_ends(timetable, matched), _clashes(timetable, matched)
@@ -86,6 +90,7 @@ def violations_in(shop: Shop, matched: MatchedRows) -> Iterator[Violation]:
 
 def timetable_in(shop: Shop, matched: MatchedRows) -> Timetable:
     """The timetable of the rows' start times, in ticks as fine as they need. Ends are not read."""
+    shop, matched, _ = as_it_ran(shop, matched)
     timetable = _timetable(shop, matched)
     for violation in chain(_mismatches(shop, matched), _clashes(timetable, matched)):
         raise InstanceError(f"{matched.source} is not feasible: {violation}")

@@ -24,7 +24,7 @@ def initial_timetable(instance: Instance, initial: Any) -> Timetable:
     is_whole = isinstance(initial, np.ndarray) and initial.dtype.kind == "i"
     if is_whole and instance.ticks_per_unit == 1:
         return timetable_of(Schedule(instance, initial, machines))
-    matched = rows_to_verify(shop, initial, 0, machines)
+    matched = replace(rows_to_verify(shop, initial, 0, machines), is_replanned=False)
     try:
         timetable_in(shop, matched)
     except InstanceError as error:

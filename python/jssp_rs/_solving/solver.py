@@ -374,6 +374,7 @@ class Solver:
                 _is_left=left,
                 _chosen=current.chosen,
                 _offset=self._offset,
+                _past_ends=current.past_ends,
                 _old=self._replanning.old and tuple(self._replanning.old),
                 _set_ups={m: tuple(set_up) for m, set_up in self._replanning.set_ups.items()},
             )
@@ -391,7 +392,11 @@ class Solver:
         if state["_replanning"] is not None:
             saved = vars(state["_replanning"])
             current = Timetable(
-                shop_of(self._instance), saved["_starts"], saved["_now"], saved.get("_chosen")
+                shop_of(self._instance),
+                saved["_starts"],
+                saved["_now"],
+                saved.get("_chosen"),
+                past_ends=saved.get("_past_ends", {}),
             )
             self._replanning = Replanning(
                 current,

@@ -61,6 +61,9 @@ def _renamed(shop: Shop, matched: MatchedRows, now: Fraction) -> list[str]:
         rows_of[row.job].append(row)
     kept = {row.job for row in matched.rows.values()}
     gone = {job: rows for job, rows in rows_of.items() if rows[0].start < now and job not in kept}
+    if shop.scale.start is not None:
+        # A planner deletes finished orders, and gets new ones for the same products.
+        gone = {job: rows for job, rows in gone.items() if (rows[-1].end or now + 1) > now}
     has_rows = set(shop.jobs[list(matched.rows)].tolist())
     found = []
     for job in (job for job in range(shop.num_jobs) if gone and job not in has_rows):

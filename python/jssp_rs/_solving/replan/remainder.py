@@ -52,9 +52,10 @@ def replan(shop: Shop, initial: AnySchedule, now: Now) -> tuple[Replanning, Time
     matched = rows_to_verify(shop, initial, None)
     # The changeovers of a plan that was itself re-planned began no earlier than its own now.
     since_planned = moment(now, shop) - matched.now
-    matched.now += since_planned
+    matched.now, matched.is_replanned = matched.now + since_planned, True
     require_clear(matched)
-    shop, matched = as_it_ran(shop, matched)
+    shop, matched, _ = past = as_it_ran(shop, matched)
+    past.warn()
     started = {op for op, row in matched.rows.items() if row.start < matched.now}
     shop = shop.refined([matched.now, *(matched.rows[op].start for op in started)])
     # A later start that no tick can hold is rounded down.

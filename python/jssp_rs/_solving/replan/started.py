@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.calendar import next_working, worked
+from ..._model.calendar import worked
 from ..._model.changeovers import order_of
 from ..._model.shop import Shop
 from ..._model.timetable import Timetable
@@ -29,7 +29,7 @@ def kept_work(
     """An operation stays if it could have started as planned after those that stay before it."""
     shop, machines, starts = current.shop, current.machines, current.starts
     ends, job_free = current.ends, current.job_free
-    is_working = next_working(shop.downtime, machines, starts) == starts
+    is_working = current.working_starts == starts
     worked_before, worked_after = (worked(shop.downtime, machines, at) for at in (starts, ends))
     left = np.ones(shop.num_operations, dtype=np.bool_)
     kept = Kept(left, [0] * shop.num_jobs, [0] * shop.num_machines, dict(shop.start_families))

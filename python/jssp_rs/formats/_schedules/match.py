@@ -50,6 +50,10 @@ class MatchedRows:
     """By operation, its machine, where that may be another than the shop's `machines` has."""
     late: set[str] | None = None
     """The jobs that the source calls late, if it says."""
+    is_replanned: bool = False
+    """Whether `now` was given or recorded. It may be 0 all the same."""
+    past_ends: dict[int, Fraction] = field(default_factory=dict)
+    """As `Timetable.past_ends`."""
 
     def timetable(self, shop: Shop, now: int = 0) -> Timetable:
         """The starts are rounded down to ticks, and are 0 where there is no row."""
@@ -61,7 +65,8 @@ class MatchedRows:
             starts[op] = ticks
         machines = shop.machines.copy()
         machines[list(self.chosen)] = list(self.chosen.values())
-        return Timetable(shop, starts, now, machines if self.chosen else None)
+        ends = {op: shop.scale.ticks(end) for op, end in self.past_ends.items()}
+        return Timetable(shop, starts, now, machines if self.chosen else None, past_ends=ends)
 
 
 @without_collecting()
@@ -100,7 +105,8 @@ def _match(shop: Shop, given: Rows) -> MatchedRows:
         visits[pair].append(op)
     job_of, machine_of = finder(shop.job_labels), finder(shop.machine_labels)
 
-    matched = MatchedRows(given.source, given.now, late=given.late)
+    matched = MatchedRows(given.source, given.now or Fraction(0), late=given.late)
+    matched.is_replanned = given.now is not None
     groups: dict[tuple[int, int], list[Row]] = defaultdict(list)
     with_choice: dict[int, list[_Placed]] = {int(shop.jobs[op]): [] for op in shop.choices}
     for row in given.rows:

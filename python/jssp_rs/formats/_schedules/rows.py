@@ -36,7 +36,7 @@ __all__ = ["Row", "Rows", "ScheduleFile", "rows_of_file", "rows_of_frame", "rows
 class Rows:
     source: str
     rows: list[Row]
-    now: Fraction = Fraction(0)
+    now: Fraction | None = None
     """The time of re-planning, where the source records it."""
     late: set[str] | None = None
     """The jobs that it calls late, if it says."""
@@ -77,12 +77,14 @@ def rows_of_schedule(timetable: Timetable, shop: Shop) -> Rows:
     late = None
     if timetable.shop.due is not None:
         late = set(map(str, compress(timetable.shop.job_labels, timetable.tardiness.tolist())))
-    return Rows("the schedule", *_counted_from(scale.start, rows, exact(timetable.now), shop), late)
+    return Rows(
+        "the schedule", *_counted_from(scale.start, rows, exact(timetable.now) or None, shop), late
+    )
 
 
 def _counted_from(
-    start: datetime | None, rows: list[Row], now: Fraction, shop: Shop
-) -> tuple[list[Row], Fraction]:
+    start: datetime | None, rows: list[Row], now: Fraction | None, shop: Shop
+) -> tuple[list[Row], Fraction | None]:
     """Times that count from some start, at the same dates counted from the instance's."""
     if start is None or shop.scale.start in (None, start):
         return rows, now
@@ -91,7 +93,7 @@ def _counted_from(
         row._replace(start=row.start + shift, end=None if row.end is None else row.end + shift)
         for row in rows
     ]
-    return moved, now and now + shift
+    return moved, None if now is None else now + shift
 
 
 def rows_of_frame(frame: Any, shop: Shop, ignore: Any) -> Rows:
@@ -128,7 +130,7 @@ def _code_page(data: bytes, shop: Shop) -> str | None:
     return None if is_default or is_unicode(data) else encoding
 
 
-def _of_json(text: str, request: ScheduleRequest, shop: Shop) -> tuple[list[Row], Fraction]:
+def _of_json(text: str, request: ScheduleRequest, shop: Shop) -> tuple[list[Row], Fraction | None]:
     try:
         data = json.loads(text, parse_float=str, parse_int=str)
     except json.JSONDecodeError as error:
@@ -149,7 +151,7 @@ def _of_json(text: str, request: ScheduleRequest, shop: Shop) -> tuple[list[Row]
         if not isinstance(record, dict):
             raise PlacedError(f"operations[{index}]", "expected an object")
     unit = str(data.get("time_unit") or "")
-    (now,) = cell_times([str(data.get("now") or 0)], lambda _: '"now"', shop, [unit])
+    now = cell_times([str(data.get("now") or 0)], lambda _: '"now"', shop, [unit])[0] or None
     if not records:
         return [], now
     # A field that every object lacks is missed in the first.

@@ -52,8 +52,8 @@ class Row(NamedTuple):
 
 def rows_under(
     header: Header | None, request: Request, shop: Shop, unit: str = ""
-) -> tuple[list[Row], Fraction]:
-    """Also gives the time of re-planning, or 0. `unit` is that of the columns which state none."""
+) -> tuple[list[Row], Fraction | None]:
+    """Also gives any time of re-planning. `unit` is that of the columns which state none."""
     table = _schedule_table(header, request, shop)
     own = {layout.plain_title(one.heading.title): one for one in table.unused}
     names = layout.EXACT_START, layout.REPLANNED, layout.FAMILY, *layout.CHANGEOVER
@@ -63,7 +63,7 @@ def rows_under(
     places = [f"{before}{line}{after}" for line in table.lines.tolist()]
     labels = (table[role].cells() for role in ("job", "step", "machine"))
     starts, ends = _times(table, shop, unit)
-    slack, now = Fraction(0), Fraction(0)
+    slack, now = Fraction(0), None
     if shop.scale.start and layout.EXACT_START in own:
         starts, slack = _exact_starts(starts, ends, own[layout.EXACT_START].cells, shop.scale)
     if shop.scale.start and layout.REPLANNED in own:
@@ -91,13 +91,13 @@ def _exact_starts(
     return list(map(settled, starts, texts.cells())), second if has_seconds else minute
 
 
-def _replanned(table: Table, column: Field, scale: TimeScale) -> Fraction:
+def _replanned(table: Table, column: Field, scale: TimeScale) -> Fraction | None:
     times = [exact_time_in(text, scale) for text in column.cells.used()]
     if None in times:
         finding = f"the column {column.name} has been changed, and is not read; give --now"
         table.request.warn_of(finding, column.label)
-        return Fraction(0)
-    return max(filter(None, times), default=Fraction(0))
+        return None
+    return max((time for time in times if time is not None), default=None)
 
 
 def _durations(table: Table, column: Field | None, shop: Shop, unit: str) -> Iterable[Any]:

@@ -93,6 +93,10 @@ def moment(now: object, shop: Shop) -> Fraction:
         raise TypeError(f"now must be {kinds}, not {reprlib.repr(now)}")
     if isinstance(now, date) or (isinstance(now, str) and _is_date(now.strip())):
         return _dated_moment(now, shop)
+    if shop.scale.start is not None and isinstance(now, str) and ":" in now:
+        # It looks like a time of day, and would be read as hours from the start.
+        example = shop.scale.start.strftime("%Y-%m-%d %H:%M")
+        raise bad_argument("now", f"needs a date too, such as '{example}', not {reprlib.repr(now)}")
     try:
         if isinstance(now, str):
             (time,) = cell_times([now.strip()], lambda _: "", shop, [None])
