@@ -122,3 +122,37 @@ def test_a_notebook_shows_dates_and_names_stay_text():
         "After a changeover to white, of 1 h",
         "The order is due on Fri 2026-03-27, and is 2 d 11 h late",
     ] in [title.text.splitlines() for title in page.iterfind(".//{*}title")]
+
+
+def test_a_notebook_has_a_second_chart_with_a_row_for_each_order():
+    page = ElementTree.fromstring(dated_schedule()._repr_html_())
+    assert page.find("details/summary").text == "By order"
+    chart = page.find("details/{*}svg")
+    rows = [text.text for text in chart.iterfind("{*}text[@text-anchor='end']")]
+    assert rows == ["SO-1", "! SO-2", "SO-3"]
+    bars = {bar[0].text.partition(":")[0]: bar.attrib for bar in chart.iterfind("{*}rect")}
+    sawn, painted, other = (
+        bars[f"order SO-{at}"] for at in ("1, step 0", "1, step 1", "2, step 0")
+    )
+    assert sawn["y"] == painted["y"] != other["y"]
+    assert sawn["fill"] == other["fill"] != painted["fill"]
+
+
+def test_due_dates_after_the_end_take_no_room_from_many_orders():
+    def chart_end(jobs):
+        instance = Instance([[(0, 1)]] * jobs, due=[jobs + 10] * jobs)
+        return drawn(Schedule(instance, range(jobs)))[0].get_xlim()[1]
+
+    assert 70 <= chart_end(60) < 71
+    assert 61 <= chart_end(61) < 62
+
+
+def test_a_notebook_marks_the_time_of_replanning():
+    old = dated_schedule()
+    new = jssp_rs.Solver(old.instance, initial=old, now=4).run().schedule
+    chart = ElementTree.fromstring(new._repr_html_()).find("{*}svg")
+    (line,) = chart.iterfind("{*}path[@stroke-dasharray]")
+    (bar,) = (bar for bar in chart.iterfind("{*}rect") if "SO-1, step 0" in bar[0].text)
+    end = float(bar.get("x")) + float(bar.get("width"))
+    assert float(line.get("d")[1:].split()[0]) == pytest.approx(end, abs=1)
+    assert "dasharray" not in old._repr_html_()

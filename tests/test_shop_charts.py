@@ -42,8 +42,7 @@ def test_a_picture_has_every_part():
 
 
 def test_a_notebook_has_every_part():
-    markup = shift_schedule()._repr_html_()
-    chart = ElementTree.fromstring(markup[markup.index("<svg") : markup.index("</div>")])
+    chart = ElementTree.fromstring(shift_schedule()._repr_html_()).find("{*}svg")
     layers = {
         path.get("class"): path.get("d").count("M") for path in chart.iterfind("{*}path[@class]")
     }

@@ -15,6 +15,8 @@ from .time_axis import DAY, HOUR, TimeAxis
 
 # What the rows can be. An order is a job.
 ROWS = ("machine", "order", "job")
+# With more jobs than this, a chart gives up some detail for the shape of the whole.
+MANY_JOBS = 60
 
 # Due dates widen a chart up to this multiple of the makespan. Later ones lie beyond its edge.
 _MAX_WIDENING = 1.25
@@ -93,6 +95,9 @@ class Chart:
     def last_tick(self) -> int:
         """Where the chart ends."""
         makespan = self.timetable.makespan
+        if self.shop.num_jobs > MANY_JOBS:
+            # The bars need the room, and every due date after the end is met.
+            return makespan
         dates = [due for due in self.shop.due or () if due is not None]
         last = max([makespan, *(due for due in dates if due <= _MAX_WIDENING * makespan)])
         return last if self.shop.can_cover(last) else makespan

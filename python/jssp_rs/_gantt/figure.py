@@ -13,7 +13,7 @@ from .chart import Chart
 from .fonts import use_fonts_for_names
 from .labels import letters
 from .strip import MIN_LABEL_POINTS, Strip, row_points
-from .view import LATE_COLOUR, LATE_SIGN, View
+from .view import LATE_COLOUR, View
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -24,7 +24,7 @@ _MAX_IN_LEGEND, _LEGEND_ROWS = 20, 14
 _TICK_POINTS, _MIN_TICK_POINTS = 9, 6
 _DOTS_PER_INCH = 150
 
-# In inches. A picture is never larger than about 36 million dots.
+# In inches. A picture is never larger than 36 million dots.
 _MAX_WIDTH, _MAX_HEIGHT, _MAX_SCREEN_HEIGHT = 16, 100, 16
 _BESIDE, _ABOVE_AND_BELOW, _BETWEEN = 2.8, 1.4, 0.5
 _ROW, _LOW_ROW = 0.32, 0.17
@@ -156,13 +156,10 @@ def _explain(ax: "Axes", view: View, entries: list["Artist"]) -> None:
     """A legend of the marks, and of the colours if they are few."""
     from matplotlib.patches import Patch
 
-    shop = view.chart.shop
     if len(view.colours) <= _MAX_IN_LEGEND:
-        is_named = shop.machine_names if view.by_job else shop.job_names
-        for name, colour in zip(view.other_names, view.colours, strict=True):
-            sign, number = name.rpartition(LATE_SIGN)[1:]
-            label = shortened(name, _MAX_NAME) if is_named else f"{sign}{view.other_word} {number}"
-            entries.append(Patch(facecolor=colour, label=label))
+        names = view.full_names(of_jobs=not view.by_job)
+        for name, colour in zip(names, view.colours, strict=True):
+            entries.append(Patch(facecolor=colour, label=shortened(name, _MAX_NAME)))
     if entries:
         rows = max(_LEGEND_ROWS, int(_height(view) / 0.2))
         legend_beside(ax, entries, columns=math.ceil(len(entries) / rows))

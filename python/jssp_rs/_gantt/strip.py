@@ -6,9 +6,9 @@ import numpy as np
 
 from .._util.arrays import Floats
 from .axes import LETTER_WIDTH, PLAIN
-from .chart import Spans
+from .chart import MANY_JOBS, Spans
 from .labels import bar_labels
-from .view import BAR_HEIGHT, LATE_COLOUR, MANY_JOBS, View
+from .view import BAR_HEIGHT, LATE_COLOUR, View
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist

@@ -16,34 +16,47 @@ from .view import BAR_HEIGHT, LATE_COLOUR, Layer, View
 
 # A chart is stored in its notebook, at about 150 bytes an operation.
 _MAX_BARS = 3000
-_MAX_MACHINES = 60
+_MAX_ROWS = 60
 
 # In pixels.
-_LEFT, _WIDTH, _RIGHT = 100, 680, 64
+_LEFT, _WIDTH, _RIGHT = 100, 680, 72
 _ROW = 22
 _FOOT, _LINE = 42, 14
 _DIGIT = 7
+# Of a row's name. Capitals are wider than digits.
+_NAME_LETTERS = 12
 # By where the date lies: within the chart, before it or after it.
 _TRIANGLES = {0: "m0 4l-4 -8h8z", -1: "m-4 0l8 -4v8z", 1: "m4 0l-8 -4v8z"}
 
 
 def svg_gantt(chart: Chart) -> str:
-    """The chart as markup, or a sentence in its place when the schedule is too large."""
+    """The chart as markup, or a sentence in its place when the schedule is too large.
+
+    With dates or due dates, a second chart with a row for each job can be opened under it.
+    """
     shop = chart.shop
-    if shop.num_operations > _MAX_BARS or shop.num_machines > _MAX_MACHINES:
+    if shop.num_operations > _MAX_BARS or shop.num_machines > _MAX_ROWS:
         return "<p>Too large to draw here; <code>jssp_rs.plot_gantt</code> draws any size.</p>"
-    view = View(chart, by_job=False)
-    key = _key(view)
-    top = round(_y(-0.75 - view.due_height)) if view.due_height else 0
+    markup = _svg(View(chart, by_job=False))
+    if (chart.is_dated or shop.due) and shop.num_jobs <= _MAX_ROWS:
+        by_job = _svg(View(chart, by_job=True))
+        markup += f"<details><summary>By {chart.job_word}</summary>{by_job}</details>"
+    return markup
+
+
+def _svg(view: View) -> str:
+    chart, key = view.chart, _key(view)
+    top = round(_y(-0.75 - view.due_height)) if view.due_height or view.by_job else 0
     width = _LEFT + _WIDTH + _RIGHT
-    height = shop.num_machines * _ROW + _FOOT + _LINE * (len(key) - 1 + chart.is_dated) - top
+    height = len(view.names) * _ROW + _FOOT + _LINE * (len(key) - 1 + chart.is_dated) - top
     parts = [
-        *_axes(chart, key),
+        *_axes(view, key),
         _chain(view),
         *_bars(view),
         *(_layer(chart, layer) for layer in view.layers),
         *_labels(view),
         *_due_dates(view),
+        _now(view),
     ]
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 {top} {width} {height}" '
@@ -69,12 +82,13 @@ def _key(view: View) -> list[str]:
     """The lines under the chart."""
     chart = view.chart
     line = f"; line: {chart.chain.label}" if chart.chain else ""
-    first = f"Colours and labels are {chart.job_word}s{line}. Point at a bar for its times."
-    narrow = ", narrow if for all" if len(chart.axis.folds) else ""
+    line += "; dashed: re-planned" if chart.timetable.now else ""
+    first = f"Colours and labels are {view.other_word}s{line}. Point at a bar for its times."
+    narrow = " (nights and weekends are narrow)" if len(chart.axis.folds) else ""
     meanings = {
         f"grey: {chart.downtime_word}{narrow}": chart.downtime,
-        "thin dark bar: changeover": chart.shop.changeovers,
-        "triangle: due date; ! and red stripe: late": chart.shop.due,
+        "thin dark bar: changeover": chart.shop.changeovers and not view.by_job,
+        "triangle: due date; ! and red: late": chart.shop.due,
     }
     more = "; ".join(text for text, part in meanings.items() if part)
     return [first, f"{more.capitalize()}."] if more else [first]
@@ -90,12 +104,13 @@ def _ticks(chart: Chart) -> list[Tick]:
     return [Tick(time, str(time)) for time in range(0, int(end) + 1, step)]
 
 
-def _axes(chart: Chart, key: list[str]) -> Iterator[str]:
-    for machine, label in enumerate(chart.shop.machine_labels):
-        name = f"machine {label}" if isinstance(label, int) else printable(label)
-        name, y = fitted(name, _LEFT // _DIGIT), _y(machine) + 4
+def _axes(view: View, key: list[str]) -> Iterator[str]:
+    chart = view.chart
+    names = view.full_names(of_jobs=view.by_job)
+    for row, owner in enumerate(view.owners):
+        name, y = fitted(printable(names[owner]), _NAME_LETTERS), _y(row) + 4
         yield f'<text x="{_LEFT - 6}" y="{y}" text-anchor="end">{html.text(name)}</text>'
-    bottom = chart.shop.num_machines * _ROW
+    bottom = len(view.names) * _ROW
     anchor = ' text-anchor="start"' if chart.is_dated else ""
     for time, label, context in _ticks(chart):
         x = f"{_x_of_time(chart, time):.1f}"
@@ -123,7 +138,7 @@ def _bars(view: View) -> Iterator[str]:
         yield (
             f'<rect x="{lefts[op]:.1f}" y="{_y(rows[op] - BAR_HEIGHT / 2):.1f}" '
             f'width="{max(rights[op] - lefts[op] - 0.5, 0.7):.1f}" '
-            f'height="{BAR_HEIGHT * _ROW:.1f}" fill="{view.colours[job]}">'
+            f'height="{BAR_HEIGHT * _ROW:.1f}" fill="{view.colours[view.others[op]]}">'
             f"<title>{title}</title></rect>"
         )
 
@@ -157,8 +172,9 @@ def _due_dates(view: View) -> Iterator[str]:
     chart, shop = view.chart, view.chart.shop
     if shop.due is None:
         return
-    y = _y(-0.5 - view.due_height / 2) + 4
-    yield f'<text x="{_LEFT - 6}" y="{y:.1f}" text-anchor="end">due</text>'
+    if view.due_height:
+        y = _y(-0.5 - view.due_height / 2) + 4
+        yield f'<text x="{_LEFT - 6}" y="{y:.1f}" text-anchor="end">due</text>'
     ends, dates = _x(chart, chart.timetable.job_ends), due_notes(chart)
     jobs, ticks, beyond, rows = view.due_marks
     for job, x, side, row in zip(jobs, _x(chart, ticks), beyond.tolist(), rows, strict=True):
@@ -166,10 +182,18 @@ def _due_dates(view: View) -> Iterator[str]:
         if is_late:
             yield f'<path d="{place}H{ends[job]:.1f}" stroke="{LATE_COLOUR}"/>'
         title = _lines(f"{chart.job_word} {shop.job_labels[job]}", dates[job])
+        fill = (LATE_COLOUR if is_late else "white") if view.by_job else view.colours[job]
         yield (
-            f'<path d="{place}{_TRIANGLES[side]}" fill="{view.colours[job]}" '
+            f'<path d="{place}{_TRIANGLES[side]}" fill="{fill}" '
             f'stroke="{LATE_COLOUR if is_late else "currentColor"}"><title>{title}</title></path>'
         )
+
+
+def _now(view: View) -> str:
+    if not view.chart.timetable.now:
+        return ""
+    line = f"M{_x(view.chart, view.chart.timetable.now):.1f} 0V{len(view.names) * _ROW}"
+    return f'<path d="{line}" stroke="{LATE_COLOUR}" stroke-dasharray="4"/>'
 
 
 def _chain(view: View) -> str:

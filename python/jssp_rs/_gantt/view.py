@@ -1,5 +1,6 @@
 """A chart laid out in rows, by machine or by job. Row r is centred on r, and is one unit high."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from .._model.calendar import Downtime
 from .._model.changeovers import NONE, previous_in
 from .._util.arrays import Floats, Ints
-from .chart import Chart, Spans
+from .chart import MANY_JOBS, Chart, Spans
 from .colours import colours_for
 
 BAR_HEIGHT = 0.7
@@ -16,8 +17,6 @@ LATE_COLOUR = "#b00020"
 # Stands before the name of a late job, so that no colour is needed to find it.
 LATE_SIGN = "! "
 
-# More jobs than this are put in the order of their starts, which makes a band of their bars.
-MANY_JOBS = 60
 _STRIPE = 0.12
 _DUE_LANES, _LANE_HEIGHT = 8, 0.22
 
@@ -66,11 +65,7 @@ class View:
     def __init__(self, chart: Chart, *, by_job: bool) -> None:
         self.chart, self.by_job = chart, by_job
         shop, timetable = chart.shop, chart.timetable
-        jobs = [
-            f"{LATE_SIGN if late else ''}{name}"
-            for name, late in zip(shop.job_labels, chart.tardiness.tolist(), strict=True)
-        ]
-        machines = list(map(str, shop.machine_labels))
+        jobs, machines = _marked(shop.job_labels, chart), list(map(str, shop.machine_labels))
         self.word, self.other_word = "machine", chart.job_word
         if not by_job:
             self.owners = np.arange(shop.num_machines)
@@ -80,9 +75,18 @@ class View:
         self.word, self.other_word = self.other_word, self.word
         self.owners = np.arange(shop.num_jobs)
         if shop.num_jobs > MANY_JOBS:
+            # This makes a band of their bars.
             self.owners = chart.job_starts.argsort(kind="stable")
         self.rows, self.names = self.owners.argsort()[shop.jobs], [jobs[j] for j in self.owners]
         self.others, self.other_names = timetable.machines, machines
+
+    def full_names(self, *, of_jobs: bool) -> list[str]:
+        """Of the jobs or the machines, in the instance's order. A number is given as "job 3"."""
+        chart, shop = self.chart, self.chart.shop
+        if not of_jobs:
+            return list(shop.machine_names or (f"machine {n}" for n in shop.machine_labels))
+        names = shop.job_names or (f"{chart.job_word} {n}" for n in shop.job_labels)
+        return _marked(names, chart)
 
     @property
     def bars(self) -> Spans:
@@ -151,6 +155,11 @@ class View:
         _, starts, ends = self.bars.where(ops)
         rows = self.rows[ops].repeat(2) + BAR_HEIGHT / 2 + 0.05
         return np.column_stack([starts, ends]).ravel(), rows.astype(np.float64)
+
+
+def _marked(job_names: Iterable[object], chart: Chart) -> list[str]:
+    pairs = zip(job_names, chart.tardiness.tolist(), strict=True)
+    return [f"{LATE_SIGN if late else ''}{name}" for name, late in pairs]
 
 
 def _as_spans(downtime: Downtime) -> Spans:

@@ -10,10 +10,10 @@ from ..._model.calendar import Downtime
 from ..._model.units import WEEKDAYS
 from ..._util.arrays import Ints
 from ..._util.printable import printable
-from ..chart import Chart
+from ..chart import MANY_JOBS, Chart
 from ..notes import due_notes, operation_notes, products
 from ..time_axis import MONTHS, STEPS
-from ..view import LATE_SIGN, MANY_JOBS, View, styles
+from ..view import LATE_SIGN, View, styles
 from .tables import loads_of
 
 

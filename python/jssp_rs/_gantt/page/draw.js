@@ -162,7 +162,8 @@ function drawDueLane(at, width) {
   const shown = new Map(), top = frame.top - DUE_LANE;
   jobs.due.forEach((due, job) => {
     const x = due === null ? -1 : Math.round(dueX(job, at));
-    if (frame.left - 1 <= x && x <= width && (jobs.late[job] || !shown.has(x))) shown.set(x, job);
+    const place = x + (due < 0 ? -0.5 : due > horizon ? 0.5 : 0);
+    if (frame.left - 1 <= x && x <= width && (jobs.late[job] || !shown.has(place))) shown.set(place, job);
   });
   pen.globalAlpha = current === null ? 1 : 0.2;
   const order = [...shown.values()].sort((a, b) => jobs.late[a] - jobs.late[b]);
