@@ -9,10 +9,10 @@ import warnings
 
 from .._core import __version__
 from .._util.errors import ClusterError, InputWarning
-from . import _bench, _convert, _list, _solve, _status, _verify
+from . import _bench, _convert, _list, _solve, _status, _template, _verify
 from ._messages import say, warned
 
-_SUBCOMMANDS = (_solve, _verify, _convert, _bench, _list)
+_SUBCOMMANDS = (_solve, _verify, _template, _convert, _bench, _list)
 
 
 def main(arguments: list[str] | None = None) -> int:

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 from .timetable import Timetable
-from .units import TimeScale
+from .units import UNIT_SECONDS, TimeScale
 
 _DAY = timedelta(days=1)
 
@@ -21,14 +21,13 @@ def span_in_words(ticks: int, scale: TimeScale, *, days: bool = True) -> str:
     """
     if scale.start is None:
         return scale.with_unit(ticks)
-    tick = scale.tick_seconds
-    seconds = ticks * tick.numerator / tick.denominator
+    seconds = ticks * UNIT_SECONDS[scale.unit or ""] / scale.per_unit
     if seconds < 60:
         return f"{seconds:.3g} s"
     hours, minutes = divmod(round(seconds / 60), 60)
     whole_days, hours = divmod(hours, 24) if days else (0, hours)
     parts = (whole_days, "d"), (hours, "h"), (minutes, "min")
-    return " ".join(f"{count:,} {unit}" for count, unit in parts if count)
+    return " ".join([f"{count:,} {unit}" for count, unit in parts if count])
 
 
 def due_day(ticks: int, scale: TimeScale) -> date | None:

@@ -1,7 +1,7 @@
 """The dates in a plan's file, both ways.
 
-A spreadsheet keeps a date to the second at best, and saves it as CSV only as it shows it. So a plan
-whose times do not all fall on whole minutes also has each start as a text that no spreadsheet
+A spreadsheet keeps a date cell to the second, and may save a CSV file again without the seconds. So
+a plan with finer times than its file keeps also has each start as a text that no spreadsheet
 touches: "2026-03-09 06:00 + 211/7 s". That text counts only while the date beside it agrees.
 """
 

@@ -55,6 +55,8 @@ class PlanSheets:
         self._timetable, self._shop = timetable, timetable.shop
         self._scale = scale = timetable.shop.scale
         self._is_dated = scale.start is not None
+        self._tick_seconds = float(scale.tick_seconds) if self._is_dated else 0.0
+        self._orders = layout.ORDERS if self._is_dated else layout.JOBS
         self._job = "order" if self._is_dated else "job"
         self._code = MINUTE if not self._is_dated or falls_on(60, timetable) else SECOND
         self._length = cache(lambda ticks: time_cell(ticks, scale))
@@ -70,7 +72,7 @@ class PlanSheets:
             "end": list(map(moment, timetable.ends.tolist())),
             self._duration: list(map(self._length, timetable.durations.tolist())),
             **described_columns(self._shop),
-            **exact_columns(timetable),
+            **exact_columns(timetable, 1),
         }
 
     def schedule(self) -> Page:
@@ -82,8 +84,8 @@ class PlanSheets:
         ops = order.tolist()
         titles = dict.fromkeys(["machine", "start", "end", self._duration, *self._operations])
         columns: Columns = {title: [self._operations[title][op] for op in ops] for title in titles}
-        for title in "start", "end":
-            columns[title] = list(map(cache(_with_weekday), columns[title]))
+        for title, ticks in ("start", timetable.starts), ("end", timetable.ends):
+            columns[title] = list(map(self.when, ticks[order].tolist()))
         if changeovers.durations.any():
             families, lengths = family_labels(self._shop), changeovers.durations[order].tolist()
             befores, starts = changeovers.previous.tolist(), changeovers.starts.tolist()
@@ -110,7 +112,7 @@ class PlanSheets:
         firsts, lasts = shop.offsets[jobs], shop.offsets[jobs + 1] - 1
         columns = self._about_orders(jobs.tolist())
         if shop.releases.any():
-            columns["release"] = [self.when(t) if t else None for t in shop.releases[jobs].tolist()]
+            columns["release"] = list(map(self._release, shop.releases[jobs].tolist()))
         columns["start"] = list(map(self.when, timetable.starts[firsts].tolist()))
         columns["end"] = list(map(self.when, timetable.job_ends[jobs].tolist()))
         if shop.due is not None:
@@ -120,7 +122,8 @@ class PlanSheets:
         if shop.lags is not None and shop.lags[lasts].any():
             lags = [self._length(lag) if lag else None for lag in shop.lags[lasts].tolist()]
             columns[layout.with_unit(layout.WAIT_AFTER, self._scale)] = lags
-        return self.page(layout.ORDERS if self._is_dated else layout.JOBS, columns)
+        page, late_by = self.page(self._orders, columns), self._in_hours(layout.LATE_BY)
+        return replace(page, marked_by=list(columns).index(late_by)) if late_by in columns else page
 
     def load(self) -> Page:
         loads, per_unit = load_of(self._timetable), self._scale.per_unit
@@ -181,10 +184,15 @@ class PlanSheets:
         """A length of time: in hours if the plan has dates."""
         if not self._is_dated:
             return self._length(round(ticks))
-        return Shown(ticks * float(self._scale.tick_seconds) / 3600, _HOURS)
+        return Shown(ticks * self._tick_seconds / 3600, _HOURS)
 
     def _in_hours(self, title: str) -> str:
         return f"{title} (h)" if self._is_dated else title
+
+    def _release(self, ticks: int) -> Cell:
+        if ticks and self._is_dated and (moment := self._scale.moment(ticks)).time() == time():
+            return _day_cell(moment.date())
+        return self.when(ticks) if ticks else None
 
     def _due(self, ticks: int | None) -> Cell:
         if ticks is None:
@@ -202,5 +210,4 @@ def _day_cell(day: date) -> Cell:
 
 
 def _with_weekday(cell: Cell) -> Cell:
-    is_date = isinstance(cell, Shown) and cell.code.startswith(DAY)
-    return Shown(cell.value, f"ddd {cell.code}") if isinstance(cell, Shown) and is_date else cell
+    return Shown(cell.value, f"ddd {cell.code}") if isinstance(cell, Shown) else cell

@@ -56,10 +56,10 @@ def described_columns(shop: Shop) -> dict[str, list[Any]]:
     return columns | {layout.FAMILY: families} if families else columns
 
 
-def exact_columns(timetable: Timetable) -> dict[str, list[str]]:
-    """By operation, what a plan with dates needs beyond them to be read back as it was."""
+def exact_columns(timetable: Timetable, seconds: int) -> dict[str, list[str]]:
+    """By operation, what a plan needs to be read back if its dates are kept to so many seconds."""
     scale, columns = timetable.shop.scale, {}
-    if scale.start and not falls_on(60, timetable):
+    if scale.start and not falls_on(seconds, timetable):
         columns[layout.EXACT_START] = [exact_text(t, scale) for t in timetable.starts.tolist()]
     if scale.start and timetable.now:
         columns[layout.REPLANNED] = [exact_text(timetable.now, scale)] * len(timetable.starts)
@@ -88,7 +88,7 @@ def as_csv(timetable: Timetable) -> bytes:
     time = _date_text(scale, falls_on(60, timetable)) if scale.start else span
     labels = timetable.labels(np.arange(len(timetable.starts)))
     further = described_columns(shop)
-    exact = exact_columns(timetable)
+    exact = exact_columns(timetable, 60)
     columns = (
         *(map(label, cells) for cells in labels),
         *(map(time, ticks.tolist()) for ticks in (timetable.starts, timetable.ends)),
