@@ -60,7 +60,7 @@ def test_the_drop_down_lists(book):
 
 def test_what_the_notes_advise_is_read(book):
     start = book["Plan"]["B2"].value
-    book["Orders"].append(["0042", "Bench", 1, None, None, start + timedelta(hours=9)])
+    book["Orders"].append(["0042", "Bench", 1, "grey", None, start + timedelta(hours=9)])
     book["Orders"]["F8"].number_format = book["Orders"]["F7"].number_format
     book["Routings"]["C2"] = "Saw, Press"
     book["Routings"]["D1"] = "Setup (h)"

@@ -46,7 +46,8 @@ _HEADINGS = {
         _Heading(
             "Family",
             TEXT,
-            "What changeovers depend on, such as a colour or a material. It may be empty.",
+            "What changeovers depend on, such as a colour or a material. Without changeovers, "
+            "leave the column empty.",
             "Changeovers.From",
         ),
         _Heading(

@@ -16,7 +16,7 @@ from ..._util.errors import InstanceError
 from .._cells.columns import Column
 from .._cells.header import Header, Needs
 from .._cells.numbers import is_date
-from .._cells.problems import PlacedError
+from .._cells.problems import PlacedError, quoted
 from .._cells.remarks import drop_remarks
 from .._cells.request import Request
 from .._cells.table import JOINT, Field, Table, apply_unit_columns, table_under
@@ -198,7 +198,11 @@ def _times(table: Table, shop: Shop, unit: str) -> tuple[list[Any], list[Any]]:
         return f"{table.place(int(np.argmax(columns[role].codes == code)))}: the {role}"
 
     texts = [columns[role].texts[code] for role, code in cells]
-    if not shop.scale.unit and any(":" in text and not is_date(text) for text in texts):
+    for index, text in enumerate(() if shop.scale.start else texts):
+        if is_date(text):
+            problem = f"is a date, {quoted(text)}, but the instance has no start; give it with"
+            raise PlacedError(place(index), f"{problem} --start (start= of read)", " ")
+    if not shop.scale.unit and any(":" in text for text in texts):
         table.warn(
             "its times are read as hours, since the instance states no unit; state one with "
             "--time-unit (time_unit= in Python)"
