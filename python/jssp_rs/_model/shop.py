@@ -111,9 +111,35 @@ class Shop(Routing):
             return self
         if not self.can_cover(ticks):
             raise InstanceError(self._too_long(ticks))
+        return self.with_weeks(2 * (int(ticks) // week_of(self.scale) + 1))
+
+    def with_weeks(self, weeks: int) -> "Shop":
+        """The same shop, with so many weeks of its shifts written out."""
+        if not self.shifts or weeks == self.weeks:
+            return self
         shop = self._copy()
-        shop._write_out(2 * (int(ticks) // week_of(self.scale) + 1))  # noqa: SLF001
+        shop._write_out(weeks)  # noqa: SLF001
         checked_objective(shop, shop.objective)
+        return shop
+
+    def covering_all(self) -> "Shop":
+        """The same shop, covering every schedule without needless idle time, up to the limit."""
+        if not self.shifts:
+            return self
+        week = week_of(self.scale)
+        least = min(int(np.diff(periods).sum()) for periods in self.shifts.values())
+        latest = (int(at.max()) for at in (self.releases, self.ready, *self.stoppages.values()))
+        # One after another, each operation and its changeover take their weeks and begin another.
+        return self.with_weeks(
+            max(latest) // week + self._total_time() // least + 2 * self.num_operations + 2
+        )
+
+    def without_dates(self) -> "Shop":
+        """What the engines see: the shifts that are written out, as plain downtime."""
+        shop = self._copy()
+        shop.scale, shop.shifts, shop.stoppages = replace(self.scale, start=None), {}, self.downtime
+        shop.weeks, shop.covered = 0, INT64_MAX
+        vars(shop)["core"] = self.core
         return shop
 
     def _too_long(self, ticks: int) -> str:
@@ -138,8 +164,8 @@ class Shop(Routing):
         vars(shop).pop("core", None)
         return shop
 
-    def _checked_horizon(self) -> int:
-        """No schedule without needless idle time ends later, whatever its objective."""
+    def _total_time(self) -> int:
+        """Of each step's longest duration, its longest changeover and its lag."""
         offsets, machines, durations = self.all_modes
         times = [np.maximum.reduceat(durations, offsets[:-1]) if self.choices else durations]
         if self.changeovers:
@@ -148,11 +174,15 @@ class Shop(Routing):
             times.append(np.maximum.reduceat(longest[machines], offsets[:-1]))
         if self.lags is not None:
             times.append(self.lags)
+        return sum(map(exact_sum, times))
+
+    def _checked_horizon(self) -> int:
+        """No schedule without needless idle time ends later, whatever its objective."""
         latest = max(int(at.max()) for at in (self.releases, self.ready, *self.downtime.values()))
-        horizon = latest + sum(map(exact_sum, times))
+        horizon = latest + self._total_time()
         if horizon > _core.MAX_HORIZON:
             terms = "the durations and the latest release or ready time"
-            if len(times) > 1 or self.downtime:
+            if self.changeovers or self.lags is not None or self.downtime:
                 terms = (
                     "the durations, changeovers, lags and the latest release, ready time or "
                     "end of downtime"

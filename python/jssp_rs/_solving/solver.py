@@ -4,14 +4,16 @@ import os
 import reprlib
 import signal
 import time
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
+from functools import partial
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .. import _core
 from .._model.instance import Instance, instance_of, shop_of
+from .._model.shop import Shop
 from .._model.timetable import Timetable
 from .._results.result import Result
 from .._results.schedule import schedule_of
@@ -21,6 +23,7 @@ from .._util.arguments import bad_argument, integer
 from .._util.errors import ClusterError
 from .._util.signals import postponing
 from .checkpoint.checkpointer import Checkpoint, Checkpointer
+from .covering import CoveringRun, PlainRun
 from .display import listening, notice_of_no_limit
 from .initial import initial_timetable
 from .options import Options
@@ -30,9 +33,9 @@ from .running import LocalRun, Start
 from .stage import Stage
 
 if TYPE_CHECKING:
-    from .cluster import Cluster, ClusterRun
+    from .cluster import Cluster
 
-Run: TypeAlias = "LocalRun | ClusterRun"
+Run: TypeAlias = "PlainRun | CoveringRun"
 
 # Python notices Ctrl-C only between waits, and the core then needs about as long again to stop.
 _WAIT_SECONDS = 0.05
@@ -224,7 +227,9 @@ class Solver:
 
     def _step(self, options: _core.Options, target: int | None) -> Generator[Stage, None, None]:
         self._begin()
-        stepper = _core.Stepper(self._shop.core, options, target)
+        shop = self._shop.covering_all()
+        instance = self._instance if shop is self._shop else instance_of(shop)
+        stepper = _core.Stepper(shop.core, options, target)
         with self._stoppable(stepper):
             while True:
                 while not stepper.wait(_WAIT_SECONDS):
@@ -232,7 +237,7 @@ class Solver:
                 stage = stepper.take()
                 if stage is None:
                     return
-                yield Stage(self._instance, stage, ordered=self._options.method == "ordered")
+                yield Stage(instance, stage, ordered=self._options.method == "ordered")
 
     @property
     def _offset(self) -> int:
@@ -267,12 +272,15 @@ class Solver:
             start = checkpointer.resume(self._initial, self._announce)
         notice = self._notice() if self._options.ends_only_with_proof else None
         listener = stack.enter_context(listening(self._progress, notice, self._shop.scale))
-        if self._cluster is None or start.is_proven:
-            return LocalRun(self._shop, start), listener
-        from .cluster import ClusterRun, connected
+        launch: Callable[[Shop, Start], PlainRun] = LocalRun
+        if self._cluster is not None and not start.is_proven:
+            from .cluster import ClusterRun, connected
 
-        client = stack.enter_context(connected(self._cluster))
-        return ClusterRun(client, self._shop, start), listener
+            launch = partial(ClusterRun, stack.enter_context(connected(self._cluster)))
+        if self._shop.scale.start is None:
+            return launch(self._shop, start), listener
+        on_calendar = checkpointer.take_calendar if checkpointer else lambda _: None
+        return CoveringRun(self._shop, start, launch, on_calendar), listener
 
     @contextmanager
     def _stoppable(self, work: "Run | _core.Stepper") -> Iterator[None]:

@@ -117,9 +117,16 @@ class Checkpointer:
             lower_bound=saved.lower_bound,
             objective_bound=saved.objective_bound,
             open_work=open_work,
+            weeks=saved.weeks,
             resumable=True,
             is_proven=initial.objective == saved.objective_bound,
         )
+
+    def take_calendar(self, shop: Shop) -> None:
+        """The engines get this shop. Open work holds only for the weeks that it was made with."""
+        if shop.weeks != self._shop.weeks:
+            self._by_recipe = {}
+        self._shop = shop
 
     def save_if_due(self, snapshots: Snapshots) -> None:
         if time.monotonic() >= self._due:
@@ -180,6 +187,7 @@ class Checkpointer:
             raise damaged("it does not have one start time for each operation")
         data = saved.open_work.get(self._recipe)
         try:
+            self._shop = self._shop.with_weeks(saved.weeks or self._shop.weeks)
             best = Timetable(
                 self._shop, saved.starts, 0, chosen_machines(self._shop, saved.machines)
             )
@@ -209,6 +217,7 @@ class Checkpointer:
             machines=best.machines if self._shop.unclassic_parts else None,
             lower_bound=snapshot["lower_bound"],
             objective_bound=snapshot["objective_bound"],
+            weeks=self._shop.weeks,
             runs=(self._earlier_runs + 1) & MAX_SEED,
             open_work=by_recipe,
         )

@@ -14,13 +14,15 @@ from ..._util.errors import InstanceError
 from ..options import Options
 
 _MARK = b"jssp-rs checkpoint\n"
-# Version 2 adds what a real shop needs. A classic instance is still saved in version 1.
-_VERSION = 2
+# Version 2 adds what a real shop needs, and version 3 what shifts do. An instance is saved in the
+# first version that holds it.
+_VERSION = 3
 # The mark, the version and the size of the file.
 _HEAD = struct.Struct(f"<{len(_MARK)}sIQ")
 # The fingerprint, the bound, and the numbers of runs, operations and recipes.
 _FACTS = struct.Struct("<32sqQQQ")
 _OBJECTIVE_BOUND = struct.Struct("<q")
+_WEEKS = struct.Struct("<Q")
 # The sizes of a recipe and of its open work.
 _SIZES = struct.Struct("<QQ")
 _TIME = np.dtype("<i8")
@@ -38,6 +40,8 @@ class Contents:
     """None for a classic instance, whose two bounds are the same."""
     lower_bound: int
     objective_bound: int
+    weeks: int = 0
+    """Of shifts, that the engines were given."""
     runs: int
     """How many runs have saved to it."""
     open_work: dict[bytes, bytes]
@@ -64,10 +68,12 @@ def write(file: BinaryIO, contents: Contents) -> None:
         _FACTS.pack(contents.fingerprint, contents.lower_bound, *counts),
         contents.starts.astype(_TIME).tobytes(),
     ]
-    version = 1 if contents.machines is None else _VERSION
+    version = 1 if contents.machines is None else _VERSION if contents.weeks else 2
     if contents.machines is not None:
         bound = _OBJECTIVE_BOUND.pack(contents.objective_bound)
         parts += [bound, contents.machines.astype(_TIME).tobytes()]
+    if contents.weeks:
+        parts.append(_WEEKS.pack(contents.weeks))
     for recipe, open_work in contents.open_work.items():
         parts += [_SIZES.pack(len(recipe), len(open_work)), recipe, open_work]
     size = _HEAD.size + sum(map(len, parts)) + _CHECKSUM_BYTES
@@ -99,6 +105,7 @@ def read(file: BinaryIO) -> Contents:
     if version > 1:
         (objective_bound,) = _OBJECTIVE_BOUND.unpack(take(_OBJECTIVE_BOUND.size))
         machines = numbers(operations)
+    (weeks,) = _WEEKS.unpack(take(_WEEKS.size)) if version > 2 else (0,)
     by_recipe = {}
     for _ in range(recipes):
         recipe, open_work = map(take, _SIZES.unpack(take(_SIZES.size)))
@@ -111,6 +118,7 @@ def read(file: BinaryIO) -> Contents:
         machines=machines,
         lower_bound=lower_bound,
         objective_bound=objective_bound,
+        weeks=weeks,
         runs=runs,
         open_work=by_recipe,
     )
