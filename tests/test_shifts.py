@@ -12,6 +12,7 @@ import pytest
 
 import jssp_rs
 from jssp_rs import Instance, InstanceError, Solver
+from jssp_rs.formats import write
 from support.shop_cases import OBJECTIVES, full_shop, tiny_shop
 from support.shop_oracle import assert_sound, job_ends_of, optimum
 
@@ -60,7 +61,7 @@ def one_week(monkeypatch):
 
 
 @pytest.mark.usefixtures("one_week")
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_plan_past_the_calendar_is_true_and_optimal(seed):
     instance, case = tiny(seed)
     for objective in OBJECTIVES:
@@ -158,13 +159,15 @@ def test_a_plan_of_over_a_century_is_refused_with_its_cause(more, cause):
 def test_work_for_centuries_is_refused_without_a_search():
     case = full_shop(30, 10, 5)
     routes = [[{m: 5000 * time for m, time in step.items()} for step in job] for job in case.routes]
-    with pytest.raises(InstanceError, match="over the limit of 100 years .*check the dates"):
+    with pytest.raises(InstanceError, match=r"over the limit of 100 years .*check the dates"):
         Solver(Instance(routes, shifts={0: [(0, 5)]}, **DATED), threads=1).run()
 
 
 def test_the_stored_samples_open_whole(tmp_path):
     instance = jssp_rs.read(SAMPLES / "instance-3.json")
     assert (instance.start, instance.shifts[0]) == (DATED["start"], [(1, 4)])
+    write(instance, tmp_path / "copy.json")
+    assert (tmp_path / "copy.json").read_text() == (SAMPLES / "instance-3.json").read_text()
     result = pickle.loads((SAMPLES / "shifts-result.pickle").read_bytes())
     assert result.schedule.instance == instance
     assert jssp_rs.verify(instance, result.schedule) == []

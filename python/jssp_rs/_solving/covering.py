@@ -10,7 +10,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, TypeAlias
 
 from .. import _core
 from .._model.shop import Shop
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from .cluster import ClusterRun
 
 PlainRun: TypeAlias = "LocalRun | ClusterRun"
-Data = TypeVar("Data", "_core.OutcomeData", "_core.SnapshotData")
 
 _FINISHED = ("optimal", "beam_finished")
 
@@ -97,7 +96,7 @@ class CoveringRun:
         self._begin(best.shop.covering(best.makespan), start)
         return False
 
-    def _is_true(self, data: Data) -> bool:
+    def _is_true(self, data: "_core.IncumbentData") -> bool:
         return data["makespan"] < self._shop.covered
 
     def progress(self) -> "_core.ProgressData":
@@ -114,9 +113,10 @@ class CoveringRun:
         # The open work lacks all that is no better than a schedule which does not exist.
         snapshot["open_work"] = None
         try:
-            return self._timed_again(snapshot)
+            self._time_again(snapshot)
         except InstanceError:
             return None
+        return snapshot
 
     def outcome(self) -> "_core.OutcomeData":
         """InstanceError if the schedule lasts longer than one with dates may."""
@@ -124,7 +124,7 @@ class CoveringRun:
         outcome["runtime"] += self._delay
         outcome["history"] = [(one[0] + self._delay, *one[1:]) for one in outcome["history"]]
         if not self._is_true(outcome):
-            self._timed_again(outcome)
+            self._time_again(outcome)
             _mend_history(outcome, self._shop.covered)
             if outcome["objective"] == outcome["objective_bound"]:
                 outcome["stop_reason"] = "optimal"
@@ -132,14 +132,13 @@ class CoveringRun:
                 outcome["stop_reason"] = "stopped"
         return outcome if self._earlier is None else _after(self._earlier, outcome)
 
-    def _timed_again(self, data: Data) -> Data:
-        """With the schedule that the run began with, if that is now the better one."""
+    def _time_again(self, data: "_core.IncumbentData") -> None:
+        """Take the schedule that the run began with, if that is now the better one."""
         best = Timetable.from_core(self._shop, data)
         if self._held is not None and self._held.rank < best.rank:
             best = self._held
         data["starts"], data["machines"] = best.starts, best.machines
         data["objective"], data["makespan"] = best.rank
-        return data
 
 
 def _for_first_schedule(shop: Shop) -> Shop:

@@ -67,11 +67,11 @@ _ROLES = {
         "family start|machine, setup family start",
     ),
     "group": ("group machine|station?",),
-    "calendar": ("constraint calendar machine|work?",),
+    "calendar": ("constraint calendar shift? machine|work?", "constraint shift machine|work?"),
     "days": ("weekday",),
     "date": ("date constraint? downtime?", "constraint downtime"),
-    "from": ("start date? time? constraint? calendar|downtime?, start family|part",),
-    "to": ("end date? time? constraint? calendar|downtime?, end|after family|part",),
+    "from": ("start date? time? constraint? calendar|shift|downtime?, start family|part",),
+    "to": ("end date? time? constraint? calendar|shift|downtime?, end|after family|part",),
     "changeover": ("constraint changeover time|duration?",),
     "objective": ("objective",),
 }
@@ -180,6 +180,8 @@ def names_machines(concepts: frozenset[str]) -> bool:
 
 def _parsed(text: str, title: str) -> Heading:
     text, notation = _notation(text)
+    # "Time per piece (s)" has a unit, and no plural.
+    text = re.sub(r"(?i)((?:\bper|/) ?\w+)(?: \(s\)| ?\[s\])", r"\1 sec", text)
     words = _TOKEN.findall(re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])", " ", text).lower())
     numbers = [int(word) for word in words if word.isdecimal() and len(word) < 10]
     words = [word for word in words if not word.isdecimal()]

@@ -1,5 +1,6 @@
 """How the readers word what is wrong with a file."""
 
+import re
 import reprlib
 import shlex
 from collections.abc import Iterable, Iterator, Sequence
@@ -27,12 +28,17 @@ class PlacedError(InstanceError):
 
 
 def gathered(faults: Sequence[InstanceError]) -> InstanceError:
-    """One error for all, with a line for each."""
-    lines = list(dict.fromkeys(map(str, faults)))
+    """One error for all, with a line for each, by sheet and row."""
+    lines = sorted(dict.fromkeys(map(str, faults)), key=_sheet_and_row)
     if len(lines) == 1:
         return faults[0]
     more = [f"and {len(lines) - MOST_FAULTS:,} more"] * (len(lines) > MOST_FAULTS)
     return InstanceError("\n  ".join([f"{len(lines):,} errors:", *lines[:MOST_FAULTS], *more]))
+
+
+def _sheet_and_row(message: str) -> tuple[str, int]:
+    found = re.match(r"(sheet .*?, |)(?:row|line)s? (\d+)", message)
+    return (found[1], int(found[2])) if found else ("", -1)
 
 
 def cell_name(row: int, column: int) -> str:

@@ -114,8 +114,9 @@ _TEXTS = {
     "giorno della settimana, giorni della settimana; 星期, 工作日",
     "objective": "objective, goal, minimise, minimize; ziel, zielfunktion, zielgröße; objectif; "
     "objetivo; obiettivo; 目标, 目標",
-    "constraint calendar": "shift, calendar, shift pattern; schicht, kalender, schichtmodell, "
-    "schichtplan; calendrier, horaire; turno, calendario, horario; orario; 班次, 日历, 班制",
+    "constraint calendar": "calendar, shift pattern; kalender, schichtmodell, schichtplan; "
+    "calendrier, horaire; calendario, horario; orario; 日历, 班制",
+    "constraint shift": "shift; schicht; turno; 班次",
     "constraint downtime": "downtime, down time, maintenance, holiday, shutdown, breakdown, "
     "outage; wartung, stillstand, ausfall, feiertag; arrêt, férié, panne; mantenimiento, parada, "
     "festivo; manutenção, feriado; manutenzione, fermo, fermi, festività; 停机, 维护, 假期, 节假日",

@@ -72,7 +72,8 @@ def prepare_rows(
     )
     is_operation = ~is_of_machine & ~is_heading
     if not is_operation.any():
-        raise InstanceError("the table has a header, but no operations")
+        subject = f"the sheet {table.grid.sheet!r}" if table.grid.names_cells else "the table"
+        raise InstanceError(f"{subject} has a header, but no operations")
     table.used["job"].cells = Column(job.texts, job.filled_down().codes * ~is_of_machine)
     has_time = np.any([table[role].filled for role in TIMES], axis=0)
     lacking = {

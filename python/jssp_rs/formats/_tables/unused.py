@@ -47,10 +47,11 @@ def report_columns(table: Table, jobs: Ints, routes: Routes, durations: Floats) 
             table.request.warn_of(finding, one.label)
 
 
-def reason_by_itself(one: Field, names: Collection[str]) -> str:
+def reason_by_itself(one: Field, names: Collection[str], describes: Collection[str]) -> str:
     """Why a column of a sheet without operations could change the schedule. Empty if it could not.
 
-    `names` are those of machines and families.
+    `names` are those of machines and families. A title with one of the concepts `describes` only
+    names the sheet's rows, as "Holiday" does on a sheet of downtime.
     """
     texts, concepts = one.cells.meaningful().used(), one.heading.concepts
     if not any(text.strip("0.,:") for text in texts) or one.is_harmless or one.counts_rows:
@@ -63,6 +64,8 @@ def reason_by_itself(one: Field, names: Collection[str]) -> str:
         return "it names machines or families"
     if state := next((text for text in texts if cell_word(text) in CLOSED | SWITCHES), None):
         return f"it says {quoted(state)}"
+    if not concepts.isdisjoint(describes):
+        return ""
     bears = concepts & (_CONSTRAINTS | {"family", "group", "weekday", "unit"})
     return "its title suggests that it bears on the schedule" if bears else ""
 

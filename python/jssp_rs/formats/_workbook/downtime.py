@@ -4,7 +4,10 @@ import datetime
 
 import numpy as np
 
+from ..._model.units import UNIT_SECONDS
+from ..._util.errors import InstanceError
 from .._cells.dates import Moment
+from .._cells.numbers import read_amounts
 from .._cells.problems import quoted
 from .._cells.table import Table
 from .._tables.moments import NO_TIME, Timeline
@@ -12,8 +15,10 @@ from .machines import Machines
 from .sheet import require_filled
 from .shifts import Period, clock_time
 
-ROLES = ("from", "to", "date", "machine")
+ROLES = ("from", "to", "date", "machine", "duration")
 DATED_ROLES = ("from", "to", "date")
+_NO_END = "gives the downtime no end; for one that is not known, write a date in the year 9999"
+_LONGEST = datetime.timedelta(days=366 * 10_000)
 
 
 def stoppages_in(
@@ -24,6 +29,10 @@ def stoppages_in(
     A date without a time is that whole day, so 24 to 26 December is three days.
     """
     assert timeline.start is not None
+    # Beside an end, or without a time of day to count from, a duration is only reported.
+    has_length = "from" in table.used and not table["to"].filled.any()
+    if "duration" in table.used and not has_length:
+        table.put_back("duration")
     is_on_one_date = "date" in table.used and not timeline.has_dates(table, "from")
     ends = _on_their_dates(table, timeline) if is_on_one_date else _dated(table, timeline)
     found = {}
@@ -46,27 +55,28 @@ def _dated(table: Table, timeline: Timeline) -> dict[int, tuple[Moment, Moment]]
     require_filled(table, "from")
     begins, ends = timeline.moments(table, "from"), timeline.moments(table, "to")
     # pandas keeps no difference between a date and its midnight.
-    are_dates = table.header_row < 0 and not any(m.time for m in (begins | ends).values())
+    is_frame = table.header_row < 0
+    are_dates = not any(moment.time for moment in (begins | ends).values())
     found = {}
     for row, texts in enumerate(zip(table["from"].cells(), table["to"].cells(), strict=True)):
         begin, end = begins.get(texts[0]), ends.get(texts[1])
-        if begin and not begin.time and (not texts[1] or (end and end.time == NO_TIME)):
+        if begin and table["duration"].text(row):
+            end = _after_its_length(table, row, begin)
+        elif begin and not begin.time and (not texts[1] or (end and end.time == NO_TIME)):
             if end is None or end.day == begin.day:
                 end = Moment(begin.day)
-            elif are_dates:
+            elif is_frame and texts[1].endswith(" 00:00:00"):
                 table.warn(
-                    f"{table.cell('to', row)} is at midnight, and is read as the end of "
-                    f"{end.day}; give dates as text or as datetime.date to be sure"
+                    f"{table.cell('to', row)} is at midnight, and is read as the "
+                    f"{'end' if are_dates else 'beginning'} of {end.day}; give it as text or as a "
+                    "datetime.date to be sure"
                 )
-                end = Moment(end.day)
+                end = Moment(end.day) if are_dates else end
         if begin and end:
             found[row] = begin, end
-        elif begin and not texts[1]:
+        elif begin and not texts[1] and not table["duration"].text(row):
             table.note_fault("to" if "to" in table.used else "from", [row], _NO_END)
     return found
-
-
-_NO_END = "gives the downtime no end; for one that is not known, write a date in the year 9999"
 
 
 def _on_their_dates(table: Table, timeline: Timeline) -> dict[int, tuple[Moment, Moment]]:
@@ -83,4 +93,33 @@ def _on_their_dates(table: Table, timeline: Timeline) -> dict[int, tuple[Moment,
             if begin and end is not None and end < begin:
                 end += datetime.timedelta(days=1)
             found[row] = Moment(day, begin), Moment(day, end)
+            if not table["duration"].text(row):
+                continue
+            if begin is None:
+                table.note_fault("duration", [row], "has no time of day to count from")
+            elif last := _after_its_length(table, row, Moment(day, begin)):
+                found[row] = Moment(day, begin), last
     return found
+
+
+def _after_its_length(table: Table, row: int, begin: Moment) -> Moment | None:
+    """The end of a row that has a duration, which runs on the clock. None for a fault."""
+    text = table["duration"].text(row)
+    try:
+        (amount,) = read_amounts([text], lambda _: table.cell("duration", row), table.notation)
+        seconds = UNIT_SECONDS[amount.unit or table.used["duration"].heading.unit or ""]
+        length = datetime.timedelta(seconds=round(amount.value * seconds))
+        end = Moment(begin.day, (begin.time or NO_TIME) + length)
+    except InstanceError as error:
+        table.request.faults.append(error)
+        return None
+    except (KeyError, OverflowError):
+        length = NO_TIME
+    if not NO_TIME < length < _LONGEST or (":" in text and _may_be_minutes(table, text)):
+        table.note_fault("duration", [row], f"is no length such as 2 h or 90 min: {quoted(text)}")
+        return None
+    return end
+
+
+def _may_be_minutes(table: Table, text: str) -> bool:
+    return text.count(":") == 1 and table.used["duration"].heading.unit in ("min", "s")

@@ -50,6 +50,10 @@ class Sheets:
                 self.headers[found[0]].append(found[1])
             else:
                 self.others.append(grid)
+        # Beside real orders, products with quantities are a stock list or a bill of materials.
+        if any(map(_names_orders, orders := self.headers.get("orders", []))):
+            self.headers["orders"] = list(filter(_names_orders, orders))
+            self.others += (one.grid for one in orders if not _names_orders(one))
         # A bare list of machines says something only where it is one of a planner's sheets.
         if self.headers.keys() == {"machines"} and not any(
             _roles_of(one) & _OF_MACHINES for one in self.headers["machines"]
@@ -81,8 +85,7 @@ def _fits(kind: str, header: Header, *, has_work: bool) -> bool:
     roles = _roles_of(header)
     named = heading_of(PurePosixPath(str(header.grid.sheet)).stem).concepts
     if kind == "orders":
-        ranks = [own["job"][0] for own in header.roles if own and "job" in own]
-        is_of_orders = min(ranks) < LAST_RANK or bool(roles & {"quantity", "due", "release"})
+        is_of_orders = _names_orders(header) or bool(roles & {"quantity", "due", "release"})
         # Without a sheet of all the work, one with times is half of it.
         return is_of_orders and "machine" not in roles and (has_work or roles.isdisjoint(TIMES))
     if "job" in roles:
@@ -97,6 +100,10 @@ def _fits(kind: str, header: Header, *, has_work: bool) -> bool:
     is_plain = not any(one & {UNKNOWN, "name", "constraint"} for one in concepts)
     says_so = any("downtime" in one for one in (named, *concepts))
     return says_so or (roles >= {"from", "to"} and ("machine" in roles or is_plain))
+
+
+def _names_orders(header: Header) -> bool:
+    return any(own["job"][0] < LAST_RANK for own in header.roles if own and "job" in own)
 
 
 def _roles_of(header: Header) -> set[str]:

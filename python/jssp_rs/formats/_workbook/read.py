@@ -2,27 +2,24 @@
 
 import datetime
 from dataclasses import replace
-from typing import Any
-
-import numpy as np
 
 from ..._model.shop import Shop
-from ..._model.units import TimeScale
 from ..._util.errors import InstanceError
 from .._cells.grid import Grid
 from .._cells.header import Header
 from .._cells.problems import listing, option
 from .._cells.request import Request
-from .._cells.table import Table, apply_unit_columns
+from .._cells.table import Table
+from .._cells.words import EVERY, cell_word
 from .._tables.durations import LENGTHS
 from .._tables.moments import MOMENTS, Timeline, no_start
 from .._tables.operations import Operations, operations_table, parse_table, prepare_rows
 from .._tables.sheets import header_in_workbook
-from .._tables.times import Number, Values
 from . import changeovers, downtime, machines, orders, shifts
 from .kinds import Sheets
+from .parts import Parts
 from .settings import Settings
-from .sheet import Names, check_numbers, report_columns, table_of
+from .sheet import check_numbers, report_columns, table_of
 
 _ROLES = {
     "orders": orders.ROLES,
@@ -72,6 +69,7 @@ class _Workbook:
             kind: [table_of(kind, header, request, roles) for header in sheets.headers[kind]]
             for kind, roles in _ROLES.items()
         }
+        self._tables["machines"] = [one for one in self._tables["machines"] if len(one.lines)]
         self._orders, self._listed = self._only("orders"), self._only("machines")
         self._settings = Settings(sheets.settings, request)
         self._timeline = self._read_dates()
@@ -126,13 +124,15 @@ class _Workbook:
                 "the durations are in days, and with shifts a day has no fixed length; give them "
                 "in hours"
             )
-        parts = _Parts(operations, plant)
+        if weeks and (bare := [n for m, n in enumerate(plant.names) if m not in weeks]):
+            self._request.notes.append(f"at work at all hours: {listing(bare, 5)}")
+        parts = Parts(operations, plant)
         parts.take_machines(self._listed)
         parts.take_changeovers(self._tables["changeovers"], named)
         parts.take_time_off(weeks, stoppages)
         for kind, tables in self._tables.items():
             for table in tables if kind != "orders" else ():
-                report_columns(table, [*plant.names, *plant.groups, *parts.families])
+                report_columns(table, kind, [*plant.names, *plant.groups, *parts.families])
         if self._request.faults:
             raise self._request.faults.pop()
         scale = operations.scale(parts.times)
@@ -167,111 +167,13 @@ class _Workbook:
         return plant if listed is not None else machines.Machines(None, all_names)
 
     def _take_products_as_families(self) -> None:
+        """Where nothing has a family, changeovers are between products, or between orders."""
         work = self._work
-        named = {t for one in self._tables["changeovers"] for t in one["from"].used()}
-        if named and not work["family"].filled.any():
-            for role in ("product", "job"):
-                if not named.isdisjoint(work[role].used()):
+        columns = (one[role] for one in self._tables["changeovers"] for role in ("from", "to"))
+        texts = {text for column in columns for text in column.used()}
+        named = {text for text in texts if cell_word(text) not in EVERY}
+        if texts and not work["family"].filled.any():
+            for role in filter(work.used.__contains__, ("product", "job")):
+                if not named or not named.isdisjoint(work[role].used()):
                     work.used["family"] = replace(work.used[role])
                     return
-
-
-class _Parts:
-    """What the other sheets add to the operations. Times are in the unit of the durations."""
-
-    def __init__(self, operations: Operations, plant: machines.Machines) -> None:
-        self._operations = operations
-        # Without a sheet of machines, some that the routings name may have no work.
-        places = {name: number for number, name in enumerate(operations.machine_names)}
-        self._numbers = {i: places[name] for i, name in enumerate(plant.names) if name in places}
-        self.families = list(operations.family_names)
-        self._ready: dict[int, Number] = {}
-        self._start_families: dict[int, int] = {}
-        self._changeovers: list[changeovers.Changeover] = []
-        self._spans: dict[str, dict[int, list[shifts.Period]]] = {"shifts": {}, "downtime": {}}
-        self._times: dict[datetime.timedelta, Number] = {}
-
-    def take_machines(self, listed: Table | None) -> None:
-        if listed is None:
-            return
-        ready = self._operations.numbers.of_sheet(listed, "ready")
-        self._ready = {m: ready.numbers[code] or 0 for m, code in enumerate(ready.codes.tolist())}
-        for machine, name in enumerate(listed["family"].cells() if self.families else ()):
-            if name:
-                place = listed.cell("family", machine)
-                known = Names(self.families, "").meant_by(name, place.__str__, listed.request)
-                self.families += [name] * (known is None)
-                self._start_families[machine] = self.families.index(known or name)
-
-    def take_changeovers(self, tables: list[Table], named: list[Any]) -> None:
-        for table, own in zip(tables, named, strict=True):
-            apply_unit_columns(table, ["changeover"])
-            times = self._operations.numbers.of_sheet(table, "changeover")
-            self._changeovers += (
-                one._replace(
-                    machines=[self._numbers[m] for m in one.machines if m in self._numbers]
-                )
-                for one in changeovers.changeovers_in(table, own, times, self.families)
-            )
-        if self._changeovers:
-            changed = {machine for one in self._changeovers for machine in one.machines}
-            self._operations.report_steps_without_family(changed)
-            _report_unlisted(tables[0], self._changeovers, self.families)
-
-    def take_time_off(
-        self,
-        weeks: dict[int, list[shifts.Period]],
-        stoppages: list[tuple[list[int], shifts.Period]],
-    ) -> None:
-        if not weeks and not stoppages:
-            return
-        scale = self._operations.numbers.unit_scale()
-        assert scale.start is not None
-        midnight = datetime.datetime.combine(scale.start.date(), datetime.time())
-        into_week = scale.start - midnight + datetime.timedelta(days=scale.start.weekday())
-        for machine, periods in weeks.items():
-            self._spans["shifts"][machine] = [(a - into_week, b - into_week) for a, b in periods]
-        for numbers, period in stoppages:
-            for machine in numbers:
-                self._spans["downtime"].setdefault(machine, []).append(period)
-        spans = {s for own in self._spans.values() for pairs in own.values() for s in pairs}
-        self._times = {end: scale.time_in(end) for span in spans for end in span}
-
-    @property
-    def times(self) -> Values:
-        """All that must fall on a tick."""
-        times = {*self._ready.values(), *self._times.values(), *(c.time for c in self._changeovers)}
-        return Values([*times, None], np.arange(len(times)))
-
-    def arguments(self, scale: TimeScale, ready: Any) -> dict[str, Any]:
-        """`ready` has the ticks from the table of the work."""
-        ticks = {span: round(time * scale.per_unit) for span, time in self._times.items()}
-        spans = {
-            part: {
-                self._numbers[machine]: [(ticks[a], ticks[b]) for a, b in periods]
-                for machine, periods in own.items()
-                if machine in self._numbers
-            }
-            for part, own in self._spans.items()
-        }
-        listed = [round(self._ready.get(m, 0) * scale.per_unit) for m in range(len(ready))]
-        return spans | {
-            "ready": list(map(max, ready.tolist(), listed)),
-            "changeovers": changeovers.tables_of(
-                self._changeovers, len(self.families), scale.per_unit
-            ),
-            "start_families": self._start_families,
-            "family_names": self.families or None,
-        }
-
-
-def _report_unlisted(table: Table, rows: list[changeovers.Changeover], names: list[str]) -> None:
-    """A family that no row names takes no changeover, which may be a slip of the pen."""
-    listed = {family for one in rows for family in (one.before, one.after)}
-    spare = [name for number, name in enumerate(names) if name and number not in listed]
-    if spare and changeovers.ANY not in listed:
-        table.request.warn_of(
-            f"no row of the sheet {table.grid.sheet!r} names the family {listing(spare, 5)}, so "
-            "it needs no changeover before or after it",
-            changeovers.UNUSED_FAMILIES,
-        )

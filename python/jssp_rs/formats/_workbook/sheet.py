@@ -1,7 +1,10 @@
 """What the sheets of a workbook share: their rows and roles, names, and the check of cells."""
 
 import difflib
+import heapq
 from collections.abc import Callable, Collection, Iterable
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,6 +21,9 @@ from .._tables.names import twin_key
 from .._tables.times import without_pieces
 from .._tables.unused import reason_by_itself
 from .kinds import NEEDS_OF
+
+_MOST_COMPARED, _LONGEST = 30, 100
+_ROW_NAMES = {"shifts": ("shift",), "downtime": ("downtime",)}
 
 
 def table_of(kind: str, header: Header, request: Request, roles: Iterable[str]) -> Table:
@@ -52,10 +58,10 @@ def _drop_remarks(table: Table) -> None:
     table.keep(~is_remark)
 
 
-def report_columns(table: Table, names: Collection[str] = ()) -> None:
+def report_columns(table: Table, kind: str, names: Collection[str]) -> None:
     """Report the unused columns that could change the schedule, as by naming some of `names`."""
     for one in table.unused:
-        if reason := reason_by_itself(one, names):
+        if reason := reason_by_itself(one, names, _ROW_NAMES.get(kind, ())):
             finding = f"the column {one.name} of the sheet {table.grid.sheet!r} is ignored"
             table.request.warn_of(f"{finding}, though {reason}", one.label)
 
@@ -92,14 +98,22 @@ def _problem_with(text: str, role: str, table: Table) -> str:
     return f"is negative: {quoted(text)}" if amount.value < 0 and role != "due" else ""
 
 
+def _letter_pairs(name: str) -> set[tuple[str, str]]:
+    return set(pairwise(f" {name.casefold()[:_LONGEST]} "))
+
+
 class Names:
     """Those that one sheet defines, and others refer to. `lack` completes "which ..."."""
 
     def __init__(self, names: Iterable[str], lack: str) -> None:
         self._names, self._lack = dict.fromkeys(names), lack
-        self._twins: dict[str, list[str]] = {}
+
+    @cached_property
+    def _twins(self) -> dict[str, list[str]]:
+        twins: dict[str, list[str]] = {}
         for name in self._names:
-            self._twins.setdefault(twin_key(name), []).append(name)
+            twins.setdefault(twin_key(name), []).append(name)
+        return twins
 
     def __contains__(self, name: str) -> bool:
         return name in self._names or len(self._twins.get(twin_key(name), ())) == 1
@@ -120,10 +134,20 @@ class Names:
         """What is wrong with a name, with the nearest one if the message will be shown."""
         if name == NO_RESULT:
             return WITHOUT_RESULT
-        by_folded = {one.casefold(): one for one in self._names} if is_shown else {}
-        near = difflib.get_close_matches(name.casefold()[:100], by_folded, n=1, cutoff=0)
-        hint = f"; the nearest is {quoted(by_folded[near[0]])}" if near else ""
+        hint = f"; the nearest is {quoted(self._nearest(name))}" if is_shown and self._names else ""
         return f"is {quoted(name)}, which {self._lack}{hint}"
+
+    def _nearest(self, name: str) -> str:
+        """difflib is slow, so it compares only those that differ in the fewest pairs of letters."""
+        own, pairs = _letter_pairs(name), self._pairs_by_name
+        likely = heapq.nsmallest(_MOST_COMPARED, pairs, key=lambda one: len(own ^ pairs[one]))
+        by_folded = {one.casefold()[:_LONGEST]: one for one in likely}
+        (near,) = difflib.get_close_matches(name.casefold()[:_LONGEST], by_folded, n=1, cutoff=0)
+        return by_folded[near]
+
+    @cached_property
+    def _pairs_by_name(self) -> dict[str, set[tuple[str, str]]]:
+        return {name: _letter_pairs(name) for name in self._names}
 
     def resolve(self, table: Table, role: str) -> None:
         """Spell a column as the names are spelt. An unknown one is a fault, and its rows go."""

@@ -17,6 +17,7 @@ Period = tuple[datetime.timedelta, datetime.timedelta]
 
 _BETWEEN_DAYS = re.compile(r" ?[,;/|+&、\uff0c] ?| (?:and|und|et|y|e) ")
 _UNTIL = re.compile(r" ?(?:[-\u2010-\u2015~至到]|\.\.+) ?| (?:to|through|thru|bis|à|au|a|al) ")
+_A_SHEET = "a sheet with the columns Calendar, Days, From and To"
 _ROUND_THE_CLOCK = ("24/7", "24x7", "7/24", "24h")
 
 
@@ -59,7 +60,7 @@ def _assigned(
     assigned = dict.fromkeys(machines.numbers.values(), "") if "" in calendars else {}
     named = [name for name in calendars if name]
     if listed is not None and listed["calendar"].filled.any():
-        where = f"the sheet {tables[0].grid.sheet!r}" if tables else "a sheet of shifts"
+        where = f"the sheet {tables[0].grid.sheet!r}" if tables else _A_SHEET
         known = Names(named, f"has no working time: it is not on {where}")
         for row, name in enumerate(listed["calendar"].cells()):
             place = listed.cell("calendar", row)
