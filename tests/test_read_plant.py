@@ -274,6 +274,7 @@ def test_all_faults_come_at_once_by_sheet_and_cell():
 
 REFUSALS = {
     "no start": ({"Plan": None}, "nothing says when the plan starts.*--start"),
+    "a start in 9999": (edited("Plan", "2026", "9999"), "the start is .* must be in 9899"),
     "no routings": ({"Routings": None}, "found no sheet of routings"),
     "no orders": ({"Orders": "Order,Product,Quantity"}, "'Orders' has no orders"),
     "no unit": (edited("Routings", " (min)", ""), "the durations state no unit.*--time-unit"),
@@ -287,6 +288,10 @@ REFUSALS = {
     "no end": (edited("Downtime", ",2026-03-02 09:00", ","), "cell C3.* gives the downtime no end"),
     "no length": ({"Downtime": "Machine,From,Duration // M1,2026-03-04,2"}, "cell C2.* no length"),
     "no quantity": (edited("Orders", "Axle,10", "Axle,"), "cell C2.* is empty"),
+    "steps without an order": (
+        {"Routings": "Order,Machine,Time per piece (min) // A,Saw,1 // B,Saw,1 // C,Saw,1"},
+        r"'Routings', row 4: the quantity \(no row on the sheet 'Orders'\) is empty",
+    ),
     "a time zone": (edited("Orders", "12:00", "12:00Z"), "cell F3.* has a time zone"),
     "two changeovers": (
         edited("Changeovers", "blue,red", "red,blue"),
@@ -335,6 +340,25 @@ def test_nothing_is_left_out_in_silence(label, changes):
     (warning,) = caught
     assert f"--ignore {label} " in str(warning.message).replace("'", "")
     assert facts_of(read(as_xlsx(changes), ignore=label)) == FACTS
+
+
+def test_a_product_that_is_spelt_in_two_ways_keeps_its_steps():
+    with pytest.warns(jssp_rs.InputWarning, match=r"cell A2.* 'AXLE', which is read as 'Axle'"):
+        assert facts_of(read(as_xlsx(edited("Routings", "Axle,10", "AXLE,10")))) == FACTS
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Product,Step,Machine,Duration (min) // Axel,10,Saw,1 // Axle,20,M1,2 // Hub,10,Saw,3",
+        "Product,Step,Machine,Duration (min) // Axle,10,Saw,1 // Hub,10,Saw,3 // Axel,20,M1,2",
+        "Product,Machine,Duration (min) // Axle,Saw,1 // Axel,M1,2 // Hub,Saw,3",
+    ],
+)
+def test_a_step_under_a_misspelt_product_is_reported(rows):
+    with pytest.warns(jssp_rs.InputWarning, match="'Axel', which no order has, so it is not"):
+        read(as_xlsx({"Routings": rows}))
+    read(as_xlsx({"Routings": rows}), ignore="routings without an order")
 
 
 def test_a_hidden_sheet_is_reported():

@@ -32,8 +32,9 @@ def week_of(scale: TimeScale) -> int:
 def last_tick(scale: TimeScale) -> int:
     """The latest end of a plan with dates."""
     assert scale.start is not None
-    years = min(MAX_YEARS, scale.start.max.year - scale.start.year)
-    return week_of(scale) * (years * 365 // 7)
+    if scale.start.year > (last := scale.start.max.year - MAX_YEARS):
+        raise InstanceError(f"the start is {scale.when(0)}, but must be in {last} or earlier")
+    return week_of(scale) * (MAX_YEARS * 365 // 7)
 
 
 def checked_shifts(shop: Routing, values: Any, scale: TimeScale, given: TimeScale) -> Shifts:

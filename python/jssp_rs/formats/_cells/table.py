@@ -40,7 +40,7 @@ class Field:
     label: str = ""
     """What the options can call it."""
     source: tuple[Grid, Ints] | None = None
-    """If it was joined from another sheet: that, and by row its number there."""
+    """If it was joined from another sheet: that, and by row its number there, or -1."""
     since_start: dict[str, datetime.timedelta] = field(default_factory=dict)
     """For each of its texts that is a date, how long after the start of the plan that is."""
 
@@ -157,6 +157,8 @@ class Table:
         one = self.used[role]
         grid, lines = one.source or (self.grid, self.lines)
         line, where = int(lines[row]), []
+        if line < 0:
+            return f"{self.place(row)}: the {noun(role)} (no row on the sheet {grid.sheet!r})"
         if one.position:
             is_cell = grid.names_cells and self.header_row >= 0
             where = [

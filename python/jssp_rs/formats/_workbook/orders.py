@@ -11,6 +11,7 @@ from .._cells.headings import LAST_RANK
 from .._cells.problems import listing, quoted
 from .._cells.table import JOINT, Field, Table
 from .._tables.roles import time_role
+from .routings import drop_unordered, join_look_alikes
 from .sheet import Names, check_numbers, require_filled
 
 ROLES = ("job", "product", "quantity", "family", "release", "due", "weight")
@@ -36,14 +37,15 @@ def check_orders(orders: Table, work: Table) -> None:
         orders.note_fault("quantity", np.flatnonzero(~orders["quantity"].filled), "is empty")
     _name_jobs(orders, by_product=by_product)
     require_filled(orders, *dict.fromkeys(["job", key]))
+    if by_product:
+        join_look_alikes(work, set(orders[key].used()))
     routed = work["job"].used()
     Names(routed, f"has no routing on the sheet {work.grid.sheet!r}").resolve(orders, key)
     ordered = set(orders[key].used())
     spare = [name for name in routed if name not in ordered]
     if spare and len(orders.request.faults) == faults:
         if by_product:
-            work.keep(work["job"].where(not t or t in ordered for t in work["job"].texts))
-            work.request.notes.append(f"routings without an order: {len(spare):,}")
+            drop_unordered(work, ordered)
         else:
             work.warn(
                 f"the sheet {orders.grid.sheet!r} lacks {listing(spare, 5)}, whose operations are "
@@ -105,4 +107,4 @@ def join_orders(orders: Table, work: Table) -> None:
 
 def _beside(orders: Table, field: Field, owners: Ints) -> Field:
     cells = Column(field.cells.texts, np.append(field.cells.codes, 0)[owners])
-    return replace(field, cells=cells, source=(orders.grid, np.append(orders.lines, 0)[owners]))
+    return replace(field, cells=cells, source=(orders.grid, np.append(orders.lines, -1)[owners]))
