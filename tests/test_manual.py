@@ -18,6 +18,7 @@ PAGES = [
     "interface.md",
     "inspection.md",
     "planners.md",
+    "replanning.md",
     "schedules.md",
     "long-runs.md",
 ]

@@ -147,6 +147,18 @@ def test_finished_work_stays_as_it_ran(plan, edited, tmp_path, sheet, cells):
         Solver(edited("Shifts", {"C2": "07:00"}), initial=plan)
 
 
+@pytest.mark.parametrize("name", ["new.json", "new.csv"])
+def test_running_work_keeps_its_end_under_a_new_start_and_new_shifts(plan, tmp_path, name):
+    book, evening = openpyxl.load_workbook(EXAMPLES / "plant.xlsx"), datetime(2026, 3, 2, 23)
+    book["Plan"]["B2"], book["Shifts"]["C2"] = evening, "05:00"
+    book.save(tmp_path / "edited.xlsx")
+    instance = jssp_rs.read(tmp_path / "edited.xlsx")
+    with pytest.warns(InputWarning, match=OVERRULED):
+        Solver(instance, initial=plan, now=evening, threads=1).run().write(tmp_path / name)
+    with pytest.warns(InputWarning, match=OVERRULED):
+        assert verify(instance, tmp_path / name) == []
+
+
 def test_the_past_excuses_nothing_that_is_to_come(plan, edited):
     with pytest.warns(InputWarning, match=OVERRULED):
         found = verify(edited("Shifts", {"C2": "07:00"}), plan, now=TUESDAY)

@@ -140,7 +140,7 @@ def _past_ends(shop: Shop, matched: MatchedRows, own_start: Fraction) -> dict[in
         if _is_finished(row, matched):
             if not is_same and (end < row.end or not is_stopped[op]):
                 found[op] = row.end
-        elif not is_same and end < row.end and row.duration == _duration(shop, matched, op):
+        elif not is_same and end < row.end and row.duration in (None, _duration(shop, matched, op)):
             # It has paused over time off that is no longer listed, or is now given overtime.
             is_past_edited = end <= matched.now or row.start < own_start
             if is_past_edited:
