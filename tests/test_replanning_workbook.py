@@ -159,6 +159,40 @@ def test_running_work_keeps_its_end_under_a_new_start_and_new_shifts(plan, tmp_p
         assert verify(instance, tmp_path / name) == []
 
 
+def test_a_plan_without_durations_keeps_its_past_too(plan, edited, tmp_path):
+    Schedule.read(plan, edited("Orders", {})).write(tmp_path / "plan.json")
+    instance, new = edited("Orders", {"C4": 90}), tmp_path / "new.xlsx"
+    with pytest.warns(InputWarning, match=OVERRULED):
+        Solver(instance, initial=tmp_path / "plan.json", now=WEDNESDAY, threads=1).run().write(new)
+    assert places(new, WEDNESDAY) == places(plan, WEDNESDAY)
+
+
+def test_work_in_a_shift_that_is_no_longer_listed_can_be_drawn(plan, edited, tmp_path):
+    instance = edited("Shifts", {"B2": "Wed-Fri"})
+    with pytest.warns(InputWarning, match=OVERRULED):
+        result = Solver(instance, initial=plan, now=TUESDAY, threads=1).run()
+    result.write(tmp_path / "new.html")
+    result.write(tmp_path / "new.xlsx")
+    assert places(tmp_path / "new.xlsx", TUESDAY) == places(plan, TUESDAY)
+
+
+def test_what_is_planned_again_takes_the_times_of_today(plan, tmp_path):
+    """The saw broke down on Monday, so it cannot have cut the stools, of which more are wanted."""
+    book = openpyxl.load_workbook(EXAMPLES / "plant.xlsx")
+    book["Downtime"].append(["Saw", datetime(2026, 3, 2, 8), datetime(2026, 3, 2, 9)])
+    book["Orders"]["C4"], book["Shifts"]["D2"] = 60, "16:00"
+    book.save(tmp_path / "edited.xlsx")
+    instance = jssp_rs.read(tmp_path / "edited.xlsx")
+    with pytest.warns(InputWarning) as caught:
+        result = Solver(instance, initial=plan, now=WEDNESDAY, threads=1).run()
+    assert any("planned again" in str(one.message) for one in caught)
+    new = result.schedule
+    (sawing,) = (op for op in new.operations() if (op.job, op.machine) == ("A-103", "Saw"))
+    assert sawing.start >= 2 * 24 * 60
+    assert new.durations[new.operations().index(sawing)] == 10 + 60 * 2
+    assert (new.ends >= new.starts + new.durations)[new.starts >= 2 * 24 * 60].all()
+
+
 def test_the_past_excuses_nothing_that_is_to_come(plan, edited):
     with pytest.warns(InputWarning, match=OVERRULED):
         found = verify(edited("Shifts", {"C2": "07:00"}), plan, now=TUESDAY)

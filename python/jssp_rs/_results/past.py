@@ -5,6 +5,7 @@ Without dates, an edited duration is how a user says that an operation has taken
 here applies.
 """
 
+from collections.abc import Collection
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -32,14 +33,21 @@ class Past(NamedTuple):
         )
 
 
-def as_it_ran(shop: Shop, matched: MatchedRows) -> Past:
+def as_it_ran(shop: Shop, matched: MatchedRows, undone: Collection[int] = ()) -> Past:
     """Started operations keep their starts, their machines and the waits before them. Finished
-    ones keep their durations and ends too.
+    ones keep their durations and ends too. The `undone` ones cannot have started as planned.
     """
     if shop.scale.start is None or not matched.is_replanned or not matched.rows:
         return Past(shop, matched, [])
     shop, matched, own_start = _from_first_start(shop, matched)
-    matched, restored = _with_lost_machines(shop, matched)
+    # They are set aside while the others are looked at.
+    aside = {op: row for op, row in matched.rows.items() if op in undone}
+    matched, restored = _with_lost_machines(shop, matched, undone)
+    matched = replace(
+        matched, rows={op: row for op, row in matched.rows.items() if op not in aside}
+    )
+    shop = shop.refined(row.start for row in matched.rows.values() if row.start < matched.now)
+    matched = _with_durations(shop, matched)
     durations = {
         op: row.duration
         for op, row in matched.rows.items()
@@ -56,7 +64,10 @@ def as_it_ran(shop: Shop, matched: MatchedRows) -> Past:
         shop = shop.changed(choices=shop.choices | modes)
     matched = replace(matched, past_ends=_past_ends(shop, matched, own_start))
     shop = shop.refined(matched.past_ends.values())
-    return Past(_with_past_lags(shop, matched), matched, sorted({*durations, *matched.past_ends}))
+    shop = _with_past_lags(shop, matched)
+    return Past(
+        shop, replace(matched, rows=matched.rows | aside), sorted({*durations, *matched.past_ends})
+    )
 
 
 def _is_finished(row: Row, matched: MatchedRows) -> bool:
@@ -100,13 +111,16 @@ def _from_first_start(shop: Shop, matched: MatchedRows) -> tuple[Shop, MatchedRo
     return earlier, counted, lead
 
 
-def _with_lost_machines(shop: Shop, matched: MatchedRows) -> tuple[MatchedRows, set[int]]:
+def _with_lost_machines(
+    shop: Shop, matched: MatchedRows, undone: Collection[int]
+) -> tuple[MatchedRows, set[int]]:
     """Also gives the operations that started on a machine which their step no longer offers."""
     machine_of = finder(shop.machine_labels)
     back = {
         op: row
         for op, row in displaced_rows(shop, matched).items()
         if row.start < matched.now and row.duration is not None and machine_of(row.machine) >= 0
+        if op not in undone
     }
     rows = set(back.values())
     restored = replace(
@@ -117,6 +131,29 @@ def _with_lost_machines(shop: Shop, matched: MatchedRows) -> tuple[MatchedRows, 
         chosen=matched.chosen | {op: machine_of(row.machine) for op, row in back.items()},
     )
     return restored, set(back)
+
+
+def _with_durations(shop: Shop, matched: MatchedRows) -> MatchedRows:
+    """A finished operation with an end but no duration took the working time until then."""
+    ends = {
+        op: row.end
+        for op, row in matched.rows.items()
+        if row.duration is None and row.end is not None and _is_finished(row, matched)
+    }
+    if not ends:
+        return matched
+    shop = shop.refined(ends.values())
+    timetable = matched.timetable(shop.covering(shop.scale.ticks(max(ends.values()))))
+    downtime, machines, given = timetable.shop.downtime, timetable.machines, timetable.ends.copy()
+    given[list(ends)] = list(map(shop.scale.ticks, ends.values()))
+    work = worked(downtime, machines, given) - worked(downtime, machines, timetable.starts)
+    filled = {
+        op: matched.rows[op]._replace(duration=shop.scale.exact(work[op]))
+        for op, end in ends.items()
+        if abs(end - shop.scale.exact(timetable.ends[op])) >= matched.rows[op].slack
+        and given[op] != timetable.ends[op]
+    }
+    return replace(matched, rows=matched.rows | filled)
 
 
 def _past_ends(shop: Shop, matched: MatchedRows, own_start: Fraction) -> dict[int, Fraction]:

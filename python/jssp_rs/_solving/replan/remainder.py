@@ -4,6 +4,7 @@ In it, each job is released and each machine is ready when the work that stays l
 none before now. So the engines need to know nothing of re-planning.
 """
 
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -14,10 +15,11 @@ import numpy as np
 from ..._model.objectives import SUMS
 from ..._model.shop import Shop
 from ..._model.timetable import Timetable
-from ..._results.past import as_it_ran
+from ..._results.past import Past, as_it_ran
 from ..._results.verify import AnySchedule, rows_to_verify
 from ..._util.arrays import Mask
 from ..._util.errors import InstanceError
+from ...formats._schedules.match import MatchedRows
 from ...formats._schedules.times import moment
 from .doubts import require_clear, warn_of_doubts
 from .old_plan import OldPlan, old_plan_of
@@ -54,17 +56,13 @@ def replan(shop: Shop, initial: AnySchedule, now: Now) -> tuple[Replanning, Time
     since_planned = moment(now, shop) - matched.now
     matched.now, matched.is_replanned = matched.now + since_planned, True
     require_clear(matched)
-    shop, matched, _ = past = as_it_ran(shop, matched)
+    past, current, order, kept = _at_now(shop, matched, ())
+    undone = {op for op in _started(past.matched) if kept.left[op]}
+    if undone and shop.scale.start is not None:
+        # What is planned again takes the times that the instance gives it today.
+        past, current, order, kept = _at_now(shop, matched, undone)
     past.warn()
-    started = {op for op, row in matched.rows.items() if row.start < matched.now}
-    shop = shop.refined([matched.now, *(matched.rows[op].start for op in started)])
-    # A later start that no tick can hold is rounded down.
-    with suppress(InstanceError):
-        shop = shop.refined(row.start for row in matched.rows.values())
-    shop = shop.covering(shop.scale.ticks(matched.now))
-    current = matched.timetable(shop, shop.scale.ticks(matched.now))
-    order = current_order(current, matched)
-    kept = kept_work(current, order, started, matched)
+    shop, matched = current.shop, past.matched
     warn_of_doubts(current, kept.left, matched)
     planned_at = current.now - max(0, int(since_planned * shop.scale.per_unit))
     set_ups = set_ups_at_now(current, order, kept, matched, planned_at)
@@ -72,6 +70,26 @@ def replan(shop: Shop, initial: AnySchedule, now: Now) -> tuple[Replanning, Time
     replanning = Replanning(current, kept.left, 0, old_plan_of(current, matched), set_ups)
     # Finished jobs, and the flow time up to the new releases, add the same to every schedule.
     return replace(replanning, offset=replanning.whole(rest).objective - rest.objective), rest
+
+
+def _at_now(
+    shop: Shop, matched: MatchedRows, undone: Collection[int]
+) -> tuple[Past, Timetable, list[int], Kept]:
+    """The current plan in ticks, the order of its operations, and those that stay."""
+    shop, matched, _ = past = as_it_ran(shop, matched, undone)
+    started = _started(matched)
+    shop = shop.refined([matched.now, *(matched.rows[op].start for op in started)])
+    # A later start that no tick can hold is rounded down.
+    with suppress(InstanceError):
+        shop = shop.refined(row.start for row in matched.rows.values())
+    shop = shop.covering(shop.scale.ticks(matched.now))
+    current = matched.timetable(shop, shop.scale.ticks(matched.now))
+    order = current_order(current, matched)
+    return past, current, order, kept_work(current, order, started.difference(undone), matched)
+
+
+def _started(matched: MatchedRows) -> set[int]:
+    return {op for op, row in matched.rows.items() if row.start < matched.now}
 
 
 def _rest(current: Timetable, kept: Kept, set_ups: dict[int, SetUp]) -> Shop:
