@@ -8,6 +8,7 @@ import pytest
 
 import jssp_rs
 from jssp_rs import InputWarning, InstanceError, Schedule
+from support.files import workbook
 from support.plant import MONDAY, awkward_plan, fine_plan, plant, plant_plan, replanned_plan
 from support.shop import saved
 
@@ -108,6 +109,16 @@ def test_dates_that_a_spreadsheet_has_respelt(tmp_path, spelling, first):
         text = text.replace(f"2026-03-0{day}", spelling.format(day=day))
     with pytest.warns(InputWarning, match=f"is read with the {first} first"):
         assert Schedule.read(saved(tmp_path, "plan.csv", text), plant()) == plant_plan()
+
+
+def test_the_flag_settles_the_order_of_day_and_month(command, tmp_path):
+    book = tmp_path / "orders.xlsx"
+    book.write_bytes(workbook(Work=[("job", "machine", "duration (h)"), ("Gate", "Saw", 2)]))
+    plan = saved(tmp_path, "plan.csv", "job,machine,start\nGate,Saw,05/06/2026 06:00\n")
+    line = "verify", book, plan, "--start", "2026-01-05", "--strict"
+    assert "give --dates dmy" in command(*line).err
+    assert "ending Fri 2026-06-05 08:00" in command(*line, "--dates", "dmy").out
+    assert "ending Wed 2026-05-06 08:00" in command(*line, "--dates", "mdy").out
 
 
 def test_an_edited_date_counts_over_the_exact_start(tmp_path):

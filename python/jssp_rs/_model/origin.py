@@ -26,6 +26,9 @@ class Dialect(NamedTuple):
     """None if its dates do not show it, as in 2026-03-09."""
 
 
+PLAIN = Dialect(",", ".", "utf-8")
+
+
 def checked_orders(values: Any, num_jobs: int) -> Orders | None:
     if values is None:
         return None

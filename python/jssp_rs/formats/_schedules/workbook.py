@@ -14,6 +14,7 @@ from ..._model.load import load_of
 from ..._model.timetable import Timetable
 from ..._model.wording import due_day
 from ..._util.printable import shortened
+from .._cells.columns import without_collecting
 from .._cells.xlsx_writing import (
     DAY,
     MINUTE,
@@ -36,6 +37,7 @@ _HOURS = "#,##0.00"
 _MAX_LETTERS = 1000
 
 
+@without_collecting()
 def write_workbook(
     timetable: Timetable, file: BinaryIO, facts: Mapping[str, str], more: Iterable[Page] = ()
 ) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._model.origin import Dialect
+from ..._model.origin import PLAIN
 from ..._model.shop import Label, Shop
 from ..._model.timetable import ScheduledOperation, Timetable
 from ..._model.units import TimeScale
@@ -18,7 +18,6 @@ from .._cells.writing import as_delimited, lightly_guarded
 from . import layout
 from .dates import exact_text, falls_on, shown_moment
 
-_PLAIN = Dialect(",", ".", "utf-8")
 _LIKE_THOUSANDS = re.compile(r"[0-9]+,[0-9]{3}")
 # A spreadsheet drops its zeros, and the name is matched all the same.
 _PADDED_NUMBER = re.compile("[0-9]{1,11}")
@@ -69,7 +68,7 @@ def exact_columns(timetable: Timetable, seconds: int) -> dict[str, list[str]]:
 def as_csv(timetable: Timetable) -> bytes:
     """As the instance's file was saved, so that the program which wrote that opens this."""
     shop, scale = timetable.shop, timetable.shop.scale
-    separator, decimal, encoding = (shop.dialect or _PLAIN)[:3]
+    separator, decimal, encoding = (shop.dialect or PLAIN)[:3]
 
     def number(text: str) -> str:
         text = text.replace(".", decimal)

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..._model.origin import Dialect, Orders
+from ..._model.origin import PLAIN, Dialect, Orders
 from ..._util.arrays import Ints
 from .._cells.problems import quoted
 from .._cells.table import Table
@@ -68,13 +68,13 @@ def _agreed(codes: Ints, jobs: Ints) -> list[int]:
 
 def dialect_of(table: Table, date_order: str | None) -> Dialect | None:
     """Where no number shows the decimal mark, it is the one that goes with the separator."""
-    grid = table.grid
+    grid, order = table.grid, date_order or table.request.dates
+    day_first = None if order is None else order == "dmy"
     if grid.separator is None or grid.encoding is None:
-        return None
+        # A workbook's order of day and month holds for its plans too.
+        return None if day_first is None else PLAIN._replace(day_first=day_first)
     texts = (text for role in LENGTHS for text in table[role].texts[:1000])
     shown = (re.fullmatch(r"\d*([.,])(\d\d?|\d{4,})", text) for text in texts)
     usual = "," if grid.separator == ";" else "."
     decimal = table.request.decimal or next((found[1] for found in shown if found), usual)
-    return Dialect(
-        grid.separator, decimal, grid.encoding, None if date_order is None else date_order == "dmy"
-    )
+    return Dialect(grid.separator, decimal, grid.encoding, day_first)
