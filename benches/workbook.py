@@ -2,9 +2,12 @@
 
 python benches/workbook.py [--sizes 2000x40 20000x400 ...] [--profile]
 
-A size is orders x machines. Each order has five steps. With 50 orders to a machine, the plan lasts
-about a year. "command" is `jssp-rs solve --time-limit 0 -o plan.xlsx --gantt plan.html` from start
-to exit. The other columns are timed in a process of their own, and "verify" is not part of it.
+A size is orders x machines. Each order has five steps. With 50 orders to a machine, they are
+released over a year. Nearly all are late in the first plan, so nearly all get their reasons.
+
+"command" is `jssp-rs solve --time-limit 0 -o plan.xlsx --gantt plan.html` from start
+to exit. The other columns are timed in a process of their own. "verify" reads the plan back, which
+the command does not.
 """
 
 import argparse
@@ -126,7 +129,7 @@ def parts(folder: Path, is_profiled: bool) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sizes", nargs="+", default=["2000x40", "20000x400", "20000x40"])
+    parser.add_argument("--sizes", nargs="+", default=["2000x40", "20000x400"])
     parser.add_argument("--profile", action="store_true", help="print where each part's time goes")
     options = parser.parse_args()
     describe_machine()
