@@ -103,3 +103,22 @@ fn splitting_agrees_with_the_stage_loop() {
     }
     assert!(restarted > 10, "{restarted}");
 }
+
+/// Longer durations move the same search to wider words, which have kernels of their own.
+#[test]
+fn classic_instances_reach_their_published_optima_in_every_word() {
+    let classics = [
+        (include_str!("../../instances/ft10.txt"), 930, 1),
+        (include_str!("../../instances/la16.txt"), 945, 100),
+        (include_str!("../../instances/abz6.txt"), 943, 10_000_000),
+    ];
+    for (text, optimum, scale) in classics {
+        let route = |line: &str| {
+            let numbers: Vec<Time> = line.split_whitespace().map(|number| number.parse().unwrap()).collect();
+            numbers.chunks(2).map(|step| (step[0] as usize, step[1] * scale)).collect()
+        };
+        let instance = Instance::from_routes(&text.lines().skip(1).map(route).collect::<Vec<_>>()).unwrap();
+        let options = Options { threads: 2, ..Options::default() };
+        assert_eq!(makespan_and_bound(&instance, &options), (optimum * scale, optimum * scale));
+    }
+}
