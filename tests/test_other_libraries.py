@@ -29,6 +29,12 @@ def lib():
     return pytest.importorskip("job_shop_lib", reason="pip install --no-deps job-shop-lib")
 
 
+def test_a_pyjobshop_too_old_for_schedules_is_named(schedule, monkeypatch):
+    monkeypatch.delattr(pyjobshop, "ScheduledTask")
+    with pytest.raises(ImportError, match=r"PyJobShop 0\.0\.9 or later"):
+        formats.to_pyjobshop(schedule)
+
+
 def test_pyjobshop_round_trip_and_optimum(schedule):
     data = formats.to_pyjobshop(SHOP)
     back = formats.from_pyjobshop(data)

@@ -46,6 +46,8 @@ def to_pyjobshop(source: Instance | BaseSchedule) -> Any:
     data = model.data()
     if isinstance(source, Instance):
         return data
+    if not hasattr(pyjobshop, "ScheduledTask"):
+        raise ImportError("a schedule needs PyJobShop 0.0.9 or later: run pip install -U pyjobshop")
     tasks = [pyjobshop.ScheduledTask(*task) for task in _scheduled(data, timetable_of(source))]
     return pyjobshop.Solution(data, tasks)
 
