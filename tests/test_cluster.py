@@ -395,7 +395,9 @@ def test_a_local_cluster_stays_on_loopback_and_ends_cleanly_on_ctrl_c():
             shown += (letter := process.stderr.read(1))
             assert letter, shown
         family = psutil.Process(process.pid).children(recursive=True)
-        sockets = [one for member in family for one in member.net_connections()]
+        # Before psutil 6 it had the second name.
+        connections = getattr(psutil.Process, "net_connections", None) or psutil.Process.connections
+        sockets = [one for member in family for one in connections(member)]
         assert {one.laddr.ip for one in sockets if one.status == "LISTEN"} == {"127.0.0.1"}
         os.killpg(process.pid, signal.SIGINT)
         out, err = process.communicate()

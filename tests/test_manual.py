@@ -32,7 +32,7 @@ def blocks(page, language):
 
 def assert_examples_hold(text, name, names):
     examples = doctest.DocTestParser().get_doctest(text, names, name, None, 0)
-    failed, attempted = doctest.DocTestRunner(optionflags=FLAGS).run(examples)
+    failed, attempted = doctest.DocTestRunner(verbose=False, optionflags=FLAGS).run(examples)
     assert failed == 0 < attempted
 
 

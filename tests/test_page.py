@@ -33,7 +33,7 @@ def show(browser, tmp_path):
     size = {"width": 1200, "height": 700}
     page = browser.new_page(offline=True, viewport=size, timezone_id="Europe/Berlin")
     file, faults = tmp_path / "chart.html", []
-    page.on("pageerror", faults.append)
+    page.on("pageerror", lambda error: faults.append(error))
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("request", lambda request: request.url == file.as_uri() or faults.append(request.url))
 

@@ -114,7 +114,9 @@ def test_ctrl_c_prints_and_keeps_the_finished_runs(stuck_on_its_second_run):
 @posix_only
 @pytest.mark.timeout(60)
 def test_a_killed_sweep_keeps_its_rows_and_leaves_no_solver_running(stuck_on_its_second_run):
-    (worker,) = psutil.Process(stuck_on_its_second_run.pid).children()
+    # Unless multiprocessing forks by default, tqdm's lock starts a resource tracker too.
+    children = psutil.Process(stuck_on_its_second_run.pid).children()
+    (worker,) = (one for one in children if "resource_tracker" not in one.cmdline()[-1])
     stuck_on_its_second_run.kill()
 
     def worker_has_ended():

@@ -41,7 +41,8 @@ def _members(name, cls):
             yield f"{name}.{member}"
         elif not member.startswith("_"):
             yield f"{name}.{member}"
-            if inspect.isroutine(value) and getattr(value, "__module__", "") == cls.__module__:
+            is_method = callable(value) and inspect.isroutine(value)
+            if is_method and getattr(value, "__module__", "") == cls.__module__:
                 yield from _arguments(f"{name}.{member}", value)
 
 
