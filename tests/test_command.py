@@ -131,7 +131,7 @@ def test_version(command):
         ("solve ft6", "did you mean ft06"),
         ("solve missing.txt", "no file or bundled instance is named 'missing.txt'"),
         ("solve nowhere/shop.txt", "shop.txt: No such file"),
-        ("solve .", ".: "),
+        ("solve .", "., sheet 'bad.txt', line 1: found no column"),
         ("solve bad.txt", "bad.txt, line 2: the duration of pair 1 is not a number: 'x'"),
         ("solve ft06 --beam 0", "--beam must be at least 1"),
         ("solve ft06 --beam wide", "--beam: invalid int value"),

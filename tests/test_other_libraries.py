@@ -133,8 +133,8 @@ def test_job_shop_lib_agrees_on_a_benchmark(lib, tmp_path):
     assert formats.from_job_shop_lib(theirs) == read(json.dumps(theirs.to_dict()))
     formats.write(jssp_rs.load("ft06"), tmp_path / "ft06.json", format="job-shop-lib")
     back = lib.JobShopInstance.from_matrices(**json.loads((tmp_path / "ft06.json").read_text()))
-    assert back.duration_matrix == theirs.duration_matrix
-    assert back.machines_matrix == theirs.machines_matrix
+    for matrix in "duration_matrix", "machines_matrix":
+        assert back.to_dict()[matrix] == theirs.to_dict()[matrix]
 
 
 def test_job_shop_lib_accepts_our_schedule(lib, schedule):
