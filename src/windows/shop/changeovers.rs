@@ -29,6 +29,14 @@ pub(super) fn order_count(shop: &Shop) -> Option<usize> {
     (orders <= MAX_ORDERS).then_some(orders)
 }
 
+/// The families that a machine meets, in order.
+pub(super) fn families_on(shop: &Shop, machine: usize) -> Vec<usize> {
+    let mut met: Vec<_> = shop.modes_on(machine).map(|mode| shop.family(shop.op(mode))).collect();
+    met.sort_unstable();
+    met.dedup();
+    met
+}
+
 fn pairs_of(count: usize) -> usize {
     count * count.saturating_sub(1) / 2
 }
@@ -76,11 +84,19 @@ impl<W: Word> Machine<'_, W> {
 }
 
 impl Changeovers {
+    /// By mode.
+    pub fn families(&self) -> &[usize] {
+        &self.families
+    }
+
+    /// With whatever in between, in a row for each family.
+    pub fn least_gaps(&self) -> impl Iterator<Item = Time> {
+        self.gaps[0].iter().map(|gap| gap.least)
+    }
+
     pub fn new(shop: &Shop, machine: usize, first_order: usize) -> Self {
         let family = |mode: usize| shop.family(shop.op(mode));
-        let mut met: Vec<_> = shop.modes_on(machine).map(family).collect();
-        met.sort_unstable();
-        met.dedup();
+        let met = families_on(shop, machine);
         let families: Vec<_> =
             shop.modes_on(machine).map(|mode| met.partition_point(|&own| own < family(mode))).collect();
         let count = met.len();

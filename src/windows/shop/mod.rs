@@ -11,6 +11,7 @@ mod orders;
 mod prices;
 mod propagate;
 mod queueing;
+mod supply;
 #[cfg(test)]
 mod tests;
 

@@ -5,12 +5,13 @@
 //! the prices. They rise where the jobs crowd, in steps along a smoothed subgradient.
 //!
 //! Time is cut into periods. A job's plan rounds each start down, by less than a period, and the price
-//! of all time allows for that. Changeovers are left out.
+//! of all time allows for that. [`Supply`] says how changeovers count.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::supply::Supply;
 use crate::model::{Halt, Lease, LimitCheck, Limits, Shop, ShopSchedule, Time};
 
 /// The most starts that one round looks at, over all modes, and the most periods. A round takes up to about 30 ms.
@@ -31,6 +32,10 @@ const STEP_DECAY: f64 = 0.98;
 /// How much the latest round counts in the average demand, and a period beside its neighbours.
 const LATEST_ROUND: f64 = 0.15;
 const OWN_PERIOD: f64 = 0.5;
+
+/// Where families have prices of their own: how much the machine's excess and the family's count in a step.
+/// Half or twice these gave about the same bounds on generated shops of 40 orders.
+const FAMILY_STEP: (f64, f64) = (2.0, 3.0);
 
 /// One way to start a mode.
 #[derive(Clone, Copy)]
@@ -80,7 +85,11 @@ pub struct Prices<'a> {
     shop: &'a Shop,
     grid: Grid,
     jobs: Vec<Plans>,
-    /// By machine and period: the price of a unit of time, and the average demand beyond the capacity.
+    /// By machine, each with the first of its rows.
+    supplies: Vec<(usize, Supply)>,
+    /// By mode.
+    row_of: Vec<usize>,
+    /// By row and period: the price of a unit of time, and the average demand beyond the capacity.
     prices: Vec<f64>,
     excess: Vec<f64>,
     step: f64,
@@ -97,7 +106,8 @@ impl<'a> Prices<'a> {
         starts: usize,
         limits: &Arc<Limits>,
     ) -> Result<Option<Self>, Halt> {
-        let affordable = (starts / ROUNDS).min(MAX_STARTS) / (shop.mode_count() + shop.machine_count()).max(1);
+        let supplies: usize = (0..shop.machine_count()).map(|machine| Supply::most_size(shop, machine)).sum();
+        let affordable = (starts / ROUNDS).min(MAX_STARTS) / (shop.mode_count() + supplies).max(1);
         if affordable < MIN_PERIODS || !shop.objective().is_sum() {
             return Ok(None);
         }
@@ -113,8 +123,15 @@ impl<'a> Prices<'a> {
     ) -> Result<Self, Halt> {
         let shift = (known.makespan as u64).div_ceil(most as u64).next_power_of_two().ilog2();
         let grid = Grid { shift, periods: (known.makespan >> shift) as usize + 1 };
-        let cells = shop.machine_count() * (grid.periods + 1);
-        let lease = limits.lease((grid.periods + 1) * shop.mode_count() * size_of::<Start>() + 48 * cells)?;
+        let (mut supplies, mut row_of, mut rows) = (Vec::new(), vec![0; shop.mode_count()], 0);
+        for machine in 0..shop.machine_count() {
+            let supply = Supply::new(shop, machine, grid.length());
+            shop.modes_on(machine).zip(&supply.row_of).for_each(|(mode, row)| row_of[mode] = rows + row);
+            rows += supply.rows;
+            supplies.push((rows - supply.rows, supply));
+        }
+        let cells = rows * (grid.periods + 1);
+        let lease = limits.lease((grid.periods + 1) * shop.mode_count() * size_of::<Start>() + 64 * cells)?;
         let heads = shop.job_heads();
         let jobs = (0..shop.job_count()).into_par_iter().filter(|&job| !shop.route(job).is_empty());
         let jobs = jobs.map(|job| Plans::new(shop, job, &heads, grid, limits)).collect::<Result<_, _>>()?;
@@ -124,6 +141,8 @@ impl<'a> Prices<'a> {
             shop,
             grid,
             jobs,
+            supplies,
+            row_of,
             prices: vec![0.0; cells],
             excess: vec![0.0; cells],
             step,
@@ -132,9 +151,10 @@ impl<'a> Prices<'a> {
         })
     }
 
-    /// The starts that a round looks at.
+    /// The starts that a round looks at, or the like of them.
     pub fn size(&self) -> usize {
-        self.jobs.iter().map(|plans| plans.starts.len()).sum::<usize>() + self.prices.len()
+        let supplies = self.supplies.iter().map(|(_, supply)| supply.size() * (self.grid.periods + 1));
+        self.jobs.iter().map(|plans| plans.starts.len()).chain(supplies).sum()
     }
 
     /// Whether the steps have become too short to gain.
@@ -147,18 +167,17 @@ impl<'a> Prices<'a> {
         let (value, excess) = self.evaluate();
         self.excess.iter_mut().zip(excess).for_each(|(average, latest)| *average += LATEST_ROUND * (latest - *average));
         let row = self.grid.periods + 1;
-        for (prices, excess) in self.prices.chunks_mut(row).zip(self.excess.chunks(row)) {
-            let mut direction = excess[..self.grid.periods].to_vec();
-            // Forward, then backward.
-            for _ in 0..2 {
-                (1..direction.len())
-                    .for_each(|at| direction[at] = OWN_PERIOD * direction[at] + (1.0 - OWN_PERIOD) * direction[at - 1]);
-                direction.reverse();
+        for (first, supply) in &self.supplies {
+            let cells = first * row..(first + supply.rows) * row;
+            let (prices, excess) = (&mut self.prices[cells.clone()], &self.excess[cells]);
+            let totals: Vec<f64> = (0..self.grid.periods).map(|at| excess[at..].iter().step_by(row).sum()).collect();
+            let (of_total, of_own) = if supply.rows > 1 { FAMILY_STEP } else { (1.0, 0.0) };
+            for (prices, excess) in prices.chunks_mut(row).zip(excess.chunks(row)) {
+                let direction = totals.iter().zip(excess).map(|(total, own)| of_total * total + of_own * own);
+                for (price, excess) in prices.iter_mut().zip(smoothed(direction.collect())) {
+                    *price = (*price + self.step * excess).max(0.0);
+                }
             }
-            prices
-                .iter_mut()
-                .zip(direction)
-                .for_each(|(price, excess)| *price = (*price + self.step * excess).max(0.0));
         }
         (self.step, self.rounds) = (self.step * STEP_DECAY, self.rounds + 1);
         value.ceil() as Time
@@ -167,22 +186,18 @@ impl<'a> Prices<'a> {
     /// The bound that the prices give, and by how much the jobs' demand then exceeds each period.
     fn evaluate(&mut self) -> (f64, Vec<f64>) {
         let (shop, grid, prices, length) = (self.shop, self.grid, &self.prices, self.grid.length() as f64);
-        let (mut tariffs, mut excess, mut all_time) =
-            (Vec::with_capacity(prices.len()), vec![-length; prices.len()], 0.0);
+        let (mut tariffs, mut excess, mut all_time) = (Vec::with_capacity(prices.len()), vec![0.0; prices.len()], 0.0);
         for (at, &price) in prices.iter().enumerate() {
             let [so_far, before] = if at % (grid.periods + 1) == 0 { [0.0; 2] } else { tariffs[at - 1] };
             tariffs.push([so_far + length * before, price]);
-            all_time += length * price;
-            // Work in all but the last moment of a period may have been rounded down into the one before.
-            if before > price {
-                all_time += (length - 1.0) * (before - price);
-                excess[at - 1] -= length - 1.0;
-                excess[at] += length - 1.0;
-            }
         }
-        self.jobs.par_iter_mut().for_each(|plans| plans.choose(shop, grid, &tariffs));
+        for (first, supply) in &self.supplies {
+            let cells = first * (grid.periods + 1)..(first + supply.rows) * (grid.periods + 1);
+            all_time += supply.sell(&prices[cells.clone()], &mut excess[cells]);
+        }
+        self.jobs.par_iter_mut().for_each(|plans| plans.choose(shop, grid, &self.row_of, &tariffs));
         for &(mode, worked) in self.jobs.iter().flat_map(|plans| &plans.cheapest) {
-            let own = &mut excess[shop.machine(mode) * (grid.periods + 1)..];
+            let own = &mut excess[self.row_of[mode] * (grid.periods + 1)..];
             let ((first, before), (last, within)) = (grid.locate(worked), grid.locate(worked + shop.duration(mode)));
             own[first..last].iter_mut().for_each(|excess| *excess += length);
             own[first] -= before;
@@ -193,6 +208,15 @@ impl<'a> Prices<'a> {
         let roundings = 4 * ((shop.op_count() + 1) * (grid.periods + 8) + prices.len());
         (paid - all_time - roundings as f64 * f64::EPSILON * (paid + all_time), excess)
     }
+}
+
+fn smoothed(mut values: Vec<f64>) -> Vec<f64> {
+    // Forward, then backward.
+    for _ in 0..2 {
+        (1..values.len()).for_each(|at| values[at] = OWN_PERIOD * values[at] + (1.0 - OWN_PERIOD) * values[at - 1]);
+        values.reverse();
+    }
+    values
 }
 
 impl Plans {
@@ -219,7 +243,7 @@ impl Plans {
     }
 
     /// Finds the cheapest plan. A tariff is the price of all time before a period, and of a unit within it.
-    fn choose(&mut self, shop: &Shop, grid: Grid, tariffs: &[[f64; 2]]) {
+    fn choose(&mut self, shop: &Shop, grid: Grid, row_of: &[usize], tariffs: &[[f64; 2]]) {
         let (route, periods) = (shop.route(self.job), self.periods);
         let first_mode = shop.modes(route.start).start;
         // For each operation and period: the least that is left to pay if it starts then or later, and by which start.
@@ -227,7 +251,7 @@ impl Plans {
         for op in route.clone().rev() {
             let (own, later) = table[shop.step(op) * periods..].split_at_mut(periods);
             for mode in shop.modes(op) {
-                let (tariffs, duration) = (&tariffs[shop.machine(mode) * (grid.periods + 1)..], shop.duration(mode));
+                let (tariffs, duration) = (&tariffs[row_of[mode] * (grid.periods + 1)..], shop.duration(mode));
                 let price_until = |worked: Time| {
                     let (period, within) = grid.locate(worked);
                     tariffs[period][0] + within * tariffs[period][1]
