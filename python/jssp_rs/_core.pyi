@@ -164,6 +164,8 @@ class OpenWork:
     @property
     def proof_fraction(self) -> float:
         """The part of all work that its pieces deserve; local search deserves the rest."""
+    def taught_by(self, other: OpenWork) -> OpenWork:
+        """The same pieces, with ratings halfway to those of another share."""
     def halve(self) -> tuple[OpenWork, OpenWork] | None:
         """Two shares that together hold the same work, unless it cannot be cut yet."""
     @staticmethod

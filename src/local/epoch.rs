@@ -12,6 +12,9 @@ pub(super) const MAX_MEMBERS: usize = 30;
 /// The factor from the length of one epoch to the next.
 pub(super) const GROWTH: u64 = 6;
 
+/// An epoch is made up to this many times as long, sooner than leave the next too little.
+const STRETCH: u64 = 3;
+
 pub(super) trait Member {
     fn objective(&self) -> Time;
 
@@ -39,6 +42,19 @@ impl Epoch {
             std::iter::successors(work_budget.map(|all| all / GROWTH * (GROWTH - 1)), |length| Some(length / GROWTH));
         let length = lengths.take_while(|&length| length >= shortest).last();
         length.unwrap_or(shortest.min(work_budget.unwrap_or(u64::MAX)).max(1))
+    }
+
+    /// The part of it that is over after `work` in all.
+    pub fn progress(&self, work: u64) -> f32 {
+        ((work - self.begin) as f32 / self.length as f32).min(1.0)
+    }
+
+    /// Moves its end to that of all work, which is `left` away, if it would end later or too shortly before.
+    pub fn fit(&mut self, work: u64, left: u64) {
+        let to_the_end = (work - self.begin).saturating_add(left);
+        if to_the_end < self.length.saturating_mul(STRETCH) {
+            self.length = to_the_end.max(1);
+        }
     }
 
     /// Sorts the members, best first, and drops those that are too many. Returns whether the epoch is

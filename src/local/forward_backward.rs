@@ -23,7 +23,6 @@ pub enum Builder {
 
 pub struct ForwardBackward<'a> {
     instance: &'a Instance,
-    /// All operations in reverse, and without release and ready times.
     mirror: Instance,
     limits: &'a Limits,
 }
@@ -33,11 +32,7 @@ impl<'a> ForwardBackward<'a> {
     pub const BYTES_PER_OP: usize = 80;
 
     pub fn new(instance: &'a Instance, limits: &'a Limits) -> Self {
-        let (count, jobs) = (instance.op_count(), instance.job_count());
-        let offsets = (0..jobs).rev().map(|job| count - instance.route(job).end).chain([count]).collect();
-        let (machines, durations) = (0..count).rev().map(|op| (instance.machine(op), instance.duration(op))).unzip();
-        let mirror = Instance::new(offsets, machines, durations, vec![0; jobs], vec![0; instance.machine_count()]);
-        Self { instance, mirror: mirror.expect("the mirror is no longer than the instance"), limits }
+        Self { instance, mirror: instance.mirrored(), limits }
     }
 
     /// A first schedule, in which each job keeps the even pace that would end it at `bound`.

@@ -1,5 +1,8 @@
-//! Schedules without proofs: dispatching rules and tabu search.
+//! Schedules without proofs: dispatching rules, tabu search and annealing.
 
+mod annealing;
+mod backtracking;
+mod coolings;
 mod dispatch;
 mod epoch;
 mod forward_backward;
@@ -10,6 +13,9 @@ pub mod settle;
 pub mod shop;
 mod tabu;
 
+use annealing::Annealing;
+pub use backtracking::Backtracking;
+pub use coolings::Coolings;
 pub use dispatch::{Rule, Waits, dispatch};
 pub use forward_backward::{Builder, ForwardBackward};
 pub use population::Population;

@@ -9,8 +9,11 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use super::epoch::{self, Epoch, GROWTH, MAX_MEMBERS, parents};
-use super::{LARGE, Rule, Tabu, Waits, dispatch};
+use super::{Annealing, LARGE, Rule, Tabu, Waits, dispatch};
 use crate::model::{Halt, Instance, Lease, Limits, Schedule, Time};
+
+/// From this many operations and this patience on, a walk from a random schedule begins with annealing.
+const ANNEALED: (usize, u64) = (400, 2000);
 
 struct Member {
     schedule: Schedule,
@@ -43,8 +46,43 @@ impl epoch::Member for Member {
 #[repr(align(128))]
 struct Walker<'a> {
     tabu: Tabu<'a>,
+    /// What prepares the next walk, with the steps that it has taken and will take.
+    annealing: Option<(Annealing<'a>, u64, u64)>,
+    annealing_work: u64,
     rng: Rng,
     finished: Vec<Member>,
+}
+
+impl<'a> Walker<'a> {
+    fn work(&self) -> u64 {
+        self.tabu.work() + self.annealing_work
+    }
+
+    fn begin_at_random(&mut self, instance: &'a Instance, patience: u64, limits: &Limits) {
+        let start = dispatch(instance, Rule::Random, Waits::Never, self.rng.u64(..), limits);
+        self.tabu.restart(&start);
+        if (ANNEALED.0..=LARGE).contains(&instance.op_count()) && patience >= ANNEALED.1 {
+            self.annealing = Some((Annealing::new(instance, &start, self.rng.u64(..)), 0, patience / 32));
+        }
+    }
+
+    /// Returns whether there was a step of annealing to take.
+    fn anneal(&mut self, instance: &Instance, limits: &Limits) -> bool {
+        let Some((annealing, done, steps)) = &mut self.annealing else { return false };
+        *done += 1;
+        annealing.advance(*done as f32 / *steps as f32, 1, limits);
+        self.annealing_work += Annealing::step_work(instance);
+        if done == steps {
+            self.tabu.restart(&annealing.best());
+            self.annealing = None;
+        }
+        true
+    }
+}
+
+fn walker_bytes(instance: &Instance) -> usize {
+    let is_annealed = (ANNEALED.0..=LARGE).contains(&instance.op_count());
+    Tabu::bytes(instance) + if is_annealed { Annealing::bytes(instance) } else { 0 }
 }
 
 /// An epoch, and the patience of its walks.
@@ -77,10 +115,16 @@ impl<'a> Population<'a> {
         work_budget: Option<u64>,
         limits: &'a Arc<Limits>,
     ) -> Result<Self, Halt> {
-        let lease = limits.lease(walks * Tabu::bytes(instance))?;
+        let lease = limits.lease(walks * walker_bytes(instance))?;
         let mut rng = Rng::with_seed(seed);
         let rngs: Vec<_> = (0..walks).map(|_| rng.fork()).collect();
-        let walker = |mut rng: Rng| Walker { tabu: Tabu::new(instance, start, rng.u64(..)), rng, finished: Vec::new() };
+        let walker = |mut rng: Rng| Walker {
+            tabu: Tabu::new(instance, start, rng.u64(..)),
+            annealing: None,
+            annealing_work: 0,
+            rng,
+            finished: Vec::new(),
+        };
         let shortest = (instance.op_count() as u64).saturating_pow(3).saturating_mul(4).max(1 << 16);
         let (epoch, patience) = plan(instance, 0, Epoch::first_length(shortest, work_budget));
         Ok(Self {
@@ -96,7 +140,7 @@ impl<'a> Population<'a> {
 
     /// The work of all walks so far.
     pub fn work(&self) -> u64 {
-        self.walkers.iter().map(|walker| walker.tabu.work()).sum()
+        self.walkers.iter().map(Walker::work).sum()
     }
 
     /// The best schedule, if it is better than `makespan`.
@@ -112,35 +156,44 @@ impl<'a> Population<'a> {
     pub fn adopt(&mut self, schedule: &Schedule) {
         if let Some(walker) = self.walkers.iter_mut().min_by_key(|walker| walker.tabu.best_makespan()) {
             walker.tabu.restart(schedule);
+            walker.annealing = None;
         }
     }
 
     /// One round of about `work` in all. A walk ends early at `floor`, or when the run is due to end.
-    pub fn advance(&mut self, work: u64, floor: Time) -> Result<(), Halt> {
+    /// `left` is the work that it can still expect, if that is known.
+    pub fn advance(&mut self, work: u64, left: Option<u64>, floor: Time) -> Result<(), Halt> {
+        left.inspect(|&left| self.epoch.fit(self.walkers.iter().map(Walker::work).sum(), left));
         let (instance, limits, members, epoch) = (self.instance, self.limits, &self.members, &self.epoch);
         let each = work.div_ceil(self.walkers.len() as u64);
-        self.walkers.par_iter_mut().with_max_len(1).for_each(|Walker { tabu, rng, finished }| {
-            let end = tabu.work() + each;
-            while tabu.work() < end && tabu.best_makespan() > floor && limits.check().is_ok() {
-                if tabu.idle_steps() >= self.patience {
-                    finished.push(Member::new(instance, tabu.best()));
-                    tabu.restart(&if members.len() < epoch.size {
-                        dispatch(instance, Rule::Random, Waits::Never, rng.u64(..), limits)
+        self.walkers.par_iter_mut().with_max_len(1).for_each(|walker| {
+            let end = walker.work() + each;
+            while walker.work() < end && walker.tabu.best_makespan() > floor && limits.check().is_ok() {
+                if walker.tabu.idle_steps() >= self.patience && walker.annealing.is_none() {
+                    walker.finished.push(Member::new(instance, walker.tabu.best()));
+                    if members.len() < epoch.size {
+                        walker.begin_at_random(instance, self.patience, limits);
                     } else {
-                        child(instance, members, rng)
-                    });
+                        walker.tabu.restart(&child(instance, members, &mut walker.rng));
+                    }
                 }
-                tabu.walk(end.saturating_sub(tabu.work()), self.patience, floor, limits);
+                if !walker.anneal(instance, limits) {
+                    walker.tabu.walk(end.saturating_sub(walker.work()), self.patience, floor, limits);
+                }
             }
         });
         let before = self.members.len();
         self.walkers.iter_mut().for_each(|walker| self.members.append(&mut walker.finished));
         let work = self.work();
         if self.members.len() > before && self.epoch.select(&mut self.members, work) {
-            (self.epoch, self.patience) = plan(instance, work, self.epoch.length.saturating_mul(GROWTH));
+            (self.epoch, self.patience) = plan(
+                instance,
+                work,
+                self.epoch.length.saturating_mul(GROWTH).min(left.unwrap_or(u64::MAX)).max(self.epoch.length),
+            );
         }
         let members = self.members.len() * instance.op_count() * (size_of::<Time>() + size_of::<u32>());
-        self.lease.grow_to(self.walkers.len() * Tabu::bytes(instance) + members)
+        self.lease.grow_to(self.walkers.len() * walker_bytes(instance) + members)
     }
 }
 

@@ -120,6 +120,15 @@ impl Instance {
         )
     }
 
+    /// All operations in reverse, and without release and ready times.
+    pub fn mirrored(&self) -> Self {
+        let (count, jobs) = (self.op_count(), self.job_count());
+        let offsets = (0..jobs).rev().map(|job| count - self.route(job).end).chain([count]).collect();
+        let (machines, durations) = (0..count).rev().map(|op| (self.machine(op), self.duration(op))).unzip();
+        let mirror = Self::new(offsets, machines, durations, vec![0; jobs], vec![0; self.machine_count()]);
+        mirror.expect("the mirror is no longer than the instance")
+    }
+
     pub fn op_count(&self) -> usize {
         self.durations.len()
     }

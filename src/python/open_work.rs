@@ -57,6 +57,10 @@ impl OpenWork {
         Some(py.detach(|| self.inner.halve(&self.instance))?.map(|half| Self::of(&self.instance, half)).into())
     }
 
+    fn taught_by(&self, other: &Self) -> Self {
+        Self::of(&self.instance, self.inner.taught_by(&other.inner))
+    }
+
     #[staticmethod]
     fn gather(shares: Vec<PyRef<Self>>) -> PyResult<Self> {
         let (first, others) = shares.split_first().ok_or_else(|| PyValueError::new_err("there is no share"))?;

@@ -161,6 +161,28 @@ impl Context {
         self.options.time_limit.map(in_time).into_iter().chain(self.work_limit).min()
     }
 
+    /// The work that the limits still allow, if there are any. In the second half of a time limit it follows the
+    /// pace so far, so only a run that ends before then is the same every time.
+    pub fn work_left(&self) -> Option<Work> {
+        let (work, by_work) = (self.work(), self.work_limit.map(|limit| limit.saturating_sub(self.work())));
+        let by_time = self.options.time_limit.zip(self.limits.deadline()).zip(self.work_budget()).map(
+            |((limit, deadline), budget)| {
+                let left = deadline.saturating_duration_since(Instant::now());
+                if left >= limit / 2 {
+                    budget.saturating_sub(work).max(work)
+                } else {
+                    (work as f64 * left.div_duration_f64(limit - left)) as Work
+                }
+            },
+        );
+        by_work.into_iter().chain(by_time).min()
+    }
+
+    /// Whether what is not in the open work lasts. Each of a chain of short runs would have to begin it again.
+    pub fn keeps_its_state(&self) -> bool {
+        self.options.resume.turn.is_none() && !self.options.resume.share
+    }
+
     /// The work that an engine gets at a time. Slices grow with the run, so that a short run wastes
     /// little and a long one changes engines rarely.
     pub fn slice(&self) -> Work {

@@ -13,6 +13,9 @@ pub(super) const SECOND: Work = 1000 * MILLISECOND;
 /// An operation that a dispatching rule places.
 pub(super) const DISPATCH: Work = 300;
 
+/// A machine or a waiting operation that backtracking looks at.
+pub(super) const BACKTRACKING: Work = 3;
+
 /// An operation that tabu search visits.
 pub(super) const TABU: Work = 3;
 

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use fastrand::Rng;
+
 use super::domain::{Domain, MAX_PIVOTS};
 use super::saved::Rating;
 use crate::model::{Time, Word};
@@ -9,11 +11,26 @@ use crate::model::{Time, Word};
 /// Variables that are scanned side by side.
 const LANES: usize = 16;
 
-/// The rating of an untried choice: a little worse than one with a refuted half, so that it is tried in time.
-const FIRST_RATING: f32 = 1.5;
+// These constants, and those of `depth_first`, were chosen together: by regression of the counted work on
+// random settings, for 12 classic instances. They were confirmed on 12 others and on trees ten times as large.
+
+/// The rating of an untried choice: a little worse than one with a refuted half.
+const FIRST_RATING: f32 = 2.6;
 
 /// A rating is the average of about this many of the latest results.
-const MEMORY: u8 = 25;
+const MEMORY: u8 = 35;
+
+/// A result counts this much for the pivots on either side.
+const NEIGHBOUR_WEIGHT: f32 = 0.3;
+
+/// Until a rating has this many results, those of other threads count fully.
+const SETTLED: u8 = 8;
+
+/// A probe is the most promising of so many random choices.
+const DRAWS: usize = 12;
+
+/// An untried choice promises this much less than its rating. The bonus falls with the root of its results.
+const OPTIMISM: f32 = 1.4;
 
 /// Ratings are compared as small integers, in these parts of one.
 const SCORE_UNIT: f32 = 2000.0;
@@ -41,6 +58,8 @@ pub(super) struct Choices<W> {
     rows: Vec<Row<W>>,
     /// The rows of each [`LANES`] variables.
     groups: Vec<Range<usize>>,
+    /// By row, those beside it in its group, with itself.
+    neighbours: Vec<Range<usize>>,
     /// Of both halves together. Lower is better.
     ratings: Vec<f32>,
     uses: Vec<u8>,
@@ -101,7 +120,12 @@ impl<W: Word> Choices<W> {
             })
             .collect();
         let by_variable = vec![W::ZERO; groups.len() * LANES];
+        let beside = |group: &Range<usize>| {
+            let Range { start, end } = *group;
+            (start..end).map(move |row| row.saturating_sub(1).max(start)..end.min(row + 2))
+        };
         Self {
+            neighbours: groups.iter().flat_map(beside).collect(),
             rows: vec![Row { pivots: [W::FAR; LANES], scores: [score(FIRST_RATING); LANES] }; rows],
             groups,
             ratings: vec![FIRST_RATING; rows * LANES],
@@ -112,12 +136,19 @@ impl<W: Word> Choices<W> {
         }
     }
 
-    /// The first few results count fully, and later ones as a moving average.
-    pub fn rate(&mut self, index: u32, result: f32) {
-        let index = index as usize;
-        self.uses[index] = (self.uses[index] + 1).min(MEMORY);
-        self.ratings[index] += (result - self.ratings[index]) / f32::from(self.uses[index] + 1);
-        self.rows[index / LANES].scores[index % LANES] = score(self.ratings[index]);
+    /// The first few results count fully, and later ones as a moving average, with `weight`.
+    pub fn rate(&mut self, index: u32, result: f32, weight: f32) {
+        let (own, lane) = (index as usize / LANES, index as usize % LANES);
+        let uses = &mut self.uses[index as usize];
+        *uses = (*uses + 1).min(MEMORY);
+        let weight = if *uses < SETTLED { 1.0 } else { weight };
+        for row in self.neighbours[own].clone() {
+            let (rating, uses) = (&mut self.ratings[row * LANES + lane], f32::from(self.uses[row * LANES + lane]));
+            *rating += (result - *rating)
+                * weight
+                * if row == own { 1.0 / (uses + 1.0) } else { NEIGHBOUR_WEIGHT / (uses + 2.0) };
+            self.rows[row].scores[lane] = score(*rating);
+        }
     }
 
     /// Finds each variable's best pivot among those that cut its window.
@@ -149,6 +180,26 @@ impl<W: Word> Choices<W> {
         self.bests[variable] = W::FAR;
         let row = self.open_rows(variable).find(|&row| self.rows[row].scores[variable % LANES] == best)?;
         Some(self.choice(variable, row))
+    }
+
+    /// A choice of the scan that may be better than its rating says: a bandit's exploration.
+    pub fn probe(&self, rng: &mut Rng) -> Option<Choice> {
+        let mut best = (f32::MAX, None);
+        for _ in 0..if self.bests.is_empty() { 0 } else { DRAWS } {
+            let variable = rng.usize(..self.bests.len());
+            if self.bests[variable] == W::FAR {
+                continue;
+            }
+            let Some(row) = self.open_rows(variable).nth(rng.usize(..self.open_rows(variable).count())) else {
+                continue;
+            };
+            let index = row * LANES + variable % LANES;
+            let promise = self.ratings[index] - OPTIMISM / f32::from(self.uses[index] + 1).sqrt();
+            if promise < best.0 {
+                best = (promise, Some(self.choice(variable, row)));
+            }
+        }
+        best.1
     }
 
     fn open_rows(&self, variable: usize) -> impl Iterator<Item = usize> {

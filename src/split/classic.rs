@@ -7,6 +7,9 @@ use super::search::TreeSearch;
 use crate::model::{Halt, Instance, Limits, Schedule, Time};
 use crate::windows::{Lane, Layout, Propagator, Side, Vectors};
 
+/// Between two pivots, in mean durations. Finer ones are slower to rate, and coarser ones leave too few cuts.
+const SPACING: f32 = 1.3;
+
 pub type Splitter<'a, W> = TreeSearch<'a, Starts<'a, W>>;
 
 impl<'a, W: Lane> Splitter<'a, W> {
@@ -22,7 +25,7 @@ impl<'a, W: Lane> Splitter<'a, W> {
         let mean_duration =
             layout.durations().iter().map(|word| word.float()).sum::<f32>() / layout.cell_count() as f32;
         let propagator = Propagator::new(layout, target, vectors, limits);
-        let spacing = mean_duration as Time;
+        let spacing = (SPACING * mean_duration) as Time;
         Self::over(
             &Starts { instance, vectors, limits, propagator, spacing, spans: Vec::new() },
             windows,
@@ -37,7 +40,6 @@ pub struct Starts<'a, W: Lane> {
     vectors: Vectors,
     limits: &'a Limits,
     propagator: Propagator<'a, W>,
-    /// Between two pivots: the mean duration.
     spacing: Time,
     spans: Vec<(W, W, u32)>,
 }
@@ -62,7 +64,7 @@ impl<W: Lane> Domain for Starts<'_, W> {
     type Schedule = Schedule;
 
     fn for_target(&self, target: Time) -> Self {
-        let propagator = Propagator::new(self.propagator.layout(), target, self.vectors, self.limits);
+        let propagator = Propagator::new(self.propagator.layout(), target, self.vectors, self.limits).learning();
         Self { propagator, spans: Vec::new(), ..*self }
     }
 
@@ -88,6 +90,14 @@ impl<W: Lane> Domain for Starts<'_, W> {
 
     fn pivots(&self, _cell: usize, least: Time, greatest: Time) -> Vec<Time> {
         spread(least, greatest, self.spacing)
+    }
+
+    /// Each start lies midway between its earliest and its latest.
+    fn values(&self, schedule: &Schedule) -> Vec<Time> {
+        let tails = schedule.tails(self.instance);
+        let middle =
+            |op: usize| schedule.starts[op].midpoint(schedule.makespan - tails[op] - self.instance.duration(op));
+        (0..tails.len()).map(|variable| middle(self.name(2 * variable))).collect()
     }
 
     fn work(&self) -> u64 {

@@ -1,19 +1,28 @@
 //! One thread's depth-first search.
 
+use fastrand::Rng;
+
 use super::Literal;
 use super::choices::{Choice, Choices};
 use super::domain::{Domain, Leaf, halves, size};
 use super::nogoods::Nogoods;
 use super::saved::{Branch, Sibling};
 use super::subtree::{Node, Other, Status, Step, Subtree};
-use crate::model::{Halt, Lease, Limits};
+use crate::model::{Halt, Lease, Limits, Time};
 use crate::windows::Lane;
 
 /// The choices tried at the root, where one decides most. Deeper down the ratings judge better than a trial.
-const ROOT_TRIALS: usize = 8;
+const ROOT_TRIALS: usize = 5;
 
-/// A half that survives scores from 1 to 2. The part above 1 halves with each so many halvings of its windows.
-const HALVINGS: f32 = 8.0;
+/// The part of the steps that begin with a probe.
+const PROBING: f32 = 0.45;
+
+/// A half that survives scores this much, and up to 1 more. That part halves with each so many halvings of its windows.
+const SURVIVAL: f32 = 1.1;
+const HALVINGS: f32 = 14.0;
+
+/// The factor on its score where the other half is refuted. Without it the search prefers cuts that shave off little.
+const SOLE_SURVIVAL: f32 = 1.2;
 
 /// A choice with both of its halves propagated. A refuted half has no node.
 struct Trial<W> {
@@ -23,7 +32,7 @@ struct Trial<W> {
 
 impl<W> Trial<W> {
     fn result(&self) -> f32 {
-        self.results[0] + self.results[1]
+        (self.results[0] + self.results[1]) * if self.refutes() { SOLE_SURVIVAL } else { 1.0 }
     }
 
     fn refutes(&self) -> bool {
@@ -41,13 +50,16 @@ pub(super) struct DepthFirst<D: Domain> {
     pub new_ratings: Vec<(u32, f32)>,
     pub failures: u64,
     pub found: Option<D::Schedule>,
+    /// By variable, its value in a good schedule. It is empty if there is none.
+    pub guide: Vec<Time>,
+    pub rng: Rng,
     work: u64,
     nodes_made: usize,
     lease: Lease,
 }
 
 impl<W: Lane, D: Domain<Word = W>> DepthFirst<D> {
-    pub fn new(domain: D, choices: Choices<W>, root: Node<W>, lease: Lease) -> Self {
+    pub fn new(domain: D, choices: Choices<W>, root: Node<W>, seed: u64, lease: Lease) -> Self {
         Self {
             domain,
             choices,
@@ -55,6 +67,8 @@ impl<W: Lane, D: Domain<Word = W>> DepthFirst<D> {
             new_ratings: Vec::new(),
             failures: 0,
             found: None,
+            guide: Vec::new(),
+            rng: Rng::with_seed(seed),
             work: 0,
             nodes_made: 0,
             lease,
@@ -101,7 +115,18 @@ impl<W: Lane, D: Domain<Word = W>> DepthFirst<D> {
     }
 
     fn step(&mut self, nogoods: &Nogoods) -> Result<(), Halt> {
-        self.choices.scan(self.domain.durations(), &self.tree.node.windows, W::of(self.domain.top()));
+        self.scan();
+        if self.rng.f32() < PROBING
+            && let Some(choice) = self.choices.probe(&mut self.rng)
+        {
+            let trial = self.try_choice(choice, nogoods)?;
+            if trial.refutes() {
+                self.descend(trial);
+                return Ok(());
+            }
+            self.narrow_to_halves(trial);
+            self.scan();
+        }
         let Some(first) = self.choices.take_best().or_else(|| self.examine()) else { return Ok(()) };
         let mut best = self.try_choice(first, nogoods)?;
         let at_root = self.tree.path.iter().all(|step| matches!(step.other, Other::Refuted));
@@ -113,11 +138,29 @@ impl<W: Lane, D: Domain<Word = W>> DepthFirst<D> {
             }
             self.tree.spare.extend(trial.halves.into_iter().filter_map(|(_, node)| node));
         }
-        if best.results[1] < best.results[0] {
+        // A refutation needs both halves, in either order. A better schedule is most often near the best so far.
+        let after = best.halves[1].0;
+        if self.guide.get(after.cell as usize / 2).is_some_and(|&value| value >= after.value) {
             best.halves.reverse();
         }
         self.descend(best);
         Ok(())
+    }
+
+    fn scan(&mut self) {
+        self.choices.scan(self.domain.durations(), &self.tree.node.windows, W::of(self.domain.top()));
+    }
+
+    /// Every schedule of the node lies in one of the halves, so whatever both have lost is lost to the node.
+    /// The trial's pivot still cuts the result, which is therefore never taken for a leaf.
+    fn narrow_to_halves(&mut self, trial: Trial<W>) {
+        let [(_, Some(first)), (_, Some(second))] = trial.halves else { unreachable!("both halves have survived") };
+        let node = &mut self.tree.node;
+        for (cell, (first, second)) in node.windows.iter_mut().zip(first.windows.iter().zip(&second.windows)) {
+            *cell = *first.min(second);
+        }
+        node.size = size(&self.domain, &node.windows);
+        self.tree.spare.extend([first, second]);
     }
 
     /// With no pivot left, the domain names a cut or settles the node.
@@ -146,11 +189,11 @@ impl<W: Lane, D: Domain<Word = W>> DepthFirst<D> {
     fn try_choice(&mut self, choice: Choice, nogoods: &Nogoods) -> Result<Trial<W>, Halt> {
         let [by, after] = halves(&self.domain, choice.cell, choice.pivot);
         let halves = [(by, self.child(by, nogoods)?), (after, self.child(after, nogoods)?)];
-        let shrunk = |node: &Node<W>| 1.0 + ((node.size - self.tree.node.size) / HALVINGS).exp2();
+        let shrunk = |node: &Node<W>| SURVIVAL + ((node.size - self.tree.node.size) / HALVINGS).exp2();
         let results = halves.each_ref().map(|(_, node)| node.as_ref().map_or(0.0, shrunk));
         let trial = Trial { halves, results };
         if let Some(index) = choice.index {
-            self.choices.rate(index, trial.result());
+            self.choices.rate(index, trial.result(), 1.0);
             self.new_ratings.push((index, trial.result()));
         }
         Ok(trial)

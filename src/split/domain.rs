@@ -39,6 +39,8 @@ pub trait Domain: Send + Sized {
     fn cell(&self, name: usize) -> usize;
     /// The values, from `least` and below `greatest`, after which the variable at `cell` is worth cutting.
     fn pivots(&self, cell: usize, least: Time, greatest: Time) -> Vec<Time>;
+    /// The value of each variable in a schedule, or one near it.
+    fn values(&self, schedule: &Self::Schedule) -> Vec<Time>;
     /// The operations filtered so far, or the like of it.
     fn work(&self) -> u64;
     /// Propagates windows that were made for this target or a higher one.

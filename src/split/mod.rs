@@ -1,7 +1,7 @@
 //! Failure-directed splitting (after Vilím, Laborie and Shaw, 2015).
 //!
 //! It decides whether a target can be met by cutting start windows in two, always where the halves
-//! have lately been refuted fastest. It restarts often, and remembers what it has refuted.
+//! have lately been refuted fastest. It restarts at growing intervals, and remembers what it has refuted.
 //! What the windows mean is up to a [`Domain`].
 
 mod choices;

@@ -123,9 +123,14 @@ impl Saved {
         self.target = self.target.min(other.target);
         self.cost = self.cost.saturating_add(other.cost);
         self.branches.extend_from_slice(&other.branches);
-        let part = other.cost as f32 / self.cost.max(1) as f32;
+        self.mix_ratings(other, other.cost as f32 / self.cost.max(1) as f32);
+    }
+
+    /// Moves the ratings this part of the way to those of another share. One that only the other has tried goes all the way.
+    pub fn mix_ratings(&mut self, other: &Self, part: f32) {
         for (own, other) in self.ratings.iter_mut().zip(&other.ratings) {
-            if (own.variable, own.pivot) == (other.variable, other.pivot) {
+            if (own.variable, own.pivot) == (other.variable, other.pivot) && other.uses > 0 {
+                let part = if own.uses == 0 { 1.0 } else { part };
                 (own.value, own.uses) = (own.value + part * (other.value - own.value), own.uses.max(other.uses));
             }
         }

@@ -19,9 +19,14 @@ use crate::windows::Lane;
 /// The shortest and the longest round, in work: some tens of microseconds, and about a millisecond.
 const ROUND_WORK: (u64, u64) = (2_000, 100_000);
 
-/// The failures before the first restart, and the factor from each restart to the next.
-const FIRST_PATIENCE: f64 = 100.0;
-const PATIENCE_GROWTH: f64 = 1.3;
+/// Each thread's failures before the first restart, and the factor from each restart to the next. A refutation gains
+/// nothing by restarts, but a search for a schedule may need them. Tests restart early, or they would have no nogoods.
+const FIRST_PATIENCE: f64 = if cfg!(test) { 5.0 } else { 3000.0 };
+const PATIENCE_GROWTH: f64 = 2.0;
+
+/// Another thread's result counts this much, over the root of the number of threads. Ratings must also follow the
+/// part of the tree that a thread is in: at full weight eight threads do a quarter more work, and at none twice as much.
+const OTHERS_WEIGHT: f32 = 0.85;
 
 /// A thread's ratings and buffers, for each variable.
 const BYTES_PER_VARIABLE: usize = 800;
@@ -58,11 +63,12 @@ impl<'a, W: Lane, D: Domain<Word = W>> TreeSearch<'a, D> {
         let lease = limits.lease(count * BYTES_PER_VARIABLE * (domain.durations().len() / 2))?;
         let choices = Choices::new(domain, windows);
         let root = Node { windows: windows.to_vec(), cursors: Vec::new(), size: 0.0 };
-        let thread =
-            |_| DepthFirst::new(domain.for_target(target), choices.clone(), root.clone(), limits.empty_lease());
+        let thread = |seed| {
+            DepthFirst::new(domain.for_target(target), choices.clone(), root.clone(), seed, limits.empty_lease())
+        };
         let mut splitter = Self {
             limits,
-            threads: (0..count).map(thread).collect(),
+            threads: (0..count as u64).map(thread).collect(),
             parked: Vec::new(),
             nogoods: Nogoods::default(),
             root: None,
@@ -96,12 +102,26 @@ impl<'a, W: Lane, D: Domain<Word = W>> TreeSearch<'a, D> {
         self.threads.iter().map(|thread| thread.failures).sum()
     }
 
+    /// From now on it first searches the half in which this schedule lies.
+    pub fn guide_by(&mut self, schedule: &D::Schedule) {
+        let values = self.threads[0].domain.values(schedule);
+        self.threads.iter_mut().for_each(|thread| thread.guide.clone_from(&values));
+    }
+
+    /// Takes the pivots and the ratings of another search of the same problem.
+    pub fn copy_ratings(&mut self, other: &Self) {
+        for thread in &mut self.threads {
+            thread.choices.clone_from(&other.threads[0].choices);
+            thread.new_ratings.clear();
+        }
+    }
+
     /// Starts on a target, from windows that hold all its schedules. Only the ratings are kept.
     pub fn start_target(&mut self, windows: &[W], target: Time) {
         self.abandon();
         self.nogoods = Nogoods::default();
         self.root = Some(Node { windows: windows.to_vec(), cursors: Vec::new(), size: 0.0 });
-        (self.patience, self.inherited, self.begun) = (FIRST_PATIENCE, 0, self.work());
+        (self.patience, self.inherited, self.begun) = (FIRST_PATIENCE * self.threads.len() as f64, 0, self.work());
         self.set_target(target);
         self.restart();
     }
@@ -142,7 +162,11 @@ impl<'a, W: Lane, D: Domain<Word = W>> TreeSearch<'a, D> {
         assert!(target <= saved.target, "branches do not serve a higher target");
         self.start_target(windows, target);
         let choices = Choices::restore(&self.threads[0].domain, &saved.ratings);
-        self.threads.iter_mut().for_each(|thread| thread.choices.clone_from(&choices));
+        for (own, thread) in (0..).zip(&mut self.threads) {
+            thread.new_ratings.clear();
+            thread.choices.clone_from(&choices);
+            thread.rng.seed(saved.cost.wrapping_add(own));
+        }
         if let Some(root) = &mut self.root {
             let literal = |&(cut, implied): &(Cut, bool)| (cut.literal(&self.threads[0].domain), implied);
             root.cursors.extend(saved.nogoods.iter().filter_map(|path| self.nogoods.add(path.iter().map(literal))));
@@ -242,9 +266,10 @@ impl<'a, W: Lane, D: Domain<Word = W>> TreeSearch<'a, D> {
         let new_ratings: Vec<_> =
             self.threads.iter_mut().map(|thread| std::mem::take(&mut thread.new_ratings)).collect();
         let (nogoods, work, limits) = (&self.nogoods, self.round_work, self.limits);
+        let weight = OTHERS_WEIGHT / (self.threads.len() as f32).sqrt();
         self.threads.par_iter_mut().enumerate().with_max_len(1).try_for_each(|(own, thread)| {
             for (_, new_ratings) in new_ratings.iter().enumerate().filter(|&(other, _)| other != own) {
-                new_ratings.iter().for_each(|&(index, result)| thread.choices.rate(index, result));
+                new_ratings.iter().for_each(|&(index, result)| thread.choices.rate(index, result, weight));
             }
             thread.search(nogoods, work, limits)
         })

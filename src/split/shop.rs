@@ -94,6 +94,19 @@ impl<W: Lane> Domain for ShopVariables<'_, W> {
         }
     }
 
+    fn values(&self, schedule: &ShopSchedule) -> Vec<Time> {
+        let (layout, shop) = (self.propagator.layout(), self.propagator.layout().shop());
+        let start = |mode: usize| schedule.starts[shop.op(mode)];
+        let value = |cell: usize| match layout.variable(cell) {
+            Variable::Mode(mode) => shop.calendar(shop.machine(mode)).worked(start(mode)),
+            Variable::Start(op) => schedule.starts[op],
+            Variable::JobEnd(job) => shop.route(job).next_back().map_or(0, |op| schedule.ends[op] + shop.lag(op)),
+            Variable::Choice(mode) => Time::from(schedule.modes[shop.op(mode)] == mode),
+            Variable::Order(first, second) => Time::from(start(first) <= start(second)),
+        };
+        (0..layout.durations().len()).step_by(2).map(value).collect()
+    }
+
     fn work(&self) -> u64 {
         self.propagator.work()
     }

@@ -12,6 +12,7 @@ mod propagate;
 mod queue;
 mod shave;
 mod shop;
+mod urgent_first;
 
 pub use closing::Closer;
 pub use kernel::{Lane, RoomMeter, Vectors};

@@ -2,7 +2,7 @@
 
 use super::kernel::{Kernel, MAX_OPS};
 use super::long_machine::LongFilter;
-use super::queue::Queue;
+use super::urgent_first::UrgentFirst;
 use super::{Lane, Layout, Lift, Vectors};
 use crate::model::{Limits, Time};
 
@@ -22,7 +22,7 @@ pub struct Propagator<'a, W: Lane> {
     kernel: Kernel<W>,
     long: LongFilter,
     pub(super) lifts: Vec<Lift<W>>,
-    queue: Queue,
+    queue: UrgentFirst,
     work: u64,
     next_check: u64,
     work_limit: u64,
@@ -39,7 +39,7 @@ impl<'a, W: Lane> Propagator<'a, W> {
             kernel: Kernel::new(vectors),
             long: LongFilter::default(),
             lifts: Vec::new(),
-            queue: Queue::new(layout.machine_count()),
+            queue: UrgentFirst::new(layout.machine_count()),
             work: 0,
             next_check: WORK_PER_CHECK,
             work_limit: u64::MAX,
@@ -54,6 +54,12 @@ impl<'a, W: Lane> Propagator<'a, W> {
     /// Makes propagation stop short once about this much [`work`](Self::work) is done.
     pub fn with_work_limit(self, work_limit: u64) -> Self {
         Self { work_limit, ..self }
+    }
+
+    /// Makes it learn which machines fail most, and filter those first. Its work then depends on all its earlier calls.
+    pub fn learning(mut self) -> Self {
+        self.queue.learn();
+        self
     }
 
     pub fn layout(&self) -> &'a Layout<W> {
@@ -84,7 +90,7 @@ impl<'a, W: Lane> Propagator<'a, W> {
         if open.any(|cell| self.slack(windows, cell) < 0) {
             return false;
         }
-        (0..self.layout.machine_count()).for_each(|machine| self.queue.push(machine));
+        (0..self.layout.machine_count()).for_each(|machine| self.queue.push(machine, 1.0));
         self.propagate(windows)
     }
 
@@ -95,12 +101,13 @@ impl<'a, W: Lane> Propagator<'a, W> {
         value = value.min(W::FAR.time());
         while windows[cell].time() < value {
             let (link, end) = (self.layout.links[cell], value + self.layout.duration(cell).time());
-            if end + windows[cell ^ 1].time() > self.target {
+            let (old, latest_end) = (windows[cell].time(), self.target - windows[cell ^ 1].time());
+            if end > latest_end {
                 self.queue.clear();
                 return false;
             }
             windows[cell] = W::of(value);
-            self.queue.push(link.machine as usize);
+            self.queue.push(link.machine as usize, (value - old) as f32 / (latest_end - old) as f32);
             (cell, value) = (link.next as usize, end);
         }
         true
@@ -111,6 +118,7 @@ impl<'a, W: Lane> Propagator<'a, W> {
         while let Some(machine) = self.queue.pop() {
             if !self.filter(windows, machine) {
                 self.queue.clear();
+                self.queue.note_failure(machine);
                 return false;
             }
             if self.is_due_to_stop() {

@@ -1,8 +1,8 @@
-//! The first schedules: dispatching rules, forward-backward rounds on large instances, then tabu search.
+//! The first schedules: dispatching rules, forward-backward rounds and backtracking on large instances, then tabu search.
 
 use super::local_search::LocalSearch;
-use crate::local::{Builder, ForwardBackward, LARGE, Rule, Waits, dispatch};
-use crate::model::{Halt, Schedule};
+use crate::local::{Backtracking, Builder, ForwardBackward, LARGE, Rule, Waits, dispatch};
+use crate::model::{Halt, Instance, Schedule};
 use crate::solver::context::Context;
 use crate::solver::report::Activity;
 use crate::solver::work::{self, Work};
@@ -30,8 +30,31 @@ pub(in crate::solver) fn first_schedule(context: &Context) -> Result<(), Halt> {
     }
     if instance.op_count() > LARGE && context.options.parts.tabu && !context.incumbent.is_closed() {
         forward_backward(context)?;
+        backtrack_at_the_bound(context)?;
     }
     Ok(())
+}
+
+/// Tries for the bound from both ends, since which shows its wrong choices sooner depends on the instance.
+fn backtrack_at_the_bound(context: &Context) -> Result<(), Halt> {
+    let (instance, count) = (&*context.instance, context.instance.op_count());
+    let allowance =
+        context.work_budget().map_or(work::SECOND, |budget| work::SECOND.min(budget / 10)) / work::BACKTRACKING;
+    // Each step looks at every machine.
+    if context.incumbent.is_closed() || count as Work * instance.machine_count() as Work > allowance {
+        return Ok(());
+    }
+    let Ok(_lease) = context.limits.lease(2 * Backtracking::BYTES_PER_OP * count) else { return Ok(()) };
+    let search = |instance: &Instance| {
+        let mut search = Backtracking::new(instance, context.incumbent.lower_bound());
+        (search.search(allowance, &context.limits).map(|schedule| schedule.sequence(instance)), search.work())
+    };
+    let (forward, backward) = rayon::join(|| search(instance), || search(&instance.mirrored()));
+    let reflected = backward.0.map(|sequence| sequence.into_iter().rev().map(|op| count - 1 - op).collect());
+    for sequence in forward.0.into_iter().chain(reflected) {
+        context.offer(Schedule::from_sequence(instance, sequence), Activity::Dispatch);
+    }
+    context.spend((forward.1 + backward.1) * work::BACKTRACKING)
 }
 
 /// Runs both builders side by side, since which is the better depends on the instance.
@@ -86,6 +109,6 @@ impl<'a> ShortTabu<'a> {
     /// The slices grow, since many instances meet their bound at once.
     pub fn walk(&mut self) -> Result<(), Halt> {
         let next = self.longest_slice.min(2 * self.slice);
-        self.local.advance(std::mem::replace(&mut self.slice, next))
+        self.local.advance(std::mem::replace(&mut self.slice, next), None)
     }
 }

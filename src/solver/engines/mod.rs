@@ -3,6 +3,7 @@
 mod construction;
 mod corridor;
 mod easier_targets;
+mod guided;
 mod lns;
 mod local_search;
 mod pass_runner;
@@ -12,9 +13,12 @@ mod shop_local;
 mod shop_prover;
 mod shop_stages;
 mod target_search;
+#[cfg(test)]
+mod testing;
 
 pub(super) use construction::{ShortTabu, first_schedule, short_search_work};
 pub(super) use corridor::search_corridors;
+pub(super) use guided::GuidedSearch;
 pub(super) use lns::Lns;
 pub(super) use local_search::LocalSearch;
 pub(super) use pass_runner::{PassRunner, room};

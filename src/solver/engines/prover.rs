@@ -2,9 +2,10 @@
 
 use super::pass_runner::PassRunner;
 use super::root::{Bisection, Root, Windows};
-use super::target_search::{MAX_SPLIT_OPS, TargetSearch};
+use super::target_search::{Exchange, MAX_SPLIT_OPS, TargetSearch};
 use crate::model::Halt;
 use crate::solver::context::Context;
+use crate::solver::incumbent::Incumbent;
 use crate::solver::open_work::{PassPlan, Place};
 use crate::solver::work::{self, Work};
 use crate::split::{Splitter, Starts};
@@ -34,6 +35,12 @@ impl<'a, W: Lane> Prover<'a, W> {
             Phase::Splitting(search) => search.fraction(self.context),
             Phase::Done => 0.0,
         }
+    }
+
+    /// Its search, while that works below the target of a proof.
+    pub fn search_for_a_bound(&self) -> Option<&Splitter<'a, W>> {
+        let Phase::Splitting(search) = &self.phase else { return None };
+        (search.target() < self.context.incumbent.upper_bound() - 1).then(|| search.splitter())
     }
 
     pub fn is_bisecting(&self) -> bool {
@@ -69,7 +76,7 @@ impl<'a, W: Lane> Prover<'a, W> {
                 Ok(())
             }
             Phase::Splitting(search) => {
-                search.catch_up(self.context);
+                search.catch_up(self.context)?;
                 if !search.advance(self.context, work)? {
                     self.phase = Phase::Done;
                 }
@@ -97,17 +104,7 @@ fn try_the_bound<W: Lane>(context: &Context, root: &Root<W>, windows: &Windows<W
 }
 
 fn start_splitting<'a, W: Lane>(context: &'a Context, root: &'a Root<'a, W>) -> Result<Phase<'a, W>, Halt> {
-    let Some(windows) = root.narrow(&root.widest(), context.incumbent.upper_bound() - 1, 0)? else {
-        return Ok(Phase::Done);
-    };
-    let top = (&windows.cells[..], windows.target);
-    let splitter = Splitter::new(
-        &context.instance,
-        root.layout(),
-        top,
-        context.options.vectors,
-        context.searchers(),
-        &context.limits,
-    )?;
-    TargetSearch::new(context, splitter, windows.cells, Context::offer).map(Phase::Splitting)
+    let Some((splitter, windows)) = root.splitter()? else { return Ok(Phase::Done) };
+    let exchange = Exchange { best: Incumbent::best, offer: Context::offer };
+    TargetSearch::new(context, splitter, windows, exchange).map(Phase::Splitting)
 }

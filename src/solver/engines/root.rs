@@ -5,6 +5,7 @@ use crate::model::{Halt, Lease, Time};
 use crate::solver::context::Context;
 use crate::solver::report::Activity;
 use crate::solver::work;
+use crate::split::Splitter;
 use crate::windows::{Lane, Layout, Propagator, Side, shave};
 
 /// The layout and the few rows of windows that a run holds beside its stages, for each operation.
@@ -25,6 +26,9 @@ pub(in crate::solver) struct Windows<W> {
     pub target: Time,
     pub cells: Vec<W>,
 }
+
+/// A search, and the windows for its target.
+pub(super) type NewSplitter<'a, W> = (Splitter<'a, W>, Vec<W>);
 
 pub(in crate::solver) struct Bisection<W> {
     /// For the least target not refuted so far.
@@ -94,6 +98,17 @@ impl<'a, W: Lane> Root<'a, W> {
         }
         self.context.spend(filtered * work::FILTER)?;
         Ok(fits.then_some(Windows { target, cells }))
+    }
+
+    /// A search for all better schedules, unless there are none.
+    pub(super) fn splitter(&self) -> Result<Option<NewSplitter<'_, W>>, Halt> {
+        let Context { instance, options, limits, incumbent, .. } = self.context;
+        let Some(Windows { cells, target }) = self.narrow(&self.widest(), incumbent.upper_bound() - 1, 0)? else {
+            return Ok(None);
+        };
+        let splitter =
+            Splitter::new(instance, &self.layout, (&cells, target), options.vectors, self.context.searchers(), limits)?;
+        Ok(Some((splitter, cells)))
     }
 
     pub fn bisection(&self) -> Bisection<W> {

@@ -3,9 +3,10 @@
 use std::cell::OnceCell;
 
 use super::easier_targets::EasierTargets;
-use super::target_search::{MAX_SPLIT_OPS, TargetSearch};
+use super::target_search::{Exchange, MAX_SPLIT_OPS, TargetSearch};
 use crate::model::{Halt, Lease, LimitCheck, Time};
 use crate::solver::context::Context;
+use crate::solver::incumbent::Incumbent;
 use crate::solver::report::Activity;
 use crate::solver::work::{self, Work};
 use crate::split::{ShopSplitter, ShopVariables};
@@ -162,18 +163,13 @@ enum Pricing<'a> {
     Done,
 }
 
-/// Whether what is not in the open work lasts. Each of a chain of short runs would have to begin it again.
-fn keeps_its_state(context: &Context) -> bool {
-    context.options.resume.turn.is_none() && !context.options.resume.share
-}
-
 fn is_stuck<W: Lane>(search: &TargetSearch<ShopVariables<W>>) -> bool {
     search.overrun() > STUCK.0 && search.cost() > STUCK.1 as f64
 }
 
 impl<'a, W: Lane> ShopProver<'a, W> {
     pub fn new(context: &'a Context, root: &'a ShopRoot<'a, W>) -> Self {
-        let has_prices = context.shop().objective().is_sum() && keeps_its_state(context);
+        let has_prices = context.shop().objective().is_sum() && context.keeps_its_state();
         let pricing = if has_prices { Pricing::Waiting } else { Pricing::Done };
         Self { context, root, phase: Phase::New, pricing, easier: None, easier_owed: 0.0 }
     }
@@ -231,10 +227,10 @@ impl<'a, W: Lane> ShopProver<'a, W> {
             }
             Phase::Splitting(_) if context.incumbent.is_closed() => self.phase = Phase::Done,
             Phase::Splitting(search) => {
-                search.catch_up(context);
+                search.catch_up(context)?;
                 let (gap, before) = (context.incumbent.gap(), context.work());
                 let ceiling = search.target().min(gap.end - 1);
-                let has_easier = is_stuck(search) && ceiling > gap.start && keeps_its_state(context);
+                let has_easier = is_stuck(search) && ceiling > gap.start && context.keeps_its_state();
                 if has_easier && self.easier_owed > 0.0 {
                     self.try_easier(ceiling, work)?;
                     self.easier_owed -= (context.work() - before) as f64;
@@ -251,7 +247,8 @@ impl<'a, W: Lane> ShopProver<'a, W> {
 
     fn start_splitting(&self) -> Result<Phase<'a, W>, Halt> {
         let Some((splitter, windows)) = self.root.splitter()? else { return Ok(Phase::Done) };
-        TargetSearch::new(self.context, splitter, windows, Context::offer_shop).map(Phase::Splitting)
+        let exchange = Exchange { best: Incumbent::best_of_shop, offer: Context::offer_shop };
+        TargetSearch::new(self.context, splitter, windows, exchange).map(Phase::Splitting)
     }
 
     fn try_easier(&mut self, ceiling: Time, work: Work) -> Result<(), Halt> {

@@ -2,23 +2,51 @@
 //!
 //! The cost of refuting a target grows about exponentially with it. Each step is chosen to cost a
 //! few times the last, so that a stopped run has a strong bound and a finished one has wasted little.
+//! A step that overruns, or that the limits leave no room for, is finished at a lower target: all that it has
+//! refuted holds there too.
 
-use crate::model::{Halt, Time};
+use crate::model::{Halt, Problem, Time};
 use crate::solver::context::Context;
+use crate::solver::incumbent::Incumbent;
 use crate::solver::open_work::{CostTrend, Search};
 use crate::solver::report::Activity;
 use crate::solver::work::{self, Work};
-use crate::split::{Answer, Domain, TreeSearch};
+use crate::split::{Answer, Domain, Saved, TreeSearch};
 
 /// Splitting holds a row of windows for each level of its tree, and beyond this it reaches no leaf.
 pub(super) const MAX_SPLIT_OPS: usize = 2500;
+
+/// A step is put off once it has cost this many times what was expected, and this much in all.
+const OVERRUN: (f64, Work) = (6.0, if cfg!(test) { 0 } else { work::SECOND });
+
+/// A step that looks too dear for what is left is lowered in the last so much of a run: a proof, and any other.
+const LAST_PART: (f64, f64) = (0.08, 0.25);
+
+/// The part of the work left to it that a step is planned to take, since costs are known to about a factor of two.
+const MARGIN: f64 = 0.5;
+
+/// While a proof is near, the search for schedules shrinks once the run is this many times as old as its last gain.
+/// It keeps at least the second part of its work. Gains before the third count as made then.
+const STALE: (f64, f64, Work) = (3.0, 0.2, 200 * work::MILLISECOND);
+
+/// How the schedules of a domain come from the incumbent and go to it.
+pub(super) struct Exchange<S> {
+    pub best: fn(&Incumbent) -> Option<S>,
+    pub offer: fn(&Context, S, Activity),
+}
 
 pub(super) struct TargetSearch<'a, D: Domain> {
     splitter: TreeSearch<'a, D>,
     /// For the highest target that is ever asked.
     windows: Vec<D::Word>,
     trend: CostTrend,
-    offer: fn(&Context, D::Schedule, Activity),
+    /// Since the present step was last lowered: its cost until then, and what that would have been at the lower target.
+    lowered: Option<(f64, f64)>,
+    /// A step that has overrun, as it was before it was lowered.
+    put_off: Option<Saved>,
+    /// The best objective that it has seen, and the run's work when it first did.
+    last_gain: (Time, Work),
+    exchange: Exchange<D::Schedule>,
 }
 
 impl<'a, D: Domain> TargetSearch<'a, D> {
@@ -27,12 +55,14 @@ impl<'a, D: Domain> TargetSearch<'a, D> {
         context: &Context,
         mut splitter: TreeSearch<'a, D>,
         windows: Vec<D::Word>,
-        offer: fn(&Context, D::Schedule, Activity),
+        exchange: Exchange<D::Schedule>,
     ) -> Result<Box<Self>, Halt> {
+        (exchange.best)(&context.incumbent).inspect(|best| splitter.guide_by(best));
+        let last_gain = (context.incumbent.upper_bound(), context.total_work());
         if let Some(&Search::Splitting { ref tree, trend, .. }) = context.resumed() {
             splitter.restore(&windows, tree, tree.target.min(splitter.target()))?;
             context.turn.begin();
-            return Ok(Box::new(Self { splitter, windows, trend, offer }));
+            return Ok(Box::new(Self { splitter, windows, trend, lowered: None, put_off: None, last_gain, exchange }));
         }
         // A guess to begin with: the cost triples with each hundredth of a makespan. Over a sum's gap, it doubles for each job.
         let gap = context.incumbent.gap();
@@ -43,9 +73,13 @@ impl<'a, D: Domain> TargetSearch<'a, D> {
         };
         let cost = (100 * context.instance.op_count() as Work * work::FILTER) as f64;
         let trend = CostTrend { target: gap.start - 1, cost, slope };
-        let mut search = Box::new(Self { splitter, windows, trend, offer });
-        search.start_target(context);
+        let mut search = Box::new(Self { splitter, windows, trend, lowered: None, put_off: None, last_gain, exchange });
+        search.start_target(context)?;
         Ok(search)
+    }
+
+    pub fn splitter(&self) -> &TreeSearch<'a, D> {
+        &self.splitter
     }
 
     pub fn target(&self) -> Time {
@@ -57,31 +91,82 @@ impl<'a, D: Domain> TargetSearch<'a, D> {
         self.cost() / self.trend.cost_of(self.splitter.target())
     }
 
-    /// The work spent on the present target.
+    /// The work spent on the present target. That on a higher one counts for less.
     pub fn cost(&self) -> f64 {
-        self.splitter.cost().max(1000) as f64 * work::FILTER as f64
+        let (before, worth) = self.lowered.unwrap_or_default();
+        (self.whole_cost() - before + worth).max((1000 * work::FILTER) as f64)
+    }
+
+    fn whole_cost(&self) -> f64 {
+        self.splitter.cost() as f64 * work::FILTER as f64
     }
 
     /// The part of the run's work that it deserves: the more, the nearer a proof looks.
     pub fn fraction(&self, context: &Context) -> f64 {
         // A target that takes longer than expected makes all above it look dearer too.
-        let (trend, top) = (&self.trend, context.incumbent.upper_bound() - 1);
-        let distance = trend.cost_of(top) * self.overrun().max(1.0) / context.total_work() as f64;
-        (0.7 - 0.25 * distance.max(1.0).log10()).max(0.1)
+        let (trend, top, work) = (&self.trend, context.incumbent.upper_bound() - 1, context.total_work() as f64);
+        let decades = (trend.cost_of(top) * self.overrun().max(1.0) / work).max(1.0).log10();
+        // In a shop local search has more to gain, and the bound less.
+        let fraction =
+            if matches!(context.problem, Problem::Shop(..)) { 0.7 - 0.25 * decades } else { 0.75 - 0.12 * decades };
+        let kept = (STALE.0 * self.last_gain.1.max(STALE.2) as f64 / work).clamp(STALE.1, 1.0);
+        let nearness = (1.0 - decades / 2.0).max(0.0);
+        1.0 - (1.0 - fraction.max(0.1)) * (1.0 - nearness * (1.0 - kept))
     }
 
-    fn start_target(&mut self, context: &Context) {
-        let target = self.trend.next(context.incumbent.upper_bound() - 1, context.total_work() as f64);
-        self.splitter.start_target(&self.windows, target.max(context.incumbent.lower_bound()));
+    /// The work that the limits leave it, if it can tell.
+    fn work_left(&self, context: &Context) -> Option<f64> {
+        let left = context.work_left().filter(|_| context.keeps_its_state() && context.options.beam.is_none());
+        // A run that can be resumed loses no work at its limit.
+        left.filter(|_| !context.is_resumable()).map(|left| left as f64 * self.fraction(context))
+    }
+
+    fn start_target(&mut self, context: &Context) -> Result<(), Halt> {
+        let (gap, affordable) =
+            (context.incumbent.gap(), self.work_left(context).map_or(f64::MAX, |left| MARGIN * left));
+        let target = self.trend.next(gap.end - 1, context.total_work() as f64, affordable).max(gap.start);
+        self.lowered = None;
+        match self.put_off.take_if(|saved| saved.target <= target).filter(|saved| saved.target >= gap.start) {
+            Some(saved) => self.splitter.restore(&self.windows, &saved, saved.target.min(gap.end - 1))?,
+            None => self.splitter.start_target(&self.windows, target),
+        }
+        Ok(())
     }
 
     /// Leaves a target that another engine has refuted.
-    pub fn catch_up(&mut self, context: &Context) {
+    pub fn catch_up(&mut self, context: &Context) -> Result<(), Halt> {
         let bound = context.incumbent.lower_bound();
         if self.splitter.target() < bound && !context.options.resume.share {
             self.trend.target = bound - 1;
-            self.start_target(context);
+            self.start_target(context)?;
         }
+        Ok(())
+    }
+
+    /// Lowers a target that would not be refuted in time, or that has overrun.
+    fn review_target(&mut self, context: &Context) -> Result<(), Halt> {
+        let (gap, target, cost) = (context.incumbent.gap(), self.target(), self.cost());
+        let (is_proof, to_come) = (target == gap.end - 1, (self.trend.cost_of(target) - cost).max(cost / 2.0));
+        let last_part = if is_proof { LAST_PART.0 } else { LAST_PART.1 };
+        let is_late = |&left: &f64| left < to_come && left < last_part * self.fraction(context) * context.work() as f64;
+        // A shop's prover has a second search for a step that overruns.
+        let may_put_off = !is_proof
+            && self.put_off.is_none()
+            && context.keeps_its_state()
+            && !matches!(context.problem, Problem::Shop(..));
+        let lower = if let Some(left) = self.work_left(context).filter(is_late) {
+            target - self.trend.distance(to_come / (MARGIN * left)).min(target - gap.start)
+        } else if may_put_off && self.overrun() > OVERRUN.0 && cost > OVERRUN.1 as f64 {
+            gap.start.midpoint(target)
+        } else {
+            target
+        };
+        if lower < target {
+            self.put_off.get_or_insert_with(|| self.splitter.save());
+            self.lowered = Some((self.whole_cost(), cost * (self.trend.slope * (lower - target) as f64).exp()));
+            self.splitter.lower_target(lower)?;
+        }
+        Ok(())
     }
 
     /// Returns whether there is more to do.
@@ -91,15 +176,20 @@ impl<'a, D: Domain> TargetSearch<'a, D> {
         if self.splitter.target() >= incumbent.upper_bound() {
             self.splitter.lower_target(incumbent.upper_bound() - 1)?;
         }
+        if incumbent.upper_bound() < self.last_gain.0 {
+            self.last_gain = (incumbent.upper_bound(), context.total_work());
+            (self.exchange.best)(incumbent).inspect(|best| self.splitter.guide_by(best));
+        }
+        self.review_target(context)?;
         let answer = self.splitter.search(work / work::FILTER)?;
         let is_done = is_share && matches!(answer, Some(Answer::Refuted));
         match answer {
-            Some(Answer::Found(schedule)) => (self.offer)(context, schedule, Activity::Splitting),
+            Some(Answer::Found(schedule)) => (self.exchange.offer)(context, schedule, Activity::Splitting),
             Some(Answer::Refuted) if !is_share => {
                 incumbent.raise_bound(self.splitter.target() + 1, Activity::Splitting);
                 self.trend.record(self.splitter.target(), self.cost());
                 if !incumbent.is_closed() {
-                    self.start_target(context);
+                    self.start_target(context)?;
                 }
             }
             _ => {}
@@ -112,5 +202,38 @@ impl<'a, D: Domain> TargetSearch<'a, D> {
             context.publish(search, None);
         }
         if is_done { Ok(false) } else { spent.and(context.turn.check()).map(|()| true) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::Options;
+    use crate::solver::engines::Root;
+    use crate::solver::engines::testing::poorly_begun;
+
+    /// The trend is made to promise far too little, and half of the runs are cut short.
+    #[test]
+    fn steps_that_are_lowered_and_taken_up_again_keep_the_bound_true() {
+        let (mut put_off, mut lowered_in_time) = (0, 0);
+        for seed in 0..200 {
+            let work_limit = (seed % 2 == 0).then_some(0.0005 * (1 + seed % 7) as f64);
+            let (context, optimum) =
+                poorly_begun(seed, Options { work_limit, threads: 1 + seed as usize % 3, ..Options::default() });
+            let (root, incumbent) = (Root::<i16>::new(&context).unwrap(), &context.incumbent);
+            let Ok(Some((splitter, windows))) = root.splitter() else { continue };
+            let exchange = Exchange { best: Incumbent::best, offer: Context::offer };
+            let mut search = TargetSearch::new(&context, splitter, windows, exchange).unwrap();
+            let mut was_lowered = false;
+            while !incumbent.is_closed() && search.advance(&context, work::MILLISECOND / 50).is_ok() {
+                was_lowered |= search.lowered.is_some();
+                if work_limit.is_none() {
+                    search.trend.cost = search.trend.cost.min(1000.0);
+                }
+            }
+            assert!((incumbent.lower_bound()..=incumbent.upper_bound()).contains(&optimum), "seed {seed}");
+            *if work_limit.is_some() { &mut lowered_in_time } else { &mut put_off } += usize::from(was_lowered);
+        }
+        assert!(put_off > 5 && lowered_in_time > 5, "{put_off} {lowered_in_time}");
     }
 }

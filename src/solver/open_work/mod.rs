@@ -143,6 +143,17 @@ impl OpenWork {
         Some([Self { total_work: self.total_work, search: first }, Self { total_work: 0, search: second }])
     }
 
+    /// The same pieces, with ratings halfway to those of another share.
+    pub fn taught_by(&self, other: &Self) -> Self {
+        let mut taught = self.clone();
+        if let (Search::Splitting { tree, .. }, Search::Splitting { tree: other, .. }) =
+            (&mut taught.search, &other.search)
+        {
+            tree.mix_ratings(other, 0.5);
+        }
+        taught
+    }
+
     /// Takes in another share of the same open work.
     pub fn absorb(&mut self, other: &Self) -> Result<(), String> {
         match (&mut self.search, &other.search) {

@@ -8,7 +8,7 @@ pub(in crate::solver) fn solve(context: &Context) -> Result<(), Halt> {
     first_schedule(context)?;
     let mut local = LocalSearch::new(context, context.options.threads, context.work_budget())?;
     while !context.incumbent.is_closed() {
-        local.advance(context.slice())?;
+        local.advance(context.slice(), context.work_left())?;
     }
     Ok(())
 }

@@ -72,7 +72,10 @@ class Planner:
         sent, reason = self._sent[number], report.outcome["stop_reason"]
         open_work = None if report.open_work is None else OpenWork(self._model, report.open_work)
         # The schedule goes first: open work holds only with one as good as its own.
+        held = self._incumbent.objective
         self._incumbent.add(report.outcome, now)
+        if self._incumbent.objective < held:
+            self._tabu_budget.note_gain()
         if sent.kind == "tabu":
             self._after_tabu(reason)
         else:

@@ -17,6 +17,8 @@ class ShareTracker:
         self._out: dict[int, OpenWork] = {}
         # They hold no piece, but the next step needs their costs, ratings and cuts.
         self._finished: list[OpenWork] = []
+        # The share that came back last, whose ratings hold something of all before it.
+        self._latest: OpenWork | None = None
         self.replace_whole(open_work)
 
     @property
@@ -61,13 +63,16 @@ class ShareTracker:
     def take_back(self, number: int, result: OpenWork | None) -> None:
         """Replace a share by what became of it. After the last, the open work is whole again."""
         share = self._out[number] if result is None else result
+        if self._latest is not None:
+            share = share.taught_by(self._latest)
         if share.pieces:
             self._waiting.append(share)
         else:
             self._finished = [OpenWork.gather([*self._finished, share])]
         del self._out[number]
+        self._latest = share
         if not self.is_divided:
-            self._whole = self._finished.pop()
+            self._whole, self._latest = self._finished.pop(), None
 
 
 def _weight(share: OpenWork) -> float:
