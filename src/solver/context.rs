@@ -161,21 +161,18 @@ impl Context {
         self.options.time_limit.map(in_time).into_iter().chain(self.work_limit).min()
     }
 
-    /// The work that the limits still allow, if there are any. In the second half of a time limit it follows the
-    /// pace so far, so only a run that ends before then is the same every time.
+    /// The work that the limits still allow, if there are any. Without a work limit, it follows the clock in the
+    /// second half of a time limit.
     pub fn work_left(&self) -> Option<Work> {
-        let (work, by_work) = (self.work(), self.work_limit.map(|limit| limit.saturating_sub(self.work())));
-        let by_time = self.options.time_limit.zip(self.limits.deadline()).zip(self.work_budget()).map(
-            |((limit, deadline), budget)| {
-                let left = deadline.saturating_duration_since(Instant::now());
-                if left >= limit / 2 {
-                    budget.saturating_sub(work).max(work)
-                } else {
-                    (work as f64 * left.div_duration_f64(limit - left)) as Work
-                }
-            },
-        );
-        by_work.into_iter().chain(by_time).min()
+        let (work, budget) = (self.work(), self.work_budget()?);
+        // The budget for a time limit is an estimate, which a fast machine passes.
+        let planned = budget.saturating_sub(work).max(work);
+        if let Some(limit) = self.work_limit {
+            return Some(planned.min(limit.saturating_sub(work)));
+        }
+        let (limit, left) =
+            (self.options.time_limit?, self.limits.deadline()?.saturating_duration_since(Instant::now()));
+        Some(if left >= limit / 2 { planned } else { (work as f64 * left.div_duration_f64(limit - left)) as Work })
     }
 
     /// Whether what is not in the open work lasts. Each of a chain of short runs would have to begin it again.

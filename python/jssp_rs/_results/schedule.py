@@ -60,8 +60,8 @@ class Schedule(BaseSchedule):
     def write(self, path: str | os.PathLike[str], *, by: str = "machine") -> None:
         """Save a table (.csv, .xlsx, .json) or a Gantt chart (.html, .png, .svg, .pdf).
 
-        The file is replaced whole or not at all. Pictures need the 'plot' extra. A chart has a row
-        for each machine, or with `by="order"` for each job.
+        An error leaves an existing file as it was. Pictures need the 'plot' extra. A chart has a
+        row for each machine, or with `by="order"` for each job.
 
         Raises:
             OSError: If it cannot be written. If the file is locked, as by Excel, or protected, the

@@ -81,7 +81,7 @@ _SUFFIXES = {".txt": "standard"} | {
 
 
 def write(instance: Instance, path: str | os.PathLike[str], *, format: str | None = None) -> None:
-    """Save an instance. The file is replaced whole, or not at all.
+    """Save an instance. An error leaves an existing file as it was.
 
     Args:
         format: "standard", "taillard", "fjs", "jsplib", "job-shop-lib", "json", "csv", "tsv" or

@@ -40,9 +40,10 @@ def guarded(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and _NOT_TEXT.fullmatch(cell) else cell
 
 
-def lightly_guarded(text: str) -> str:
+def lightly_guarded(text: str, *, formulas_only: bool = False) -> str:
     """The same for a file that people read, where only a spreadsheet's changes count."""
-    return f"'{text}" if _FORMULA.fullmatch(text) or _CONVERTED.fullmatch(text) else text
+    is_changed = _FORMULA.fullmatch(text) or (not formulas_only and _CONVERTED.fullmatch(text))
+    return f"'{text}" if is_changed else text
 
 
 def as_delimited(

@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -19,8 +20,7 @@ from . import layout
 from .dates import exact_text, falls_on, shown_moment
 
 _LIKE_THOUSANDS = re.compile(r"[0-9]+,[0-9]{3}")
-# A spreadsheet drops its zeros, and the name is matched all the same.
-_PADDED_NUMBER = re.compile("[0-9]{1,11}")
+_NUMBER = re.compile(r"[0-9]{1,30}(\.[0-9]{0,30})?")
 
 
 def rows_in_ticks(timetable: Timetable) -> Iterator[tuple[Label, Label, Label, int, int, int]]:
@@ -69,6 +69,7 @@ def as_csv(timetable: Timetable) -> bytes:
     """As the instance's file was saved, so that the program which wrote that opens this."""
     shop, scale = timetable.shop, timetable.shop.scale
     separator, decimal, encoding = (shop.dialect or PLAIN)[:3]
+    alike = _alike_as_numbers(shop.job_labels) | _alike_as_numbers(shop.machine_labels)
 
     def number(text: str) -> str:
         text = text.replace(".", decimal)
@@ -78,8 +79,8 @@ def as_csv(timetable: Timetable) -> bytes:
     def label(cell: Label | float | None) -> object:
         if not isinstance(cell, str):
             return number(repr(cell)) if isinstance(cell, float) else cell
-        is_kept = scale.start is None and _PADDED_NUMBER.fullmatch(cell)
-        return cell if is_kept else lightly_guarded(cell)
+        # Programs read a plan without dates too, and expect the names as they gave them.
+        return lightly_guarded(cell, formulas_only=scale.start is None and cell not in alike)
 
     span: Callable[[int], str] = str
     if scale.per_unit > 1 or scale.clock:
@@ -99,6 +100,13 @@ def as_csv(timetable: Timetable) -> bytes:
     # A space cannot set off a date from its time.
     separator = separator.strip(" ") or ("," if decimal == "." else ";")
     return as_delimited([titles, *zip(*columns, strict=True)], separator, "\r\n", encoding)
+
+
+def _alike_as_numbers(labels: Iterable[Label]) -> set[str]:
+    """The names, such as 1.1 and 1.10, that could not be told apart after a spreadsheet."""
+    names = [name for name in labels if isinstance(name, str) and _NUMBER.fullmatch(name)]
+    counts = Counter(map(float, names))
+    return {name for name in names if counts[float(name)] > 1}
 
 
 def _date_text(scale: TimeScale, in_minutes: bool) -> Callable[[int], str]:
