@@ -210,14 +210,21 @@ def test_a_false_report_changes_nothing(best, change, message):
 
 
 @pytest.mark.parametrize("slots", [1, 2, 64])
-@pytest.mark.parametrize("fraction", [0.0, 0.3, 0.9])
-def test_local_search_gets_its_fraction_of_the_time(slots, fraction):
+@pytest.mark.parametrize(
+    ("fraction", "gains", "expected"),
+    [(0.0, True, 0.0), (0.3, True, 0.3), (0.3, False, 0.06), (0.9, False, 0.9)],
+)
+def test_local_search_gets_its_fraction_unless_it_stalls_near_a_proof(
+    slots, fraction, gains, expected
+):
     budget, ends, seconds = TabuBudget(fraction), [], 2000
     given = 0.0
     for now in range(seconds):
         budget.advance(now, slots)
+        if gains:
+            budget.note_gain()
         ends = [end for end in ends if end > now]
         while length := budget.withdraw(len(ends), math.inf):
             ends.append(now + length)
             given += length
-    assert given / (slots * seconds) == pytest.approx(fraction, abs=0.04)
+    assert given / (slots * seconds) == pytest.approx(expected, abs=0.04)
