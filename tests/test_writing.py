@@ -79,6 +79,7 @@ def test_no_name_becomes_a_formula_or_a_number(tmp_path):
     with open(tmp_path / "plan.csv", encoding="utf-8-sig", newline="") as file:
         jobs = [row["job"] for row in csv.DictReader(file)][::2]
     assert jobs[:6] == ["'=SUM(A1)", "0042", "42", "'-1", "'@x", "'+1"]
+    assert jobs[6:9] == NAMES[6:9]
     assert (tmp_path / "plan.csv").read_bytes().startswith(b"\xef\xbb\xbf")
 
 

@@ -103,10 +103,10 @@ def as_csv(timetable: Timetable) -> bytes:
 
 
 def _alike_as_numbers(labels: Iterable[Label]) -> set[str]:
-    """The names, such as 1.1 and 1.10, that could not be told apart after a spreadsheet."""
+    """The decimals, such as 1.1 and 1.10, that could not be told apart after a spreadsheet."""
     names = [name for name in labels if isinstance(name, str) and _NUMBER.fullmatch(name)]
     counts = Counter(map(float, names))
-    return {name for name in names if counts[float(name)] > 1}
+    return {name for name in names if "." in name and counts[float(name)] > 1}
 
 
 def _date_text(scale: TimeScale, in_minutes: bool) -> Callable[[int], str]:
