@@ -51,8 +51,7 @@ impl<'a> Backtracking<'a> {
             next_starts: vec![Time::MAX; machines.len()],
             latest_starts: machines.clone().map(|machine| target - load(machine)).collect(),
             arrivals: vec![Vec::new(); machines.len()],
-            lookahead: (machines.clone().map(load).sum::<Time>() / instance.op_count().max(1) as Time)
-                .saturating_mul(LOOKAHEAD),
+            lookahead: (instance.mean_duration() as Time).saturating_mul(LOOKAHEAD),
             placed: Vec::with_capacity(instance.op_count()),
             work: 0,
         };

@@ -169,6 +169,11 @@ impl Instance {
         self.durations[op]
     }
 
+    /// It is 0 without operations.
+    pub fn mean_duration(&self) -> f64 {
+        (0..self.op_count()).map(|op| self.duration(op)).sum::<Time>() as f64 / self.op_count().max(1) as f64
+    }
+
     pub fn release(&self, job: usize) -> Time {
         self.releases[job]
     }

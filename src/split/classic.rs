@@ -22,10 +22,8 @@ impl<'a, W: Lane> Splitter<'a, W> {
         count: usize,
         limits: &'a Arc<Limits>,
     ) -> Result<Self, Halt> {
-        let mean_duration =
-            layout.durations().iter().map(|word| word.float()).sum::<f32>() / layout.cell_count() as f32;
         let propagator = Propagator::new(layout, target, vectors, limits);
-        let spacing = (SPACING * mean_duration) as Time;
+        let spacing = (SPACING * instance.mean_duration() as f32) as Time;
         Self::over(
             &Starts { instance, vectors, limits, propagator, spacing, spans: Vec::new() },
             windows,

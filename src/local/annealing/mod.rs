@@ -38,9 +38,9 @@ pub struct Annealing<'a> {
 
 impl<'a> Annealing<'a> {
     pub fn new(instance: &'a Instance, start: &Schedule, seed: u64) -> Self {
-        let (best, count) = (start.sequence(instance), instance.op_count());
+        let best = start.sequence(instance);
         let current = Timed::new(instance, best.iter().copied());
-        let mean_duration = ((0..count).map(|op| instance.duration(op)).sum::<Time>() as f32 / count as f32).max(1.0);
+        let mean_duration = (instance.mean_duration() as f32).max(1.0);
         Self { instance, best_makespan: current.makespan, current, mean_duration, rng: Rng::with_seed(seed), best }
     }
 

@@ -144,9 +144,7 @@ impl<'a, W: Lane> Corridor<'a, W> {
     /// A schedule in the corridor that meets the target, and whether the beam cut any state.
     fn search(&mut self, target: Time, work: &mut Work) -> Result<(Option<Schedule>, bool), Halt> {
         let (instance, options, layout) = (&*self.context.instance, &self.context.options, self.root.layout());
-        let mean_duration =
-            layout.durations().iter().map(|word| f64::from(word.float())).sum::<f64>() / layout.cell_count() as f64;
-        let margin = self.margin * mean_duration * (0.5 + self.rng.f64());
+        let margin = self.margin * instance.mean_duration() * (0.5 + self.rng.f64());
         // Each job's corridor is shifted by a part of the margin, so that the next pass does not repeat this one.
         let shifts: Vec<_> = (0..instance.job_count()).map(|_| 2.0 * self.rng.f64() - 1.0).collect();
         let (mut propagator, mut windows) = (self.root.propagator(target), layout.initial().to_vec());
