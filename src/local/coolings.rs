@@ -6,13 +6,11 @@ use std::sync::Arc;
 
 use super::Annealing;
 use super::epoch::{Epoch, GROWTH};
+use super::small_gap;
 use crate::model::{Halt, Instance, Lease, Limits, Schedule, Time};
 
 /// The steps of the shortest cooling.
 const LEAST_STEPS: u64 = 10;
-
-/// Within this many mean durations of the bound, heat would undo more than is left to gain.
-const LEAST_GAP: Time = 2;
 
 /// The last cooling leaves tabu search one part in this many of its length. Others that have improved the best
 /// schedule are followed by two such parts, and the rest by their own length.
@@ -43,9 +41,7 @@ impl<'a> Coolings<'a> {
     ) -> Result<Self, Halt> {
         let lease = limits.lease(Annealing::bytes(instance))?;
         let epoch = Epoch::new(0, Epoch::first_length(LEAST_STEPS * Annealing::step_work(instance), work_budget), 1);
-        let least_gap =
-            (0..instance.op_count()).map(|op| instance.duration(op)).sum::<Time>() / instance.op_count().max(1) as Time;
-        let least_gap = least_gap.saturating_mul(LEAST_GAP);
+        let least_gap = small_gap(instance);
         // Many a large instance is a short walk away from its bound.
         let pause = 2 * Annealing::step_work(instance);
         Ok(Self { instance, limits, threads, seed, annealing: None, epoch, work: 0, pause, least_gap, _lease: lease })

@@ -9,7 +9,7 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use super::epoch::{self, Epoch, GROWTH, MAX_MEMBERS, parents};
-use super::{Annealing, LARGE, Rule, Tabu, Waits, dispatch};
+use super::{Annealing, LARGE, Rule, Slopes, Tabu, Waits, dispatch};
 use crate::model::{Halt, Instance, Lease, Limits, Schedule, Time};
 
 /// From this many operations and this patience on, a walk from a random schedule begins with annealing.
@@ -58,10 +58,13 @@ impl<'a> Walker<'a> {
         self.tabu.work() + self.annealing_work
     }
 
-    fn begin_at_random(&mut self, instance: &'a Instance, patience: u64, limits: &Limits) {
-        let start = dispatch(instance, Rule::Random, Waits::Never, self.rng.u64(..), limits);
+    fn begin_at_random(&mut self, instance: &'a Instance, slopes: Option<&Slopes>, patience: u64, limits: &Limits) {
+        let start = match slopes.filter(|slopes| self.rng.f64() < slopes.flow()) {
+            Some(slopes) => slopes.random_schedule(&mut self.rng, limits),
+            None => dispatch(instance, Rule::Random, Waits::Never, self.rng.u64(..), limits),
+        };
         self.tabu.restart(&start);
-        if (ANNEALED.0..=LARGE).contains(&instance.op_count()) && patience >= ANNEALED.1 {
+        if is_annealed(instance) && patience >= ANNEALED.1 {
             self.annealing = Some((Annealing::new(instance, &start, self.rng.u64(..)), 0, patience / 32));
         }
     }
@@ -80,9 +83,12 @@ impl<'a> Walker<'a> {
     }
 }
 
+fn is_annealed(instance: &Instance) -> bool {
+    (ANNEALED.0..=LARGE).contains(&instance.op_count())
+}
+
 fn walker_bytes(instance: &Instance) -> usize {
-    let is_annealed = (ANNEALED.0..=LARGE).contains(&instance.op_count());
-    Tabu::bytes(instance) + if is_annealed { Annealing::bytes(instance) } else { 0 }
+    Tabu::bytes(instance) + if is_annealed(instance) { Annealing::bytes(instance) } else { 0 }
 }
 
 /// An epoch, and the patience of its walks.
@@ -98,6 +104,7 @@ fn plan(instance: &Instance, begin: u64, length: u64) -> (Epoch, u64) {
 pub struct Population<'a> {
     instance: &'a Instance,
     limits: &'a Limits,
+    slopes: Option<Slopes<'a>>,
     walkers: Vec<Walker<'a>>,
     /// Best first.
     members: Vec<Member>,
@@ -130,6 +137,7 @@ impl<'a> Population<'a> {
         Ok(Self {
             instance,
             limits,
+            slopes: Slopes::of(instance),
             walkers: rngs.into_par_iter().map(walker).collect(),
             members: Vec::new(),
             epoch,
@@ -163,7 +171,9 @@ impl<'a> Population<'a> {
     /// One round of about `work` in all. A walk ends early at `floor`, or when the run is due to end.
     /// `left` is the work that it can still expect, if that is known.
     pub fn advance(&mut self, work: u64, left: Option<u64>, floor: Time) -> Result<(), Halt> {
-        left.inspect(|&left| self.epoch.fit(self.walkers.iter().map(Walker::work).sum(), left));
+        if let Some(left) = left {
+            self.epoch.fit(self.work(), left);
+        }
         let (instance, limits, members, epoch) = (self.instance, self.limits, &self.members, &self.epoch);
         let each = work.div_ceil(self.walkers.len() as u64);
         self.walkers.par_iter_mut().with_max_len(1).for_each(|walker| {
@@ -172,7 +182,7 @@ impl<'a> Population<'a> {
                 if walker.tabu.idle_steps() >= self.patience && walker.annealing.is_none() {
                     walker.finished.push(Member::new(instance, walker.tabu.best()));
                     if members.len() < epoch.size {
-                        walker.begin_at_random(instance, self.patience, limits);
+                        walker.begin_at_random(instance, self.slopes.as_ref(), self.patience, limits);
                     } else {
                         walker.tabu.restart(&child(instance, members, &mut walker.rng));
                     }

@@ -1,7 +1,7 @@
 //! The first schedules: dispatching rules, forward-backward rounds and backtracking on large instances, then tabu search.
 
 use super::local_search::LocalSearch;
-use crate::local::{Backtracking, Builder, ForwardBackward, LARGE, Rule, Waits, dispatch};
+use crate::local::{Backtracking, Builder, ForwardBackward, LARGE, Rule, Slopes, Waits, dispatch, small_gap};
 use crate::model::{Halt, Instance, Schedule};
 use crate::solver::context::Context;
 use crate::solver::report::Activity;
@@ -28,6 +28,12 @@ pub(in crate::solver) fn first_schedule(context: &Context) -> Result<(), Halt> {
         }
         context.spend(instance.op_count() as Work * work::DISPATCH)?;
     }
+    if !context.incumbent.is_closed()
+        && let Some(slopes) = Slopes::of(instance)
+    {
+        context.offer(slopes.schedule(&context.limits), Activity::Dispatch);
+        context.spend(instance.op_count() as Work * work::DISPATCH)?;
+    }
     if instance.op_count() > LARGE && context.options.parts.tabu && !context.incumbent.is_closed() {
         forward_backward(context)?;
         backtrack_at_the_bound(context)?;
@@ -40,8 +46,9 @@ fn backtrack_at_the_bound(context: &Context) -> Result<(), Halt> {
     let (instance, count) = (&*context.instance, context.instance.op_count());
     let allowance =
         context.work_budget().map_or(work::SECOND, |budget| work::SECOND.min(budget / 10)) / work::BACKTRACKING;
+    let gap = context.incumbent.upper_bound() - context.incumbent.lower_bound();
     // Each step looks at every machine.
-    if context.incumbent.is_closed() || count as Work * instance.machine_count() as Work > allowance {
+    if gap <= small_gap(instance) || count as Work * instance.machine_count() as Work > allowance {
         return Ok(());
     }
     let Ok(_lease) = context.limits.lease(2 * Backtracking::BYTES_PER_OP * count) else { return Ok(()) };
