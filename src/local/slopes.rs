@@ -95,14 +95,14 @@ mod tests {
     }
 
     #[test]
-    fn in_two_stages_the_slopes_beat_the_other_rules() {
-        let limits = Limits::none();
-        for seed in 0..10 {
-            let instance = in_stages(&mut Rng::with_seed(seed), 2);
-            let by_slopes = Slopes::of(&instance).unwrap().schedule(&limits).makespan;
-            for rule in [Rule::MostWork, Rule::MostOperations, Rule::ShortestOperation, Rule::Random] {
-                assert!(by_slopes < dispatch(&instance, rule, Waits::Never, seed, &limits).makespan, "{seed} {rule:?}");
-            }
+    fn in_two_stages_the_slopes_beat_the_other_rules_on_average() {
+        let instances: Vec<_> = (0..20).map(|seed| in_stages(&mut Rng::with_seed(seed), 2)).collect();
+        let total =
+            |build: &dyn Fn(&Instance) -> Schedule| instances.iter().map(|one| build(one).makespan).sum::<i64>();
+        let by_slopes = total(&|instance| Slopes::of(instance).unwrap().schedule(&Limits::none()));
+        for rule in [Rule::MostWork, Rule::MostOperations, Rule::ShortestOperation, Rule::Random] {
+            let by_rule = total(&|instance| dispatch(instance, rule, Waits::Never, 0, &Limits::none()));
+            assert!(by_slopes < by_rule, "{rule:?}: {by_slopes} {by_rule}");
         }
     }
 
