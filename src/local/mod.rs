@@ -20,7 +20,7 @@ pub use coolings::Coolings;
 pub use dispatch::{Rule, Waits, dispatch};
 pub use forward_backward::{Builder, ForwardBackward};
 pub use population::Population;
-pub use slopes::Slopes;
+use slopes::Slopes;
 pub use tabu::Tabu;
 
 use crate::model::{Instance, Time};

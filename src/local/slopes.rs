@@ -2,6 +2,7 @@
 //!
 //! There a job with most of its work on the late machines should go early, or those machines wait at the start, and
 //! the early ones at the end. Local search moves one operation at a time, and is slow to bring whole jobs into that order.
+//! Such a schedule is no shorter than one by another rule, but it is a better one to search from.
 
 use fastrand::Rng;
 
@@ -14,7 +15,7 @@ const LEAST_FLOW: f64 = 1.0 / 3.0;
 /// The most that chance adds to a slope or takes from it, in standard deviations of the slopes.
 const NOISE: f64 = 0.5;
 
-pub struct Slopes<'a> {
+pub(super) struct Slopes<'a> {
     instance: &'a Instance,
     /// By job, its mean work on a late machine less that on an early one, in standard deviations.
     slopes: Vec<f64>,
@@ -53,26 +54,20 @@ impl<'a> Slopes<'a> {
         self.flow
     }
 
-    /// The non-delay schedule in which the job of greatest slope goes first.
-    pub fn schedule(&self, limits: &Limits) -> Schedule {
-        self.dispatch(self.slopes.iter().copied(), limits)
-    }
-
-    /// The same with slopes that chance has changed a little.
+    /// The non-delay schedule in which the job of greatest slope goes first, once chance has changed the slopes a little.
     pub fn random_schedule(&self, rng: &mut Rng, limits: &Limits) -> Schedule {
-        self.dispatch(self.slopes.iter().map(|slope| slope + NOISE * (2.0 * rng.f64() - 1.0)), limits)
-    }
-
-    fn dispatch(&self, slopes: impl Iterator<Item = f64>, limits: &Limits) -> Schedule {
-        let keys = |(job, slope): (usize, f64)| self.instance.route(job).map(move |_| (slope * -1e9) as i64);
-        dispatch_by(self.instance, &slopes.enumerate().flat_map(keys).collect::<Vec<_>>(), limits)
+        let keys = |(job, slope): (usize, &f64)| {
+            let key = (slope + NOISE * (2.0 * rng.f64() - 1.0)) * -1e9;
+            self.instance.route(job).map(move |_| key as i64)
+        };
+        dispatch_by(self.instance, &self.slopes.iter().enumerate().flat_map(keys).collect::<Vec<_>>(), limits)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::local::{Rule, Waits, dispatch};
+    use crate::local::{Rule, Tabu, Waits, dispatch};
     use crate::model::testing::random_instance;
     use crate::model::verify;
 
@@ -95,15 +90,20 @@ mod tests {
     }
 
     #[test]
-    fn in_two_stages_the_slopes_beat_the_other_rules_on_average() {
-        let instances: Vec<_> = (0..20).map(|seed| in_stages(&mut Rng::with_seed(seed), 2)).collect();
-        let total =
-            |build: &dyn Fn(&Instance) -> Schedule| instances.iter().map(|one| build(one).makespan).sum::<i64>();
-        let by_slopes = total(&|instance| Slopes::of(instance).unwrap().schedule(&Limits::none()));
-        for rule in [Rule::MostWork, Rule::MostOperations, Rule::ShortestOperation, Rule::Random] {
-            let by_rule = total(&|instance| dispatch(instance, rule, Waits::Never, 0, &Limits::none()));
-            assert!(by_slopes < by_rule, "{rule:?}: {by_slopes} {by_rule}");
+    fn in_two_stages_a_walk_from_the_slopes_ends_lower_than_one_from_a_random_schedule() {
+        let (limits, mut totals) = (Limits::none(), [0, 0]);
+        for seed in 0..10 {
+            let mut rng = Rng::with_seed(seed);
+            let instance = in_stages(&mut rng, 2);
+            let by_slopes = Slopes::of(&instance).unwrap().random_schedule(&mut rng, &limits);
+            let at_random = dispatch(&instance, Rule::Random, Waits::Never, seed, &limits);
+            for (total, start) in totals.iter_mut().zip([by_slopes, at_random]) {
+                let mut tabu = Tabu::new(&instance, &start, seed);
+                tabu.walk(5_000_000, u64::MAX, 0, &limits);
+                *total += tabu.best_makespan();
+            }
         }
+        assert!(100 * totals[0] < 98 * totals[1], "{totals:?}");
     }
 
     #[test]
@@ -113,9 +113,8 @@ mod tests {
             let mut rng = Rng::with_seed(seed);
             let instance = random_instance(&mut rng, 4, 4);
             let Some(slopes) = Slopes::of(&instance) else { continue };
-            for schedule in [slopes.schedule(&limits), slopes.random_schedule(&mut rng, &limits)] {
-                assert_eq!(verify(&instance, &schedule.starts), Ok(schedule.makespan), "seed {seed}");
-            }
+            let schedule = slopes.random_schedule(&mut rng, &limits);
+            assert_eq!(verify(&instance, &schedule.starts), Ok(schedule.makespan), "seed {seed}");
             checked += 1;
         }
         assert!(checked > 100, "{checked}");

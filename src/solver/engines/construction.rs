@@ -1,7 +1,7 @@
 //! The first schedules: dispatching rules, forward-backward rounds and backtracking on large instances, then tabu search.
 
 use super::local_search::LocalSearch;
-use crate::local::{Backtracking, Builder, ForwardBackward, LARGE, Rule, Slopes, Waits, dispatch, small_gap};
+use crate::local::{Backtracking, Builder, ForwardBackward, LARGE, Rule, Waits, dispatch, small_gap};
 use crate::model::{Halt, Instance, Schedule};
 use crate::solver::context::Context;
 use crate::solver::report::Activity;
@@ -26,12 +26,6 @@ pub(in crate::solver) fn first_schedule(context: &Context) -> Result<(), Halt> {
         if context.incumbent.is_closed() {
             break;
         }
-        context.spend(instance.op_count() as Work * work::DISPATCH)?;
-    }
-    if !context.incumbent.is_closed()
-        && let Some(slopes) = Slopes::of(instance)
-    {
-        context.offer(slopes.schedule(&context.limits), Activity::Dispatch);
         context.spend(instance.op_count() as Work * work::DISPATCH)?;
     }
     if instance.op_count() > LARGE && context.options.parts.tabu && !context.incumbent.is_closed() {
