@@ -3,7 +3,7 @@
 import copy
 import math
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -13,8 +13,9 @@ from jssp_rs import ClusterError, Solver
 from jssp_rs._model.instance import shop_of
 from jssp_rs._model.timetable import Timetable
 from jssp_rs._solving.cluster.planner import Planner
+from jssp_rs._solving.cluster.share_tracker import ShareTracker
 from jssp_rs._solving.cluster.task import perform
-from jssp_rs._solving.cluster.timing import TabuBudget
+from jssp_rs._solving.cluster.timing import TabuBudget, TurnLengths
 from support.shop_cases import full_shop
 from support.shop_oracle import job_ends_of, value_of
 
@@ -170,6 +171,48 @@ def test_a_share_that_runs_out_of_memory_ends_the_run_and_keeps_its_pieces():
     bench.finish(bench.shares()[0], memory=1)
     assert bench.reason == "memory_limit"
     assert bench.planner.snapshot()["open_work"].pieces
+
+
+@dataclass
+class Lopsided:
+    """A share whose halves hold a tenth and nine tenths of it."""
+
+    weight: float
+    pieces = 1
+    divisible = True
+
+    def halve(self):
+        return Lopsided(0.1 * self.weight), Lopsided(0.9 * self.weight)
+
+
+def test_a_light_share_is_not_cut_while_a_heavy_one_is_out():
+    shares = ShareTracker(Lopsided(100))
+    assert shares.prepare(2, slots=4) == 2
+    heavy = shares.hand_out(1)
+    assert heavy.weight == 90
+    assert shares.prepare(3, slots=4) == 1
+    assert shares.hand_out(2).weight == 10
+    shares.take_back(1, heavy)
+    assert shares.prepare(3, slots=4) == 3
+
+
+def test_turns_grow_with_the_shares_that_the_scheduler_must_keep_up_with():
+    turns = TurnLengths()
+    assert turns.share(0, 1000, 1) == turns.share(0, 1000, 10) < turns.share(0, 1000, 100)
+    assert turns.share(0, 1000, 1000) == pytest.approx(10 * turns.share(0, 1000, 100))
+
+
+def test_many_workers_take_longer_steps():
+    def after_one_step(slots):
+        bench, bounds = Bench("ta22", slots), set()
+
+        def has_stepped():
+            bounds.add(bench.planner.progress(0)["lower_bound"])
+            return len(bounds) == 3  # The two before it are the machines' loads and propagation's.
+
+        return bench.run(until=has_stepped)["lower_bound"]
+
+    assert after_one_step(16) > after_one_step(1) + 10
 
 
 def test_local_search_without_a_time_limit_is_one_round():

@@ -160,7 +160,7 @@ class OpenWork:
         """Whether it has pieces that are worth working on as shares."""
     @property
     def weight(self) -> float:
-        """Larger for a share that is likely to hold more work. Only the order means anything."""
+        """A rough measure of its work, to compare with other shares of the same open work."""
     @property
     def proof_fraction(self) -> float:
         """The part of all work that its pieces deserve; local search deserves the rest."""
@@ -194,6 +194,8 @@ class Run:
             done and the open work has advanced. So a chain of turns always gets to the end.
         share: The open work is one share. The run works on its pieces alone, concludes nothing from
             having finished them, and then ends with "beam_finished". Its bound still holds.
+        step_overhead: The seconds of workers' time that each step of a proof loses. The more, the
+            fewer and longer are the steps.
     """
 
     def __new__(
@@ -207,6 +209,7 @@ class Run:
         resumable: bool = False,
         turn: float | None = None,
         share: bool = False,
+        step_overhead: float = 0.0,
     ) -> Run: ...
     def snapshot(self) -> SnapshotData | None:
         """What a later run needs to go on from here, or None until there is a schedule."""

@@ -23,7 +23,8 @@ pub struct Run(solver::Run, Arc<Instance>);
 impl Run {
     #[new]
     #[pyo3(signature = (
-        model, options, *, lower_bound=0, objective_bound=0, open_work=None, resumable=false, turn=None, share=false
+        model, options, *, lower_bound=0, objective_bound=0, open_work=None, resumable=false, turn=None, share=false,
+        step_overhead=0.0
     ))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
@@ -36,9 +37,11 @@ impl Run {
         resumable: bool,
         turn: Option<f64>,
         share: bool,
+        step_overhead: f64,
     ) -> PyResult<Self> {
         let open_work = open_work.map(|open_work| Arc::clone(&open_work.inner));
-        let resume = Resume { lower_bound, objective_bound, open_work, resumable, turn: turn.map(duration), share };
+        let (turn, step_overhead) = (turn.map(duration), duration(step_overhead));
+        let resume = Resume { lower_bound, objective_bound, open_work, resumable, turn, share, step_overhead };
         let options = solver::Options { resume, ..options.0.clone() };
         let run = py.detach(|| solver::Run::start(model.problem.clone(), options));
         Ok(Self(run.map_err(PyValueError::new_err)?, model.problem.instance().clone()))

@@ -41,6 +41,8 @@ pub struct Resume {
     pub turn: Option<Duration>,
     /// The open work is one share of several. The run ends with its pieces, and concludes nothing from that.
     pub share: bool,
+    /// The workers' time that a cluster loses with each step of a proof, while the step spreads and while it ends.
+    pub step_overhead: Duration,
 }
 
 #[derive(Clone, Debug)]

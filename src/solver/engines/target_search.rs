@@ -105,7 +105,8 @@ impl<'a, D: Domain> TargetSearch<'a, D> {
     pub fn fraction(&self, context: &Context) -> f64 {
         // A target that takes longer than expected makes all above it look dearer too.
         let (trend, top, work) = (&self.trend, context.incumbent.upper_bound() - 1, context.total_work() as f64);
-        let decades = (trend.cost_of(top) * self.overrun().max(1.0) / work).max(1.0).log10();
+        let within_reach = work.max(trend.least_cost(step_overhead(context)));
+        let decades = (trend.cost_of(top) * self.overrun().max(1.0) / within_reach).max(1.0).log10();
         // In a shop local search has more to gain, and the bound less.
         let fraction =
             if matches!(context.problem, Problem::Shop(..)) { 0.7 - 0.25 * decades } else { 0.75 - 0.12 * decades };
@@ -124,7 +125,8 @@ impl<'a, D: Domain> TargetSearch<'a, D> {
     fn start_target(&mut self, context: &Context) -> Result<(), Halt> {
         let (gap, affordable) =
             (context.incumbent.gap(), self.work_left(context).map_or(f64::MAX, |left| MARGIN * left));
-        let target = self.trend.next(gap.end - 1, context.total_work() as f64, affordable).max(gap.start);
+        let (work, overhead) = (context.total_work() as f64, step_overhead(context));
+        let target = self.trend.next(gap.end - 1, work, overhead, affordable).max(gap.start);
         self.lowered = None;
         match self.put_off.take_if(|saved| saved.target <= target).filter(|saved| saved.target >= gap.start) {
             Some(saved) => self.splitter.restore(&self.windows, &saved, saved.target.min(gap.end - 1))?,
@@ -203,6 +205,11 @@ impl<'a, D: Domain> TargetSearch<'a, D> {
         }
         if is_done { Ok(false) } else { spent.and(context.turn.check()).map(|()| true) }
     }
+}
+
+/// In work.
+fn step_overhead(context: &Context) -> f64 {
+    context.options.resume.step_overhead.as_secs_f64() * work::SECOND as f64
 }
 
 #[cfg(test)]

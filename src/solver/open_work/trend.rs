@@ -10,6 +10,9 @@ const COST_STEP: f64 = 3.0;
 /// The proof is tried once it looks no dearer than this many times all work so far. Any step before it is then wasted.
 const LAST_STEP: f64 = 6.0;
 
+/// The same at most, on the way to a step that is worth a cluster's overhead. The slope says little about longer steps.
+const LONGEST_STEP: f64 = 20.0;
+
 /// The last target refuted, what that cost, and how fast the logarithm of the cost grows.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(in crate::solver) struct CostTrend {
@@ -28,15 +31,21 @@ impl CostTrend {
         self.cost * (self.slope * (target - self.target) as f64).exp()
     }
 
+    /// The least that the next step should cost, if each loses so much work whatever its size.
+    pub fn least_cost(&self, overhead: f64) -> f64 {
+        overhead.min(LONGEST_STEP * self.cost)
+    }
+
     /// The next target, which should cost no more than `affordable`. It is `top`, which would end the run, as soon
     /// as that looks worth a try.
-    pub fn next(&self, top: Time, work_so_far: f64, affordable: f64) -> Time {
-        if self.cost_of(top) <= (LAST_STEP * work_so_far).min(COST_STEP * affordable) {
+    pub fn next(&self, top: Time, work_so_far: f64, overhead: f64, affordable: f64) -> Time {
+        let least = self.least_cost(overhead);
+        if self.cost_of(top) <= (LAST_STEP * work_so_far.max(least)).min(COST_STEP * affordable) {
             return top;
         }
         // A step that would leave too little for another is made longer.
-        let factor = affordable / self.cost;
-        let factor = if factor < COST_STEP * COST_STEP { factor } else { COST_STEP };
+        let (factor, wanted) = (affordable / self.cost, COST_STEP.max(least / self.cost));
+        let factor = if factor < wanted * COST_STEP { factor } else { wanted };
         top.min(self.target + self.distance(factor).min(top.max(1)))
     }
 
@@ -47,5 +56,28 @@ impl CostTrend {
 
     pub fn is_sane(&self) -> bool {
         (-1..=MAX_HORIZON).contains(&self.target) && [self.cost, self.slope].iter().all(|x| x.is_finite() && *x > 0.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn steps_grow_towards_their_overhead_and_stay_affordable() {
+        let trend = CostTrend { target: 1000, cost: 100.0, slope: 0.001 };
+        let cost = |overhead, affordable| trend.cost_of(trend.next(50_000, 150.0, overhead, affordable)).round();
+        assert_eq!(cost(0.0, f64::MAX), 300.0);
+        assert_eq!(cost(200.0, f64::MAX), 300.0);
+        assert!((998.0..=1000.0).contains(&cost(1000.0, f64::MAX)));
+        assert!((1997.0..=2000.0).contains(&cost(1e9, f64::MAX)));
+        assert_eq!(cost(1e9, 500.0), 500.0);
+    }
+
+    #[test]
+    fn the_proof_is_tried_sooner_where_steps_have_an_overhead() {
+        let (trend, top) = (CostTrend { target: 1000, cost: 100.0, slope: 0.1 }, 1028);
+        assert!(trend.next(top, 150.0, 0.0, f64::MAX) < top);
+        assert_eq!(trend.next(top, 150.0, 2000.0, f64::MAX), top);
     }
 }

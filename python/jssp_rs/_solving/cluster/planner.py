@@ -14,6 +14,8 @@ from .share_tracker import ShareTracker
 from .task import Kind, Report, Task
 from .timing import TabuBudget, TurnLengths
 
+_SLOTS_PER_RESERVE = 4
+
 
 class _Sent(NamedTuple):
     kind: Kind
@@ -39,6 +41,7 @@ class Planner:
         self._may_tabu = options.method != "ordered" and "tabu" not in options.without
         self._sent: dict[int, _Sent] = {}
         self._count = 0
+        self._step_overhead = 0.0
         self._ending = "beam_finished" if first["stop_reason"] == "beam_finished" else None
         self._latest: _core.ProgressData | None = None
         self._update_budget(open_work, is_whole=True)
@@ -61,6 +64,7 @@ class Planner:
         if self._options.method == "tabu" and self._options.time_limit is None:
             # One round, in which each task ends by the method's own limit on work.
             return [] if self._count else [self._task("tabu", now) for _ in range(free)]
+        self._step_overhead = self._turns.step_overhead(slots)
         tasks = self._owed_tabu_tasks(now, slots)
         if self._options.method != "tabu":
             tasks += self._proof_tasks(now, slots)
@@ -147,13 +151,20 @@ class Planner:
         fillers = sum(sent.is_filler for sent in self._sent.values())
         if self._shares.is_divided:
             # A worker with a filler is as good as idle, so a share is kept ready for it.
-            count = min(free, self._shares.prepare(free + fillers))
+            count = min(free, self._shares.prepare(free + fillers + self._reserve(slots), slots))
         else:
             count = min(free, all(sent.kind != "lead" for sent in self._sent.values()))
         self._turns.note_supply(now, is_lacking=count < free or fillers > 0)
         if self._shares.is_divided:
-            return [self._task("share", now, self._turns.share(now, slots)) for _ in range(count)]
+            out = count + sum(sent.kind == "share" for sent in self._sent.values())
+            return [
+                self._task("share", now, self._turns.share(now, slots, out)) for _ in range(count)
+            ]
         return [self._task("lead", now, self._turns.lead()) for _ in range(count)]
+
+    def _reserve(self, slots: int) -> int:
+        """Shares kept for the next idle workers. The stage loop has none: a cut costs dominance."""
+        return slots // _SLOTS_PER_RESERVE if self._options.resolved_method == "auto" else 0
 
     def _fillers(self, now: float, slots: int) -> list[Task]:
         length = self._turns.filler(now)
@@ -188,6 +199,7 @@ class Planner:
             lower_bound=self._incumbent.lower_bound,
             open_work=None if open_work is None else open_work.to_bytes(),
             turn=None if kind == "tabu" else seconds,
+            step_overhead=self._step_overhead,
             cutoff=self._turns.cutoff() if kind == "lead" and open_work is None else math.inf,
         )
 

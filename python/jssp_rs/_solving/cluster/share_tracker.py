@@ -38,17 +38,20 @@ class ShareTracker:
         elif open_work is not None:
             self._whole = open_work
 
-    def prepare(self, wanted: int) -> int:
+    def prepare(self, wanted: int, slots: int) -> int:
         """Halve the heaviest shares until so many wait. Returns how many of those there are.
 
-        It goes no further, since two halves know less of each other than the whole did.
+        It goes no further, since two halves know less of each other than the whole did. Nor does
+        it cut a share that is lighter than one slot's part of all: its pieces would be finished in
+        less time than it takes to send them.
         """
+        least = sum(map(_weight, [*self._waiting, *self._out.values()])) / max(slots, 1)
         uncut: list[OpenWork] = []
         others = list(self._waiting)
         while others and len(uncut) + len(others) < wanted:
             others.sort(key=_weight)
             heaviest = others.pop()
-            if halves := heaviest.halve():
+            if heaviest.weight >= least and (halves := heaviest.halve()):
                 others += halves
             else:
                 uncut.append(heaviest)

@@ -32,6 +32,8 @@ class Task:
     objective_bound: int
     open_work: bytes | None
     turn: float | None
+    step_overhead: float
+    """Seconds of workers' time that are lost with each step of the proof."""
     cutoff: float
     """Seconds after which it is stopped, even if its turn has not advanced the open work."""
 
@@ -58,6 +60,7 @@ def perform(shop: Shop, task: Task, memory_limit: int, is_wanted: Callable[[], b
         open_work=None if task.open_work is None else _core.OpenWork(shop.core, task.open_work),
         turn=task.turn,
         share=task.kind == "share",
+        step_overhead=task.step_overhead,
     )
     while not run.wait(_WAIT_SECONDS):
         if not is_wanted() or time.perf_counter() - began > task.cutoff:

@@ -6,12 +6,18 @@ that the time lost by waiting for it is a fraction too.
 
 import math
 from collections import deque
-from statistics import median
 
 # A turn is short while workers wait for its pieces, and long while all are busy.
 _SHORT_TURN, _LONG_TURN = 0.05, 2.0
 # Each is at least so many times what it costs to send a task and get its report.
 _SHORT_OVERHEADS, _LONG_OVERHEADS = 2, 20
+# That cost is the least of so many, since most tasks of a burst also wait in line. The first few
+# alone do not count: they wait for their workers to import the package.
+_OVERHEADS_KEPT, _FIRST_OVERHEADS = 64, 4
+# Dask's scheduler takes one task at a time. With this much for each share that is out, it keeps up.
+_TURN_PER_SHARE = 0.003
+# The short turns that it takes a step to reach all workers, and to end.
+_IDLE_TURNS = 8
 # The most that a share's turn may be of its step so far: at the step's end, all wait for it.
 _STEP_FRACTION = 1 / 16
 # The same for a lead, of the leads in a row before it.
@@ -35,8 +41,7 @@ class TurnLengths:
     """The lengths of leads, shares and fillers, from how well the workers are supplied."""
 
     def __init__(self) -> None:
-        # The zeros outvote the first tasks, which wait for their workers to import the package.
-        self._overheads = deque([0.0] * 4, maxlen=9)
+        self._overheads: deque[float] = deque(maxlen=_OVERHEADS_KEPT)
         self._led = 0.0
         self._step_began: float | None = None
         self._lacking_since: float | None = None
@@ -70,11 +75,16 @@ class TurnLengths:
         """For a lead without open work. It grows, so that a slow opening gets to its end."""
         return max(self._led, _FIRST_CUTOFF)
 
-    def share(self, now: float, slots: int) -> float:
+    def step_overhead(self, slots: int) -> float:
+        """The time that the workers but one spend without a piece, in each step of a proof."""
+        return max(slots - 1, 0) * _IDLE_TURNS * self._within_limits(0)
+
+    def share(self, now: float, slots: int, shares_out: int) -> float:
         """An idle worker waits for any one share to come back: the more there are, the sooner."""
         self._last_share = now
         step, calm = now - (self._step_began or 0.0), now - self._last_lack
-        return self._within_limits(_STEP_FRACTION * min(step, 2 * slots * calm))
+        turn = self._within_limits(_STEP_FRACTION * min(step, 2 * slots * calm))
+        return max(turn, _TURN_PER_SHARE * shares_out)
 
     def filler(self, now: float) -> float | None:
         """None while pieces are likely to come soon."""
@@ -85,7 +95,7 @@ class TurnLengths:
         return min(max(waited, patience) / 2, _LONG_FILLER)
 
     def _within_limits(self, turn: float) -> float:
-        overhead = median(self._overheads)
+        overhead = min(self._overheads) if len(self._overheads) > _FIRST_OVERHEADS else 0.0
         longest = max(_LONG_TURN, _LONG_OVERHEADS * overhead)
         return max(min(turn, longest), _SHORT_TURN, _SHORT_OVERHEADS * overhead)
 
