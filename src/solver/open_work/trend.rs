@@ -10,7 +10,7 @@ const COST_STEP: f64 = 3.0;
 /// The proof is tried once it looks no dearer than this many times all work so far. Any step before it is then wasted.
 const LAST_STEP: f64 = 6.0;
 
-/// The same at most, on the way to a step that is worth a cluster's overhead. The slope says little about longer steps.
+/// On a cluster a target may be this many times dearer than the last. The slope says little about longer steps.
 const LONGEST_STEP: f64 = 20.0;
 
 /// The last target refuted, what that cost, and how fast the logarithm of the cost grows.
