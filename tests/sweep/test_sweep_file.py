@@ -15,9 +15,10 @@ import pytest
 from jssp_rs import Instance, InstanceError, Sweep, benchmark
 from jssp_rs._sweep.worker import Worker
 from support.locks import locked
+from support.paths import SAMPLES
 
 # Written by the first release, and never to be edited.
-SAMPLE = Path(__file__).parent / "samples" / "sweep-1.csv"
+SAMPLE = SAMPLES / "sweep-1.csv"
 SHOP = Instance([[(0, 2), (1, 4)], [(1, 3), (0, 1)]], name='Añejo, "2"')
 
 

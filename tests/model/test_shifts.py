@@ -6,17 +6,16 @@ import random
 import shutil
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 import pytest
 
 import jssp_rs
 from jssp_rs import Instance, InstanceError, Solver
 from jssp_rs.formats import write
+from support.paths import SAMPLES
 from support.shop_cases import OBJECTIVES, full_shop, tiny_shop
 from support.shop_oracle import assert_sound, job_ends_of, optimum
 
-SAMPLES = Path(__file__).parent / "samples"
 DATED = {"start": datetime.datetime(2026, 3, 2), "time_unit": "d"}
 
 

@@ -6,7 +6,6 @@ xls and ods.
 
 import datetime
 import io
-from pathlib import Path
 
 import openpyxl
 import pytest
@@ -15,10 +14,10 @@ import xlsxwriter
 import jssp_rs
 from jssp_rs import InputWarning, InstanceError
 from support.files import in_brief, parts_of, read, workbook, zipped
+from support.paths import SAMPLES
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-SAMPLES = Path(__file__).parent / "samples"
 HEAD = ["job", "machine", "duration (h)"]
 BOOK = workbook(Orders=[HEAD, ["A", "S", 2], ["A", "M", (1.25, "[h]:mm")]])
 SHEET = "xl/worksheets/sheet1.xml"

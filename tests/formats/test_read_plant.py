@@ -16,6 +16,7 @@ import jssp_rs
 from jssp_rs import InstanceError
 from jssp_rs.formats import write
 from support.files import lines, read, workbook, zipped
+from support.manual import assert_examples_hold, blocks
 from support.plant_sheets import (
     FACTS,
     SHEETS,
@@ -26,7 +27,6 @@ from support.plant_sheets import (
     texts,
     typed_rows,
 )
-from test_manual import assert_examples_hold, blocks
 
 pytestmark = pytest.mark.filterwarnings("error::jssp_rs.InputWarning")
 

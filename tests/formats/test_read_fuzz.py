@@ -11,11 +11,11 @@ import random
 import zipfile
 
 import pytest
+from test_read_clean import CASES
+from test_read_formats import FILES, JSPLIB, LIB, LIBRARY, STANDARD
 
 import jssp_rs
 from support.files import TABLE, lines, read, workbook, zipped
-from test_read_clean import CASES
-from test_read_formats import FILES, JSPLIB, LIB, LIBRARY, STANDARD
 
 ROUNDS = int(os.environ.get("JSSP_RS_FUZZ_ROUNDS", "100"))
 PIECES = [

@@ -15,8 +15,8 @@ from jssp_rs import Solver
 from support.cases import FAMILIES, Case, small_cases
 from support.checker import assert_proven, assert_sound, checked_makespan
 from support.checkpoints import Saved, recipe
+from support.paths import SAMPLES
 
-SAMPLES = Path(__file__).parent / "samples"
 FT10, LA29 = Case.bundled("ft10"), Case.bundled("la29")
 MOST_RUNS = 400
 

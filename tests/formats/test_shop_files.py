@@ -1,7 +1,6 @@
 """Shops with the further parts in our JSON, and in the formats that cannot hold them."""
 
 import json
-from pathlib import Path
 
 import pytest
 
@@ -9,11 +8,12 @@ import jssp_rs
 from jssp_rs import Instance, InstanceError
 from jssp_rs.formats import write
 from support.files import read
+from support.paths import SAMPLES
 from support.shop_cases import tiny_shop
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-SAMPLE = Path(__file__).parent / "samples" / "instance-2.json"
+SAMPLE = SAMPLES / "instance-2.json"
 ROUTES = [[(0, 3), (1, 4)], [(1, 2), (0, 5)]]
 EVERY_PART = Instance(
     [[(0, 1.5), {1: 4, 2: 6}], [(2, 2), (0, 0.5)]],

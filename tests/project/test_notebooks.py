@@ -1,12 +1,12 @@
 """The notebooks run from top to bottom, at the small size that they are saved with."""
 
-from pathlib import Path
-
 import nbformat
 import pytest
 from nbclient import NotebookClient
 
-NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
+from support.paths import ROOT
+
+NOTEBOOKS = ROOT / "notebooks"
 
 
 @pytest.mark.parametrize(

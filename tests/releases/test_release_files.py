@@ -12,9 +12,10 @@ from jssp_rs import Schedule, Solver
 from support.cases import Case
 from support.checker import assert_sound
 from support.checkpoints import Saved
+from support.paths import SAMPLES
 from support.release import CHECKPOINTS, INSTANCE_FILES, current, described, prepare
 
-RELEASE = Path(__file__).parent / "samples" / "release-1"
+RELEASE = SAMPLES / "release-1"
 PICKLES = list(map(json.loads, (RELEASE / "pickles.jsonl").read_text().splitlines()))
 # The two steps that start before the time of re-planning stay, and Weld is then busy until 3:45.
 REPLANNED_MAKESPAN = 7

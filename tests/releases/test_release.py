@@ -4,14 +4,14 @@ import os
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from support.interface import flags, json_keys, python_names
+from support.paths import SAMPLES
 from support.release import REPORTS, prepare
 
-RELEASE = Path(__file__).parent / "samples" / "release-1"
+RELEASE = SAMPLES / "release-1"
 COMMAND = [sys.executable, "-m", "jssp_rs"]
 
 

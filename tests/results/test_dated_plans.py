@@ -2,19 +2,18 @@
 
 import json
 from datetime import timedelta
-from pathlib import Path
 
 import pytest
 
 import jssp_rs
 from jssp_rs import InputWarning, InstanceError, Schedule
 from support.files import workbook
+from support.paths import SAMPLES
 from support.plant import MONDAY, awkward_plan, fine_plan, plant, plant_plan, replanned_plan
 from support.shop import saved
 
 pytestmark = pytest.mark.filterwarnings("error::jssp_rs.InputWarning")
 
-SAMPLES = Path(__file__).parent / "samples"
 TABLES = ["csv", "xlsx", "json"]
 PLAN = """\
 job,step,machine,start,end,duration (min),family

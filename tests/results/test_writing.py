@@ -14,9 +14,9 @@ import pytest
 
 import jssp_rs
 from jssp_rs import Instance, Schedule
+from support.paths import SAMPLES
 from support.shop import PLAN, planned, saved, shop
 
-SAMPLES = Path(__file__).parent / "samples"
 TABLES = ["csv", "xlsx", "json"]
 NAMES = ["=SUM(A1)", "0042", "42", "-1", "@x", "+1", "#N/A", "1e3", "3-4", 'a,"b";c', "Düse 钻"]
 NAMES += ["two\nlines", "bell\a", "'quoted", "'=x", " padded ", "# 7", "TRUE", "job", "bad\udce9"]

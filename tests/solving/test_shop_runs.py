@@ -11,10 +11,10 @@ import pytest
 import jssp_rs
 from jssp_rs import Instance, InstanceError, Solver
 from support.checkpoints import Saved, sealed
+from support.paths import SAMPLES
 from support.shop_cases import full_shop, tiny_shop
 from support.shop_oracle import assert_sound, optimum
 
-SAMPLES = Path(__file__).parent / "samples"
 HARD = full_shop(30, 6, 6)
 MEDIUM = Instance(jssp_rs.load("la01").routes[:8], due=range(300, 540, 30), lags=[[3] * 5] * 8)
 DATED = Instance(jssp_rs.load("ft06").routes, due=[30, 55, 40, 45, 30, 35], name="dated")

@@ -5,13 +5,13 @@ import inspect
 import re
 import shlex
 import shutil
-from pathlib import Path
 
 import pytest
 
 import jssp_rs
+from support.manual import FLAGS, assert_examples_hold, blocks
+from support.paths import DOCS
 
-DOCS = Path(__file__).parent.parent / "docs"
 PAGES = [
     "shops.md",
     "usage.md",
@@ -22,18 +22,6 @@ PAGES = [
     "schedules.md",
     "long-runs.md",
 ]
-FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-
-
-def blocks(page, language):
-    text = (DOCS / page).read_text(encoding="utf-8")
-    return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
-
-
-def assert_examples_hold(text, name, names):
-    examples = doctest.DocTestParser().get_doctest(text, names, name, None, 0)
-    failed, attempted = doctest.DocTestRunner(verbose=False, optionflags=FLAGS).run(examples)
-    assert failed == 0 < attempted
 
 
 @pytest.fixture(autouse=True)

@@ -5,7 +5,6 @@ import pickle
 import re
 import struct
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -13,8 +12,9 @@ import jssp_rs
 from jssp_rs import InstanceError, Solver
 from support.cases import Case
 from support.checkpoints import MARK, Saved, recipe, sealed
+from support.paths import SAMPLES
 
-SAMPLE = Path(__file__).parent / "samples" / "checkpoint-1-auto.ckpt"
+SAMPLE = SAMPLES / "checkpoint-1-auto.ckpt"
 FT10 = Case.bundled("ft10")
 
 

@@ -5,17 +5,17 @@ import pickle
 import random
 from dataclasses import replace
 from datetime import datetime, timedelta
-from pathlib import Path
 
 import openpyxl
 import pytest
 
 import jssp_rs
 from jssp_rs import OBJECTIVES, InputWarning, Schedule, Solver, verify
+from support.paths import DOCS
 from support.shop_cases import random_shop
 from support.shop_oracle import replanned_optimum
 
-EXAMPLES = Path(__file__).parent.parent / "docs" / "examples"
+EXAMPLES = DOCS / "examples"
 MONDAY, TUESDAY, WEDNESDAY = (datetime(2026, 3, day, 6) for day in (2, 3, 4))
 OVERRULED = "taken to have run as in"
 

@@ -3,7 +3,7 @@
 import shlex
 
 import jssp_rs
-from test_manual import assert_examples_hold, blocks
+from support.manual import assert_examples_hold, blocks
 
 PAGE = "formats.md"
 
