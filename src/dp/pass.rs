@@ -170,7 +170,7 @@ impl<'a, S: Space> Pass<'a, S> {
     fn add_workers(&mut self, tasks: usize) -> usize {
         let threads = rayon::current_num_threads().min(tasks);
         while self.workers.len() < threads {
-            self.workers.push(Worker::new(self.space, self.options, &self.pool, self.limits));
+            self.workers.push(Worker::new(self.space, self.options.dominance, &self.pool, self.limits));
         }
         threads
     }

@@ -101,3 +101,9 @@ pub trait Space: Sync {
     /// zero unless `ranked`. With [`PREVIEWS`](Self::PREVIEWS), a bounded child keeps a valid offer.
     fn build(&self, scratch: &mut Self::Scratch, row: &mut [Self::Word], op: usize, ranked: bool) -> Verdict;
 }
+
+/// A time as a word. One that does not fit becomes the last before [`FAR`](Word::FAR).
+#[inline]
+pub(super) fn word<W: Word>(time: Time) -> W {
+    W::of(time.min(W::FAR.time() - 1))
+}

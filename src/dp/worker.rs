@@ -10,7 +10,7 @@ use super::rows::{Pool, Rows};
 use super::space::Verdict;
 use super::stage::{Link, Stage};
 use super::stats::{Phase, Stopwatch};
-use super::{Counts, PassOptions, Space};
+use super::{Counts, Space};
 use crate::model::{Buffer, Halt, LimitCheck, Limits, Time, Word};
 
 /// Classes go through the phases in batches of about this many bytes of children: enough that
@@ -48,7 +48,7 @@ struct Batch<W> {
 #[repr(align(128))]
 pub(super) struct Worker<'a, S: Space> {
     space: &'a S,
-    options: PassOptions,
+    compares: bool,
     pub scratch: S::Scratch,
     pub expander: Expander<'a>,
     classes: Classes<'a, S::Word>,
@@ -59,10 +59,10 @@ pub(super) struct Worker<'a, S: Space> {
 }
 
 impl<'a, S: Space> Worker<'a, S> {
-    pub fn new(space: &'a S, options: PassOptions, pool: &Arc<Pool<S::Word>>, limits: &'a Arc<Limits>) -> Self {
+    pub fn new(space: &'a S, compares: bool, pool: &Arc<Pool<S::Word>>, limits: &'a Arc<Limits>) -> Self {
         Self {
             space,
-            options,
+            compares,
             scratch: space.scratch(),
             expander: Expander::new(limits),
             classes: Classes::new(space.shape().steps.len(), limits),
@@ -141,7 +141,7 @@ impl<'a, S: Space> Worker<'a, S> {
         while class < self.classes.count() && batch.links.len() * shape.len * size_of::<S::Word>() < BATCH_BYTES {
             let links = self.classes.links(class);
             batch.links.make_room(links.len())?;
-            if S::PREVIEWS && self.options.dominance && links.len() > 1 {
+            if S::PREVIEWS && self.compares && links.len() > 1 {
                 let len = shape.header_len();
                 batch.rows.clear();
                 batch.rows.make_room(links.len() * len)?;
@@ -212,7 +212,7 @@ impl<'a, S: Space> Worker<'a, S> {
                 }
                 Ok(())
             };
-            if self.options.dominance && class.len() > 1 {
+            if self.compares && class.len() > 1 {
                 self.dominance.reset(class.len())?;
                 let mut alive = 0;
                 for at in class {

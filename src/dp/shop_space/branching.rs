@@ -1,6 +1,6 @@
 //! Which moves a state needs: the rule of Giffler and Thompson, made safe for choices and changeovers.
 //!
-//! The *pivot* is the mode that can end first among the next operations that are [removable](removable_ops).
+//! The *pivot* is the mode that can end first among the next operations that are [removable](super::set_ups::removable_ops).
 //! Take any completion that meets the target. Moving the pivot's operation to the front of the pivot's
 //! machine makes nothing later, unless one of two things holds:
 //!
@@ -15,34 +15,8 @@
 
 use super::ShopSpace;
 use crate::dp::Counts;
-use crate::model::{Shop, Time};
+use crate::model::Time;
 use crate::windows::Lane;
-
-/// With more families on a machine, its detours are estimated and not tried one by one.
-const MAX_EXACT_FAMILIES: usize = 100;
-
-/// By operation: whether on each of its machines it takes, with the changeovers to and from it, at
-/// least as long as any changeover that it stands in the place of.
-pub(super) fn removable_ops(shop: &Shop) -> Vec<bool> {
-    let savings: Vec<_> = (0..shop.machine_count()).map(|machine| savings(shop, machine)).collect();
-    let saves_nothing = |op: usize, mode: usize| {
-        savings[shop.machine(mode)].get(shop.family(op)).is_none_or(|&saving| saving <= shop.duration(mode))
-    };
-    (0..shop.op_count()).map(|op| shop.modes(op).all(|mode| saves_nothing(op, mode))).collect()
-}
-
-/// By family: no changeover is longer by more than this than the two that lead through that family.
-fn savings(shop: &Shop, machine: usize) -> Vec<Time> {
-    let families = 0..shop.family_count(machine);
-    let time = |from: usize, to: usize| shop.changeover(machine, Some(from), to);
-    let most = |value: &dyn Fn(usize) -> Time| families.clone().map(value).max().unwrap_or(0);
-    if families.len() > MAX_EXACT_FAMILIES {
-        let longest: Vec<_> = families.clone().map(|from| most(&|to| time(from, to))).collect();
-        return families.clone().map(|via| most(&|from| longest[from] - time(from, via))).collect();
-    }
-    let saving = |from, via, to| (time(from, to) - time(from, via)).saturating_sub(time(via, to));
-    families.clone().map(|via| most(&|from| most(&|to| saving(from, via, to)))).collect()
-}
 
 /// A mode of a job's next operation, appended now.
 #[derive(Clone, Copy)]

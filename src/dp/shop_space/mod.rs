@@ -5,6 +5,7 @@
 //! and a last one for the cost.
 
 mod branching;
+mod expansion;
 mod rank;
 mod set_ups;
 #[cfg(test)]
@@ -12,11 +13,8 @@ mod tests;
 
 use std::ops::Range;
 
-use self::branching::{Branching, removable_ops};
-use self::rank::{Rollout, Rule};
-use self::set_ups::SetUps;
-use super::space::{Shape, Verdict};
-use super::{Counts, Space};
+use self::set_ups::{SetUps, removable_ops};
+use super::space::{Shape, word};
 use crate::model::{Instance, PACK, Shop, Time};
 use crate::windows::{Lane, ShopLayout, ShopPropagator};
 
@@ -32,7 +30,6 @@ pub struct ShopSpace<'a, W: Lane> {
     machines: Vec<Machine>,
     /// By operation: whether taking it off its machine can never delay the others there.
     removable: Vec<bool>,
-    rule: Rule,
     /// Where the cost lies in the offer.
     cost: usize,
 }
@@ -55,14 +52,6 @@ struct Visit {
     word: u32,
 }
 
-pub struct Scratch<'a, W: Lane> {
-    propagator: ShopPropagator<'a, W>,
-    branching: Branching,
-    rollout: Rollout,
-    /// The modes looked at outside propagation.
-    visited: u64,
-}
-
 impl ShopSpace<'_, Time> {
     /// The largest value that a word must hold. A time that is cut off to fit then still lies past every window.
     pub fn largest(shop: &Shop, target: Time) -> Time {
@@ -70,12 +59,6 @@ impl ShopSpace<'_, Time> {
         let counts = families.chain((0..shop.job_count()).map(|job| shop.route(job).len()));
         counts.map(|count| count as Time).fold(ShopLayout::largest(shop, target).max(target), Time::max) + 1
     }
-}
-
-/// A time as a word. One that does not fit becomes the last before [`FAR`](crate::model::Word::FAR).
-#[inline]
-fn word<W: Lane>(time: Time) -> W {
-    W::of(time.min(W::FAR.time() - 1))
 }
 
 impl<'a, W: Lane> ShopSpace<'a, W> {
@@ -117,8 +100,8 @@ impl<'a, W: Lane> ShopSpace<'a, W> {
             shown: shown.map(|at| header + at).collect(),
             scale: 1,
         };
-        let (removable, rule) = (removable_ops(shop), Rule::new(shop, propagator.target()));
-        Self { shop, modes_as_instance, layout, windows, propagator, floor, shape, machines, removable, rule, cost }
+        let removable = removable_ops(shop);
+        Self { shop, modes_as_instance, layout, windows, propagator, floor, shape, machines, removable, cost }
     }
 
     /// Where a machine's free time lies in the header, and its family, counted from 1.
@@ -262,73 +245,5 @@ impl<'a, W: Lane> ShopSpace<'a, W> {
             && propagator.raise(windows, cell + 1, layout.top() - done)
             && left.all(|visit| propagator.raise(windows, visit.cell as usize, done))
             && propagator.propagate(windows)
-    }
-}
-
-impl<'a, W: Lane> Space for ShopSpace<'a, W> {
-    type Word = W;
-    type Scratch = Scratch<'a, W>;
-    const PREVIEWS: bool = true;
-    const ORDERS_TIES: bool = false;
-    const GRAIN: usize = 8;
-
-    fn instance(&self) -> &Instance {
-        self.modes_as_instance
-    }
-
-    fn stage_count(&self) -> usize {
-        self.shop.op_count()
-    }
-
-    fn shape(&self) -> &Shape {
-        &self.shape
-    }
-
-    fn scratch(&self) -> Self::Scratch {
-        let propagator = self.propagator.for_target(self.propagator.target());
-        Scratch { propagator, branching: Branching::default(), rollout: Rollout::default(), visited: 0 }
-    }
-
-    fn filtered(&self, scratch: &Self::Scratch) -> u64 {
-        // Looking at a mode takes about a quarter of the time of filtering one.
-        scratch.propagator.work() + scratch.visited / 4 + scratch.rollout.trials
-    }
-
-    fn root(&self) -> Vec<W> {
-        let (shop, mut row) = (self.shop, self.windows.to_vec());
-        row.resize(self.shape.len, W::ZERO);
-        let header = &mut row[self.shape.header..];
-        for (job, free) in header[..shop.job_count()].iter_mut().enumerate() {
-            *free = if shop.route(job).is_empty() { W::FAR } else { word(shop.release(job)) };
-        }
-        for machine in 0..shop.machine_count() {
-            self.set_machine(header, machine, shop.ready(machine), shop.initial_family(machine));
-        }
-        // If that fails, so does each child.
-        self.assess(&mut row);
-        row
-    }
-
-    fn expand(&self, scratch: &mut Self::Scratch, parent: &[W], modes: &mut Vec<u32>, passed_over: &mut Counts) {
-        let (windows, header) = parent.split_at(self.shape.header);
-        scratch.branching.choose(self, windows, header, modes, passed_over);
-    }
-
-    /// The parent's windows and bound hold for the child too.
-    fn preview(&self, parent: &[W], mode: usize, header: &mut [W]) {
-        self.append(header, mode);
-        self.write_job_need(parent, header, self.shop.job(self.shop.op(mode)));
-        self.write_machine_need(parent, header, self.shop.machine(mode));
-        self.write_cost_need(header);
-    }
-
-    fn build(&self, scratch: &mut Self::Scratch, row: &mut [W], mode: usize, ranked: bool) -> Verdict {
-        let (start, _) = self.append(&mut row[self.shape.header..], mode);
-        if !(self.fix(&mut scratch.propagator, row, mode, start) && self.assess(row)) {
-            return Verdict::Bounded;
-        }
-        scratch.visited += self.shop.mode_count() as u64;
-        let (windows, header) = row.split_at(self.shape.header);
-        Verdict::Alive { rank: if ranked { scratch.rollout.rank(self, windows, header) } else { 0 } }
     }
 }

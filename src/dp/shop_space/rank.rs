@@ -7,7 +7,7 @@
 //! eight with a choice of machines.
 
 use super::ShopSpace;
-use crate::model::{Objective, Shop, Time};
+use crate::model::{Objective, Time};
 use crate::windows::Lane;
 
 /// The most operations that the rule places. Each job then goes on as if it had the shop to itself.
@@ -26,13 +26,6 @@ const LATER_WORK: f64 = 0.1;
 const ENDS_IN_SUM: f64 = 0.01;
 const ENDS_IN_LARGEST: f64 = 0.3;
 
-/// What the rule knows of a shop.
-pub(super) struct Rule {
-    jobs: Vec<Urgency>,
-    /// What a unit of any job's end adds to a rank.
-    price_of_time: f64,
-}
-
 #[derive(Clone, Copy)]
 struct Urgency {
     /// The latest end that costs nothing or, if only the largest cost counts, that meets the target.
@@ -41,27 +34,12 @@ struct Urgency {
     lightness: f64,
 }
 
-impl Rule {
-    pub fn new(shop: &Shop, target: Time) -> Self {
-        let (jobs, is_sum) = (0..shop.job_count(), shop.objective().is_sum());
-        let count = jobs.len().max(1) as f64;
-        let mean_weight = jobs.clone().map(|job| shop.weight(job) as f64).sum::<f64>().max(1.0) / count;
-        let urgency = |job: usize| Urgency {
-            due: shop.latest_end(job, if is_sum { 0 } else { target }).unwrap_or(0) as f64,
-            lightness: if is_sum { (mean_weight / shop.weight(job) as f64).min(100.0) } else { 1.0 },
-        };
-        let price_of_time = match shop.objective() {
-            Objective::Makespan | Objective::MaxTardiness => ENDS_IN_LARGEST / count,
-            Objective::Tardiness | Objective::FlowTime => ENDS_IN_SUM * mean_weight,
-            Objective::LateJobs => mean_weight / shop.horizon().max(1) as f64,
-        };
-        Self { jobs: jobs.map(urgency).collect(), price_of_time }
-    }
-}
-
-/// One thread's buffers for completing states.
+/// What the rule knows of a shop, and one thread's buffers for completing states.
 #[derive(Default)]
 pub(super) struct Rollout {
+    jobs: Vec<Urgency>,
+    /// What a unit of any job's end adds to a rank.
+    price_of_time: f64,
     /// When each machine is free, and its family.
     machines: Vec<(Time, Option<usize>)>,
     waiting: Vec<Waiting>,
@@ -83,6 +61,23 @@ struct Waiting {
 }
 
 impl Rollout {
+    pub fn new<W: Lane>(space: &ShopSpace<W>) -> Self {
+        let (shop, target) = (space.shop, space.propagator.target());
+        let (jobs, is_sum) = (0..shop.job_count(), shop.objective().is_sum());
+        let count = jobs.len().max(1) as f64;
+        let mean_weight = jobs.clone().map(|job| shop.weight(job) as f64).sum::<f64>().max(1.0) / count;
+        let urgency = |job: usize| Urgency {
+            due: shop.latest_end(job, if is_sum { 0 } else { target }).unwrap_or(0) as f64,
+            lightness: if is_sum { (mean_weight / shop.weight(job) as f64).min(100.0) } else { 1.0 },
+        };
+        let price_of_time = match shop.objective() {
+            Objective::Makespan | Objective::MaxTardiness => ENDS_IN_LARGEST / count,
+            Objective::Tardiness | Objective::FlowTime => ENDS_IN_SUM * mean_weight,
+            Objective::LateJobs => mean_weight / shop.horizon().max(1) as f64,
+        };
+        Self { jobs: jobs.map(urgency).collect(), price_of_time, ..Self::default() }
+    }
+
     /// The less, the better.
     pub fn rank<W: Lane>(&mut self, space: &ShopSpace<W>, windows: &[W], header: &[W]) -> i64 {
         self.complete(space, windows, header);
@@ -90,10 +85,10 @@ impl Rollout {
         let cost = if shop.objective().is_sum() {
             ends.map(|(job, end)| shop.job_cost(job, end) as f64).sum()
         } else {
-            let lateness = ends.map(|(job, end)| end as f64 - space.rule.jobs[job].due).fold(f64::MIN, f64::max);
+            let lateness = ends.map(|(job, end)| end as f64 - self.jobs[job].due).fold(f64::MIN, f64::max);
             lateness + space.layout.top() as f64
         };
-        let value = cost + space.rule.price_of_time * self.ends.iter().map(|&end| end as f64).sum::<f64>();
+        let value = cost + self.price_of_time * self.ends.iter().map(|&end| end as f64).sum::<f64>();
         // The bits of a float that is not negative are in the order of its value.
         value.max(0.0).abs().to_bits() as i64
     }
@@ -143,7 +138,7 @@ impl Rollout {
         });
         // Propagation that was stopped short may have left an operation without any mode.
         let (end, machine) = ends.min().unwrap_or((free, 0));
-        let (Urgency { due, lightness }, duration) = (space.rule.jobs[shop.job(op)], shop.least_duration(op) as f64);
+        let (Urgency { due, lightness }, duration) = (self.jobs[shop.job(op)], shop.least_duration(op) as f64);
         let (start, later) = (end as f64 - duration, shop.time_after(op) as f64);
         let slack = due - start - ALLOWANCE * (duration + later);
         let slack = match shop.objective() {

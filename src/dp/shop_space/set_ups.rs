@@ -1,6 +1,6 @@
-//! How dominance compares machines whose last families differ.
+//! How dominance compares machines whose last families differ, and which operations shorten a changeover.
 
-use super::word;
+use crate::dp::space::word;
 use crate::model::{Shop, Time};
 use crate::windows::Lane;
 
@@ -62,4 +62,30 @@ impl SetUps {
             }
         }
     }
+}
+
+/// With more families on a machine, its detours are estimated and not tried one by one.
+const MAX_EXACT_FAMILIES: usize = 100;
+
+/// By operation: whether on each of its machines it takes, with the changeovers to and from it, at
+/// least as long as any changeover that it stands in the place of.
+pub(super) fn removable_ops(shop: &Shop) -> Vec<bool> {
+    let savings: Vec<_> = (0..shop.machine_count()).map(|machine| savings(shop, machine)).collect();
+    let saves_nothing = |op: usize, mode: usize| {
+        savings[shop.machine(mode)].get(shop.family(op)).is_none_or(|&saving| saving <= shop.duration(mode))
+    };
+    (0..shop.op_count()).map(|op| shop.modes(op).all(|mode| saves_nothing(op, mode))).collect()
+}
+
+/// By family: no changeover is longer by more than this than the two that lead through that family.
+fn savings(shop: &Shop, machine: usize) -> Vec<Time> {
+    let families = 0..shop.family_count(machine);
+    let time = |from: usize, to: usize| shop.changeover(machine, Some(from), to);
+    let most = |value: &dyn Fn(usize) -> Time| families.clone().map(value).max().unwrap_or(0);
+    if families.len() > MAX_EXACT_FAMILIES {
+        let longest: Vec<_> = families.clone().map(|from| most(&|to| time(from, to))).collect();
+        return families.clone().map(|via| most(&|from| longest[from] - time(from, via))).collect();
+    }
+    let saving = |from, via, to| (time(from, to) - time(from, via)).saturating_sub(time(via, to));
+    families.clone().map(|via| most(&|from| most(&|to| saving(from, via, to)))).collect()
 }

@@ -8,16 +8,10 @@ pub(super) mod shop;
 mod shortening;
 mod tabu;
 
+pub(super) use self::shortening::solve;
 use super::context::Context;
 use super::options::Method;
-use crate::model::{Halt, Objective, Problem};
-
-/// Runs the method. Unless it is halted, it ends with a proof or at the end of its beam.
-pub(super) fn solve(context: &Context) -> Result<(), Halt> {
-    minimise(context)?;
-    let is_proven = context.incumbent.is_closed() && !context.options.resume.share;
-    if is_proven && context.problem.objective() != Objective::Makespan { shortening::shorten(context) } else { Ok(()) }
-}
+use crate::model::{Halt, Problem};
 
 fn minimise(context: &Context) -> Result<(), Halt> {
     match context.options.method {

@@ -17,7 +17,14 @@ const WORK_PER_PAIR: Work = 5000;
 /// The attempts with deadlines. Each halves the range of makespans still in question.
 const BISECTIONS: Work = 8;
 
-pub(super) fn shorten(context: &Context) -> Result<(), Halt> {
+/// Runs the method, and then this effort. Unless it is halted, the method ends with a proof or at the end of its beam.
+pub(in crate::solver) fn solve(context: &Context) -> Result<(), Halt> {
+    super::minimise(context)?;
+    let is_proven = context.incumbent.is_closed() && !context.options.resume.share;
+    if is_proven && context.problem.objective() != Objective::Makespan { shorten(context) } else { Ok(()) }
+}
+
+fn shorten(context: &Context) -> Result<(), Halt> {
     let shop = context.shop();
     let by_size = (shop.op_count() as Work).pow(2).saturating_mul(WORK_PER_PAIR);
     let effort = by_size.max(context.work() / 4).clamp(EFFORT.0, EFFORT.1);

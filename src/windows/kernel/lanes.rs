@@ -5,9 +5,15 @@
 //! lanes by head, without branches, which also moves finished operations out of the way.
 
 use super::vector::Vector;
-use super::{MAX_OPS, OVERREAD};
 use crate::model::Word;
 use crate::windows::Lift;
+
+/// The most operations on a machine that the kernels take. Their cost is quadratic, and about here
+/// the AVX2 kernel falls behind the weaker O(k log k) filter.
+pub const MAX_OPS: usize = 128;
+
+/// The words that a kernel may read past a machine's cells: one vector of the most lanes.
+pub const OVERREAD: usize = 32;
 
 const ROW: usize = 2 * MAX_OPS + OVERREAD;
 

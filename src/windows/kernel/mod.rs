@@ -13,58 +13,12 @@ mod vector;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+pub(super) use self::lanes::{MAX_OPS, OVERREAD};
 use self::lanes::{Machine, Scratch};
 pub use self::room::RoomMeter;
+pub use self::vector::Vectors;
 use super::Lift;
 use crate::model::Word;
-
-/// The most operations on a machine that the kernels take. Their cost is quadratic, and about here
-/// the AVX2 kernel falls behind the weaker O(k log k) filter.
-pub(super) const MAX_OPS: usize = 128;
-
-/// The words that a kernel may read past a machine's cells: one vector of the most lanes.
-pub(super) const OVERREAD: usize = 32;
-
-/// The instructions that the filter runs on. All give the same windows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Vectors {
-    /// No vectors: the plain filter.
-    Scalar,
-    /// What the whole architecture has: SSE2 on x86-64, NEON on ARM, portable code elsewhere.
-    Baseline,
-    Avx2,
-    Avx512,
-}
-
-impl Vectors {
-    /// Those that this processor runs, widest first.
-    pub fn available() -> impl Iterator<Item = Self> {
-        [Self::Avx512, Self::Avx2, Self::Baseline, Self::Scalar].into_iter().filter(|vectors| vectors.runs_here())
-    }
-
-    pub fn widest() -> Self {
-        Self::available().next().unwrap_or(Self::Baseline)
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Scalar => "scalar",
-            Self::Baseline => "baseline",
-            Self::Avx2 => "avx2",
-            Self::Avx512 => "avx512",
-        }
-    }
-
-    fn runs_here(self) -> bool {
-        match self {
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => x86::has_avx2(),
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx512 => x86::has_avx512(),
-            _ => self <= Self::Baseline,
-        }
-    }
-}
 
 /// A filter. The caller vouches that the processor runs it and for what [`Machine`] requires.
 type Filter<W> = unsafe fn(&mut Scratch<W>, Machine<W>, &mut Vec<Lift<W>>) -> bool;

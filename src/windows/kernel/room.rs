@@ -9,8 +9,8 @@
 //!
 //! Times are scaled to 14 bits, so every word and every vector level gives the same number.
 
-use super::vector::{Vector, inline_unsafe};
-use super::{MAX_OPS, Vectors};
+use super::lanes::MAX_OPS;
+use super::vector::{Arithmetic, FRACTION_BITS, Vectors};
 use crate::model::{Time, Word};
 
 /// The weights of a pair's terms. They come from a logistic fit that tells states with a completion
@@ -18,40 +18,14 @@ use crate::model::{Time, Word};
 const CONTENTION: f32 = 6.6;
 const EARLY_OVERLAP: f32 = 0.82;
 
-/// The bits of a scaled time, and those after the point of a density.
+/// The bits of a scaled time.
 const TIME_BITS: u32 = 14;
-const DENSITY_BITS: i32 = 15;
-pub const ONE: f32 = (1 << DENSITY_BITS) as f32;
-
-/// A vector that can also multiply and divide.
-///
-/// # Safety
-/// As for [`Vector`].
-pub trait Arithmetic: Vector<Word = i16> {
-    /// The upper 16 bits of each product.
-    unsafe fn mul_high(self, other: Self) -> Self;
-    /// Each quotient times [`ONE`], rounded towards zero, and at most the largest word.
-    unsafe fn fraction_of(self, whole: Self) -> Self;
-    /// The sum of the products, rounded down to whole units of `2^shift` for each pair of lanes.
-    unsafe fn dot(self, other: Self, shift: i32) -> i32;
-}
-
-impl Arithmetic for wide::i16x8 {
-    inline_unsafe! {
-        fn mul_high(self, other: Self) -> Self { Self::mul_keep_high(self, other) }
-        fn fraction_of(self, whole: Self) -> Self {
-            let [part, whole] = [self, whole].map(|words| wide::i32x8::from_i16x8(words).round_float());
-            Self::from_i32x8_saturate((part * wide::f32x8::splat(ONE) / whole).fast_trunc_int())
-        }
-        fn dot(self, other: Self, shift: i32) -> i32 { (wide::i16x8::dot(self, other) >> shift).reduce_add() }
-    }
-}
 
 type Row = [i16; MAX_OPS];
 
 /// The open operations of one machine.
 #[repr(C, align(64))]
-pub struct Tasks {
+struct Tasks {
     head: Row,
     duration: Row,
     deadline: Row,
@@ -80,7 +54,7 @@ impl RoomMeter {
         assert!(vectors.runs_here(), "this processor has no {}", vectors.name());
         let sweep: unsafe fn(&mut Tasks) -> [i32; 3] = match vectors {
             #[cfg(target_arch = "x86_64")]
-            Vectors::Avx2 | Vectors::Avx512 => super::x86::sweep_avx2,
+            Vectors::Avx2 | Vectors::Avx512 => sweep_avx2,
             _ => sweep::<wide::i16x8>,
         };
         let zeros = [0; MAX_OPS];
@@ -133,12 +107,21 @@ impl RoomMeter {
     }
 }
 
+/// # Safety
+/// As [`sweep`], on a processor that runs [`Vectors::Avx2`].
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2")]
+unsafe fn sweep_avx2(tasks: &mut Tasks) -> [i32; 3] {
+    // SAFETY: the contract is the caller's.
+    unsafe { sweep::<super::x86::I16x16>(tasks) }
+}
+
 /// The three terms, without their weights.
 ///
 /// # Safety
 /// The processor runs `V`. Every vector then lies within its row, which is a whole number of them.
 #[inline(always)]
-pub unsafe fn sweep<V: Arithmetic>(t: &mut Tasks) -> [i32; 3] {
+unsafe fn sweep<V: Arithmetic>(t: &mut Tasks) -> [i32; 3] {
     let count = t.count.min(MAX_OPS);
     // SAFETY: as the caller vouches.
     unsafe {
@@ -166,7 +149,7 @@ pub unsafe fn sweep<V: Arithmetic>(t: &mut Tasks) -> [i32; 3] {
                 rank = rank.add_if(head.add_if(position.gt(V::splat(t.position[op])), one).gt(its_head), one);
             }
             // A load is half of what it stands for, as the product keeps 16 bits less where a density has 15.
-            contention += zero.add_if(open.gt(position), load).dot(V::load(own(&t.density)), DENSITY_BITS - 1);
+            contention += zero.add_if(open.gt(position), load).dot(V::load(own(&t.density)), FRACTION_BITS - 1);
             early_overlap += zero.add_if(open.gt(position), early).dot(one, 0);
             rank.store(t.rank.as_mut_ptr().add(at));
         }

@@ -1,8 +1,55 @@
-//! The vector operations that the filter needs, and their baseline form.
+//! The vector operations that the kernels need, their levels, and their baseline form.
 
 use bytemuck::cast;
 
 use crate::model::Word;
+
+/// The instructions that the filter runs on. All give the same windows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Vectors {
+    /// No vectors: the plain filter.
+    Scalar,
+    /// What the whole architecture has: SSE2 on x86-64, NEON on ARM, portable code elsewhere.
+    Baseline,
+    Avx2,
+    Avx512,
+}
+
+impl Vectors {
+    /// Those that this processor runs, widest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        [Self::Avx512, Self::Avx2, Self::Baseline, Self::Scalar].into_iter().filter(|vectors| vectors.runs_here())
+    }
+
+    pub fn widest() -> Self {
+        Self::available().next().unwrap_or(Self::Baseline)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Scalar => "scalar",
+            Self::Baseline => "baseline",
+            Self::Avx2 => "avx2",
+            Self::Avx512 => "avx512",
+        }
+    }
+
+    pub(super) fn runs_here(self) -> bool {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => {
+                is_x86_feature_detected!("avx2")
+                    && is_x86_feature_detected!("popcnt")
+                    && is_x86_feature_detected!("bmi1")
+            }
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => {
+                Self::Avx2.runs_here() && is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512bw")
+            }
+            _ => self <= Self::Baseline,
+        }
+    }
+}
 
 /// A native vector of words. Lanes come in pairs: an operation's head side, then its tail side.
 /// Arithmetic wraps, because lanes past a machine's end hold arbitrary values.
@@ -106,3 +153,31 @@ pub(super) use inline_unsafe;
 baseline!(wide::i16x8, i16, 8);
 baseline!(wide::i32x4, i32, 4);
 baseline!(wide::i64x2, i64, 2);
+
+/// The bits after the point of a quotient.
+pub const FRACTION_BITS: i32 = 15;
+pub const ONE: f32 = (1 << FRACTION_BITS) as f32;
+
+/// A vector that can also multiply and divide.
+///
+/// # Safety
+/// As for [`Vector`].
+pub trait Arithmetic: Vector<Word = i16> {
+    /// The upper 16 bits of each product.
+    unsafe fn mul_high(self, other: Self) -> Self;
+    /// Each quotient times [`ONE`], rounded towards zero, and at most the largest word.
+    unsafe fn fraction_of(self, whole: Self) -> Self;
+    /// The sum of the products, rounded down to whole units of `2^shift` for each pair of lanes.
+    unsafe fn dot(self, other: Self, shift: i32) -> i32;
+}
+
+impl Arithmetic for wide::i16x8 {
+    inline_unsafe! {
+        fn mul_high(self, other: Self) -> Self { Self::mul_keep_high(self, other) }
+        fn fraction_of(self, whole: Self) -> Self {
+            let [part, whole] = [self, whole].map(|words| wide::i32x8::from_i16x8(words).round_float());
+            Self::from_i32x8_saturate((part * wide::f32x8::splat(ONE) / whole).fast_trunc_int())
+        }
+        fn dot(self, other: Self, shift: i32) -> i32 { (wide::i16x8::dot(self, other) >> shift).reduce_add() }
+    }
+}

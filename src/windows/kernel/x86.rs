@@ -3,20 +3,11 @@
 use std::arch::x86_64::*;
 
 use super::lanes::{self, Machine, Scratch};
-use super::room::{self, Arithmetic, Tasks};
-use super::vector::{Vector, inline_unsafe};
+use super::vector::{Arithmetic, ONE, Vector, inline_unsafe};
 use crate::windows::Lift;
 
-pub fn has_avx2() -> bool {
-    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt") && is_x86_feature_detected!("bmi1")
-}
-
-pub fn has_avx512() -> bool {
-    has_avx2() && is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512bw")
-}
-
 /// # Safety
-/// As [`lanes::filter`], on a processor for which [`has_avx2`] holds.
+/// As [`lanes::filter`], on a processor that runs `Vectors::Avx2`.
 #[target_feature(enable = "avx2,popcnt,bmi1")]
 pub unsafe fn filter_avx2<V: Vector>(
     scratch: &mut Scratch<V::Word>,
@@ -28,7 +19,7 @@ pub unsafe fn filter_avx2<V: Vector>(
 }
 
 /// # Safety
-/// As [`lanes::filter`], on a processor for which [`has_avx512`] holds.
+/// As [`lanes::filter`], on a processor that runs `Vectors::Avx512`.
 #[target_feature(enable = "avx512f,avx512bw,popcnt,bmi1")]
 pub unsafe fn filter_avx512<V: Vector>(
     scratch: &mut Scratch<V::Word>,
@@ -39,18 +30,10 @@ pub unsafe fn filter_avx512<V: Vector>(
     unsafe { lanes::filter::<V>(scratch, machine, lifts) }
 }
 
-/// # Safety
-/// As [`room::sweep`], on a processor for which [`has_avx2`] holds.
-#[target_feature(enable = "avx2")]
-pub unsafe fn sweep_avx2(tasks: &mut Tasks) -> [i32; 3] {
-    // SAFETY: the contract is the caller's.
-    unsafe { room::sweep::<I16x16>(tasks) }
-}
-
 #[inline]
 #[target_feature(enable = "avx2")]
 fn quotients(parts: __m256i, wholes: __m256i) -> __m256i {
-    let scaled = _mm256_mul_ps(_mm256_cvtepi32_ps(parts), _mm256_set1_ps(room::ONE));
+    let scaled = _mm256_mul_ps(_mm256_cvtepi32_ps(parts), _mm256_set1_ps(ONE));
     _mm256_cvttps_epi32(_mm256_div_ps(scaled, _mm256_cvtepi32_ps(wholes)))
 }
 

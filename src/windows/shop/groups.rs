@@ -1,10 +1,9 @@
-//! Groups of machines, and the check that each has time for the work that cannot leave it.
+//! Groups of machines, each with the work that cannot leave it.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::layout::ShopLayout;
-use crate::model::{Shop, Time, Word};
+use crate::model::{Shop, Time};
 
 /// The most groups that come from single operations' choices: those with the most work for each machine.
 const MAX_CHOICE_GROUPS: usize = 32;
@@ -15,7 +14,7 @@ pub(super) struct Group {
     /// Those that can run nowhere else, by number.
     pub ops: Vec<usize>,
     /// By family, the least time to change to it from another, on any of the machines.
-    entry_times: Vec<Time>,
+    pub entry_times: Vec<Time>,
 }
 
 /// Each machine alone, the commonest choices, and the sets of machines that choices join.
@@ -72,35 +71,4 @@ fn components(shop: &Shop) -> impl Iterator<Item = Vec<usize>> {
         machines.sort_unstable();
         (machines.len() > 1).then_some(machines)
     })
-}
-
-impl Group {
-    /// Whether some of its operations, those with the largest heads or tails, need more time than its machines have.
-    ///
-    /// On each machine they lie between the least head and the least tail of their modes there. Each takes
-    /// at least its shortest open mode, and each of their families a changeover, unless a machine begins with it.
-    pub fn is_overloaded<W: Word>(&self, layout: &ShopLayout<W>, windows: &[W]) -> bool {
-        let shop = layout.shop;
-        let mut ops = self.ops.clone();
-        (0..2).any(|side| {
-            let outer = |op: usize| if side == 0 { layout.ops[op].start } else { layout.ops[op].end + 1 };
-            ops.sort_by_key(|&op| Reverse(windows[outer(op) as usize]));
-            let (mut margins, mut entry_times) = (vec![[layout.top; 2]; self.machines.len()], self.entry_times.clone());
-            let room = |[head, tail]: [Time; 2]| i128::from((layout.top - head - tail).max(0));
-            let (mut capacity, mut work, mut changeovers, mut longest) = (0, 0, 0, 0);
-            ops.iter().any(|&op| {
-                let open = shop.modes(op).filter(|&mode| layout.is_open(windows, mode));
-                for mode in open.clone() {
-                    let margin = &mut margins[self.machines.partition_point(|&machine| machine < shop.machine(mode))];
-                    capacity -= room(*margin);
-                    *margin = [0, 1].map(|side| margin[side].min(windows[layout.window(mode) + side].time()));
-                    capacity += room(*margin);
-                }
-                work += i128::from(open.map(|mode| shop.duration(mode)).min().unwrap_or(0));
-                let entry = i128::from(entry_times.get_mut(shop.family(op)).map_or(0, std::mem::take));
-                (changeovers, longest) = (changeovers + entry, entry.max(longest));
-                work + (changeovers - self.machines.len() as i128 * longest).max(0) > capacity
-            })
-        })
-    }
 }

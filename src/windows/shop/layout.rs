@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use super::changeovers::{Changeovers, order_count};
 use super::groups::{Group, groups};
-use super::queueing::by_priority;
-use crate::model::{Shop, Time, Word};
+use crate::model::{Objective, Shop, Time, Word};
 use crate::windows::kernel::OVERREAD;
 
 /// What a pair of cells stands for. The first cell is its least value, and the second counts back from the top.
@@ -91,6 +90,20 @@ pub(super) fn is_plain(shop: &Shop, op: usize) -> bool {
 fn top(shop: &Shop, target: Time) -> Time {
     let jobs = (0..shop.job_count()).filter(|&job| !shop.route(job).is_empty());
     jobs.filter_map(|job| shop.latest_end(job, target)).fold(1, Time::max)
+}
+
+/// The modes of a machine that queueing looks at, by falling weight for their duration. Each is its job's last there.
+fn by_priority(shop: &Shop, machine: usize) -> Vec<usize> {
+    let (job, modes) = (|mode: usize| shop.job(shop.op(mode)), Vec::from_iter(shop.modes_on(machine)));
+    let grows = |job: usize| match shop.objective() {
+        Objective::Tardiness => shop.weight(job) > 0 && shop.due(job).is_some(),
+        objective => shop.weight(job) > 0 && objective == Objective::FlowTime,
+    };
+    let lasts = modes.chunk_by(|&a, &b| job(a) == job(b)).map(|own| own[own.len() - 1]);
+    let mut modes: Vec<_> = lasts.filter(|&mode| grows(job(mode)) && shop.duration(mode) > 0).collect();
+    let ratio = |a: usize, b: usize| i128::from(shop.weight(job(a))) * i128::from(shop.duration(b));
+    modes.sort_by(|&a, &b| ratio(b, a).cmp(&ratio(a, b)));
+    modes
 }
 
 impl Variable {

@@ -1,6 +1,7 @@
 //! Propagation for shops: routes, choices, machines and costs tighten the windows until nothing changes.
 
 use super::changeovers::Machine;
+use super::groups::Group;
 use super::layout::{NONE, OpCells, ShopLayout, is_plain};
 use super::queueing::Queueing;
 use crate::model::{Limits, Time};
@@ -114,7 +115,7 @@ impl<'a, W: Lane> ShopPropagator<'a, W> {
         }
         !layout.groups.iter().take_while(|_| self.limits.check().is_ok()).any(|group| {
             self.work += 4 * group.ops.len() as u64;
-            group.is_overloaded(layout, windows)
+            is_overloaded(group, layout, windows)
         })
     }
 
@@ -347,4 +348,33 @@ impl<W: Lane> OpenModes<W> {
         }
         count
     }
+}
+
+/// Whether some of a group's operations, those with the largest heads or tails, need more time than its machines have.
+///
+/// On each machine they lie between the least head and the least tail of their modes there. Each takes
+/// at least its shortest open mode, and each of their families a changeover, unless a machine begins with it.
+fn is_overloaded<W: Lane>(group: &Group, layout: &ShopLayout<W>, windows: &[W]) -> bool {
+    let shop = layout.shop;
+    let mut ops = group.ops.clone();
+    (0..2).any(|side| {
+        let outer = |op: usize| if side == 0 { layout.ops[op].start } else { layout.ops[op].end + 1 };
+        ops.sort_by_key(|&op| std::cmp::Reverse(windows[outer(op) as usize]));
+        let (mut margins, mut entry_times) = (vec![[layout.top; 2]; group.machines.len()], group.entry_times.clone());
+        let room = |[head, tail]: [Time; 2]| i128::from((layout.top - head - tail).max(0));
+        let (mut capacity, mut work, mut changeovers, mut longest) = (0, 0, 0, 0);
+        ops.iter().any(|&op| {
+            let open = shop.modes(op).filter(|&mode| layout.is_open(windows, mode));
+            for mode in open.clone() {
+                let margin = &mut margins[group.machines.partition_point(|&machine| machine < shop.machine(mode))];
+                capacity -= room(*margin);
+                *margin = [0, 1].map(|side| margin[side].min(windows[layout.window(mode) + side].time()));
+                capacity += room(*margin);
+            }
+            work += i128::from(open.map(|mode| shop.duration(mode)).min().unwrap_or(0));
+            let entry = i128::from(entry_times.get_mut(shop.family(op)).map_or(0, std::mem::take));
+            (changeovers, longest) = (changeovers + entry, entry.max(longest));
+            work + (changeovers - group.machines.len() as i128 * longest).max(0) > capacity
+        })
+    })
 }

@@ -5,21 +5,7 @@
 //! that is not interrupted ends half its duration after that moment.
 
 use super::layout::ShopLayout;
-use crate::model::{Objective, Shop, Time, Word};
-
-/// The modes of a machine that the bound looks at, by falling weight for their duration. Each is its job's last there.
-pub(super) fn by_priority(shop: &Shop, machine: usize) -> Vec<usize> {
-    let (job, modes) = (|mode: usize| shop.job(shop.op(mode)), Vec::from_iter(shop.modes_on(machine)));
-    let grows = |job: usize| match shop.objective() {
-        Objective::Tardiness => shop.weight(job) > 0 && shop.due(job).is_some(),
-        objective => shop.weight(job) > 0 && objective == Objective::FlowTime,
-    };
-    let lasts = modes.chunk_by(|&a, &b| job(a) == job(b)).map(|own| own[own.len() - 1]);
-    let mut modes: Vec<_> = lasts.filter(|&mode| grows(job(mode)) && shop.duration(mode) > 0).collect();
-    let ratio = |a: usize, b: usize| i128::from(shop.weight(job(a))) * i128::from(shop.duration(b));
-    modes.sort_by(|&a, &b| ratio(b, a).cmp(&ratio(a, b)));
-    modes
-}
+use crate::model::{Objective, Time, Word};
 
 #[derive(Default)]
 pub(super) struct Queueing {

@@ -3,7 +3,9 @@
 use crate::dp::{ShopSpace, Space};
 use crate::model::{Halt, with_word};
 use crate::solver::context::Context;
-use crate::solver::engines::{PassRunner, ShopLocalSearch, ShopStages, finish_shop_pass, room, short_search_work};
+use crate::solver::engines::{
+    PassRunner, ShopLocalSearch, ShopRoot, ShopStages, finish_shop_pass, room, short_search_work,
+};
 use crate::solver::open_work::{Place, WideningState};
 use crate::solver::plans::dp::WIDEST_IN_TURNS;
 use crate::solver::plans::helpers::Helpers;
@@ -15,7 +17,7 @@ const SHORT_WALKS: usize = 2;
 
 pub(super) fn solve(context: &Context) -> Result<(), Halt> {
     if context.resumed_pass().is_none() {
-        super::bound_at_the_root(context)?;
+        bound_at_the_root(context)?;
         short_search(context)?;
     }
     widen(context, Helpers::none(context))
@@ -66,4 +68,12 @@ fn widest(context: &Context) -> Result<usize, Halt> {
     });
     let fitting = room(context) / (4 * row + 4 * context.shop().op_count());
     Ok(if context.options.resume.turn.is_some() { fitting.min(WIDEST_IN_TURNS) } else { fitting })
+}
+
+pub(super) fn bound_at_the_root(context: &Context) -> Result<(), Halt> {
+    match with_word!(ShopRoot::largest(context), W => ShopRoot::<W>::new(context).and_then(|root| root.raise_bound())) {
+        // What follows may still fit.
+        Err(Halt::Memory) => Ok(()),
+        other => other,
+    }
 }

@@ -5,9 +5,9 @@ mod dp;
 
 pub(in crate::solver) use self::dp::short_search;
 use super::helpers;
-use crate::model::{Halt, with_word};
+use crate::model::Halt;
 use crate::solver::context::Context;
-use crate::solver::engines::{ShopLocalSearch, ShopRoot, first_shop_schedule};
+use crate::solver::engines::{ShopLocalSearch, first_shop_schedule};
 use crate::solver::options::Method;
 
 pub(super) fn solve(context: &Context) -> Result<(), Halt> {
@@ -25,18 +25,10 @@ pub(super) fn solve(context: &Context) -> Result<(), Halt> {
 
 /// The plan of `"tabu"`.
 fn search_locally(context: &Context) -> Result<(), Halt> {
-    bound_at_the_root(context)?;
+    dp::bound_at_the_root(context)?;
     let mut local = ShopLocalSearch::new(context, context.options.threads, context.work_budget())?;
     while !context.incumbent.is_closed() {
         local.advance(context.slice())?;
     }
     Ok(())
-}
-
-fn bound_at_the_root(context: &Context) -> Result<(), Halt> {
-    match with_word!(ShopRoot::largest(context), W => ShopRoot::<W>::new(context).and_then(|root| root.raise_bound())) {
-        // What follows may still fit.
-        Err(Halt::Memory) => Ok(()),
-        other => other,
-    }
 }
