@@ -117,6 +117,9 @@ impl<W: Lane> Domain for Starts<'_, W> {
     }
 
     fn examine(&mut self, windows: &[W]) -> Leaf<Schedule> {
+        if let Err(halt) = self.limits.check() {
+            return Leaf::Interrupted(halt);
+        }
         if let Some(cell) = self.overlap(windows) {
             return Leaf::Cut(cell, windows[cell].time() + (self.slack(windows, cell) - 1) / 2);
         }
@@ -131,6 +134,19 @@ mod tests {
     use crate::model::testing::small_cases;
     use crate::model::verify;
     use crate::split::Answer;
+
+    #[test]
+    fn windows_that_may_be_half_propagated_are_not_taken_for_a_schedule() {
+        let limits = Limits::none();
+        limits.stop();
+        for (instance, _) in small_cases(20) {
+            let (layout, vectors) = (Layout::<i16>::new(&instance), Vectors::widest());
+            let propagator = Propagator::new(&layout, instance.horizon(), vectors, &limits);
+            let mut starts =
+                Starts { instance: &instance, vectors, limits: &limits, propagator, spacing: 1, spans: Vec::new() };
+            assert!(matches!(starts.examine(layout.initial()), Leaf::Interrupted(Halt::Stopped)));
+        }
+    }
 
     #[test]
     fn it_walks_down_to_the_optimum_and_refutes_what_lies_below() {

@@ -127,7 +127,8 @@ impl<W: Lane, D: Domain<Word = W>> DepthFirst<D> {
             self.narrow_to_halves(trial);
             self.scan();
         }
-        let Some(first) = self.choices.take_best().or_else(|| self.examine()) else { return Ok(()) };
+        let first = self.choices.take_best().map_or_else(|| self.examine(), |choice| Ok(Some(choice)))?;
+        let Some(first) = first else { return Ok(()) };
         let mut best = self.try_choice(first, nogoods)?;
         let at_root = self.tree.path.iter().all(|step| matches!(step.other, Other::Refuted));
         for _ in 1..if at_root { ROOT_TRIALS } else { 1 } {
@@ -163,17 +164,18 @@ impl<W: Lane, D: Domain<Word = W>> DepthFirst<D> {
         self.tree.spare.extend([first, second]);
     }
 
-    /// With no pivot left, the domain names a cut or settles the node.
-    fn examine(&mut self) -> Option<Choice> {
+    /// With no pivot left, the domain names a cut or settles the node. An interrupted node stays open.
+    fn examine(&mut self) -> Result<Option<Choice>, Halt> {
         match self.domain.examine(&self.tree.node.windows) {
-            Leaf::Cut(cell, pivot) => return Some(Choice { cell, pivot, index: None }),
+            Leaf::Cut(cell, pivot) => return Ok(Some(Choice { cell, pivot, index: None })),
+            Leaf::Interrupted(halt) => return Err(halt),
             Leaf::Found(schedule) => self.found = Some(schedule),
             Leaf::Refuted => {
                 self.failures += 1;
                 self.tree.backtrack();
             }
         }
-        None
+        Ok(None)
     }
 
     fn descend(&mut self, trial: Trial<W>) {

@@ -1,7 +1,7 @@
 //! What the search needs to know of the problem that it splits.
 
 use super::Literal;
-use crate::model::{Time, Word};
+use crate::model::{Halt, Time, Word};
 use crate::windows::Lane;
 
 /// The most pivots of one variable.
@@ -14,6 +14,8 @@ pub enum Leaf<S> {
     /// The variable at this head cell is to be cut after this value.
     Cut(usize, Time),
     Refuted,
+    /// The run is due to end, so propagation may have stopped short. Nothing is known of them.
+    Interrupted(Halt),
 }
 
 /// Variables, and their propagation for one target. Each thread has its own.

@@ -126,9 +126,8 @@ impl<W: Lane> Domain for ShopVariables<'_, W> {
     }
 
     fn examine(&mut self, windows: &[W]) -> Leaf<ShopSchedule> {
-        // Propagation may have stopped short, and the search is about to end without an answer.
-        if self.propagator.limits().check().is_err() {
-            return Leaf::Refuted;
+        if let Err(halt) = self.propagator.limits().check() {
+            return Leaf::Interrupted(halt);
         }
         Earliest { layout: self.propagator.layout(), windows }.examine(self.target())
     }
@@ -276,6 +275,25 @@ mod tests {
         in_every_way(small_shops(count(1500)), |shop, best, in_shares| {
             assert_eq!(walk_down::<i16>(shop, in_shares), best, "{shop:?}");
         });
+    }
+
+    #[test]
+    fn an_interrupted_search_loses_no_schedule() {
+        for (shop, best) in small_shops(200) {
+            let (stopped, limits) = (Limits::none(), Limits::none());
+            let layout = ShopLayout::<i16>::new(&shop, best);
+            let propagator = |limits| ShopPropagator::new(&layout, best, Vectors::widest(), limits);
+            let mut windows = layout.initial().to_vec();
+            assert!(propagator(&limits).settle(&mut windows));
+            let mut splitter = ShopSplitter::new(propagator(&stopped), &windows, 1, &stopped).unwrap();
+            stopped.stop();
+            for _ in 0..50 {
+                assert!(matches!(splitter.search(u64::MAX), Err(Halt::Stopped)), "{shop:?}");
+            }
+            let mut resumed = ShopSplitter::new(propagator(&limits), &windows, 1, &limits).unwrap();
+            resumed.restore(&windows, &splitter.save(), best).unwrap();
+            assert!(matches!(resumed.search(u64::MAX), Ok(Some(Answer::Found(_)))), "{shop:?}");
+        }
     }
 
     #[test]
