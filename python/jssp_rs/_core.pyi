@@ -46,6 +46,9 @@ class PassData(TypedDict):
 class IncumbentData(TypedDict):
     starts: _Ints
     machines: _Ints
+    # All operations, in an order of placing that follows each route and each machine. None for a
+    # classic instance, where the starts say all.
+    sequence: _Ints | None
     makespan: int
     lower_bound: int  # on the makespan, whatever the objective is
     objective: int
@@ -139,6 +142,8 @@ class Options:
         vectors: str | None,  # one of vector_levels(), or None for the widest
         work_limit: float | None = None,  # in about seconds of one thread
         initial_machines: _Ints | None = None,  # needed with `initial` where there is a choice
+        # The `sequence` of `initial`. Without it an order is searched for, which can give up.
+        initial_sequence: _Ints | None = None,
     ) -> Options: ...
 
 @final

@@ -4,7 +4,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use super::convert::{IntsIn, duration, indices, times};
-use crate::solver::{self, Method};
+use crate::solver::{self, Initial, Method};
 use crate::windows::{Side, Vectors};
 
 #[pyclass(frozen, module = "jssp_rs._core")]
@@ -19,7 +19,7 @@ impl Options {
     #[new]
     #[pyo3(signature = (
         *, method, beam, expansions, time_limit, memory_limit, threads, seed, initial, direction, without, vectors,
-        work_limit=None, initial_machines=None
+        work_limit=None, initial_machines=None, initial_sequence=None
     ))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
@@ -36,7 +36,10 @@ impl Options {
         vectors: Option<&str>,
         work_limit: Option<f64>,
         initial_machines: Option<IntsIn>,
+        initial_sequence: Option<IntsIn>,
     ) -> PyResult<Self> {
+        let machines = initial_machines.as_ref().map(indices).transpose()?;
+        let sequence = initial_sequence.as_ref().map(indices).transpose()?;
         let mut options = solver::Options {
             method: match method {
                 "auto" => Method::Auto,
@@ -52,8 +55,7 @@ impl Options {
             memory_limit,
             threads,
             seed,
-            initial: initial.as_ref().map(times),
-            initial_machines: initial_machines.as_ref().map(indices).transpose()?,
+            initial: initial.map(|starts| Initial { starts: times(&starts), machines, sequence }),
             side: match direction {
                 "auto" => None,
                 "forward" => Some(Side::Head),

@@ -14,7 +14,7 @@ use super::open_work::OpenWork;
 use super::options::Options;
 use crate::dp::PHASES;
 use crate::model::{Instance, Time};
-use crate::solver::{self, Activity, PassRecord, Resume};
+use crate::solver::{self, Activity, PassRecord, Resume, Solution};
 
 #[pyclass(frozen, module = "jssp_rs._core")]
 pub struct Run(solver::Run, Arc<Instance>);
@@ -49,15 +49,9 @@ impl Run {
 
     fn snapshot<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
         let Some(snapshot) = py.detach(|| self.0.snapshot()) else { return Ok(None) };
-        Ok(Some(dict!(py, {
-            starts: PyArray1::from_slice(py, &snapshot.schedule.starts),
-            makespan: snapshot.schedule.makespan,
-            machines: ints(py, snapshot.machines),
-            lower_bound: snapshot.lower_bound,
-            objective: snapshot.objective,
-            objective_bound: snapshot.objective_bound,
-            open_work: snapshot.open_work.map(|open_work| OpenWork::of(&self.1, open_work)),
-        })))
+        let data = solution_data(py, &snapshot.best)?;
+        data.set_item("open_work", snapshot.open_work.map(|open_work| OpenWork::of(&self.1, open_work)))?;
+        Ok(Some(data))
     }
 
     fn wait(&self, py: Python, seconds: f64) -> bool {
@@ -91,13 +85,7 @@ impl Run {
             .iter()
             .map(|entry| (entry.seconds, entry.standing.makespan, entry.standing.lower_bound, entry.source));
         let objectives = outcome.history.iter().map(|entry| (entry.standing.objective, entry.standing.objective_bound));
-        Ok(dict!(py, {
-            starts: PyArray1::from_slice(py, &outcome.schedule.starts),
-            makespan: outcome.schedule.makespan,
-            machines: ints(py, outcome.machines.iter().copied()),
-            lower_bound: outcome.lower_bound,
-            objective: outcome.objective,
-            objective_bound: outcome.objective_bound,
+        let data = dict!(py, {
             stop_reason: outcome.stop_reason.name(),
             runtime: outcome.runtime,
             peak_memory: outcome.peak_memory,
@@ -106,8 +94,22 @@ impl Run {
             objective_history: objectives.collect::<Vec<_>>(),
             activity_seconds: by_activity(outcome.activity_seconds)?,
             activity_work: by_activity(outcome.activity_work)?,
-        }))
+        });
+        data.update(solution_data(py, &outcome.best)?.as_mapping())?;
+        Ok(data)
     }
+}
+
+fn solution_data<'py>(py: Python<'py>, best: &Solution) -> PyResult<Bound<'py, PyDict>> {
+    Ok(dict!(py, {
+        starts: PyArray1::from_slice(py, &best.starts),
+        machines: ints(py, best.machines.iter().copied()),
+        sequence: best.sequence.as_ref().map(|sequence| ints(py, sequence.iter().copied())),
+        makespan: best.makespan,
+        lower_bound: best.lower_bound,
+        objective: best.objective,
+        objective_bound: best.objective_bound,
+    }))
 }
 
 fn pass_data<'py>(py: Python<'py>, pass: &PassRecord) -> PyResult<Bound<'py, PyDict>> {

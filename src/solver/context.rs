@@ -7,12 +7,12 @@ use std::time::{Duration, Instant};
 
 use super::incumbent::{CurrentStates, Incumbent};
 use super::open_work::{OpenPass, OpenWork, Place, Search};
-use super::options::{Method, Options, Resume};
+use super::options::{Initial, Method, Options, Resume};
 use super::report::Activity;
 use super::turn::Turn;
 use super::work::{self, Work};
 use crate::dp::{Pass, PassOptions, Scaled, Space};
-use crate::model::{Halt, Instance, Limits, Problem, Schedule, Shop, ShopSchedule, Time, verify};
+use crate::model::{Halt, Instance, Limits, Problem, Schedule, Shop, ShopSchedule, order_of, verify};
 use crate::windows::Side;
 
 /// The shortest and the longest slice of work, for each thread.
@@ -53,10 +53,8 @@ impl Context {
             return Err("the stage loop builds this shop's schedules forward only, and not mirrored".into());
         }
         let incumbent = Incumbent::new(problem.clone(), started);
-        if let Some(starts) = options.initial.take() {
-            let machines = options.initial_machines.take();
-            offer_initial(&incumbent, &problem, starts, machines)
-                .map_err(|cause| format!("the initial schedule: {cause}"))?;
+        if let Some(initial) = options.initial.take() {
+            offer_initial(&incumbent, &problem, initial).map_err(|cause| format!("the initial schedule: {cause}"))?;
         }
         take_over(&incumbent, &problem, &options)?;
         let deadline = options.time_limit.and_then(|limit| started.checked_add(limit));
@@ -219,27 +217,49 @@ impl Context {
     }
 }
 
-fn offer_initial(
-    incumbent: &Incumbent,
-    problem: &Problem,
-    starts: Vec<Time>,
-    machines: Option<Vec<usize>>,
-) -> Result<(), String> {
+fn offer_initial(incumbent: &Incumbent, problem: &Problem, initial: Initial) -> Result<(), String> {
+    let (Initial { starts, machines, sequence }, count) = (initial, problem.op_count());
+    if starts.len() != count {
+        return Err(format!("{} start times for {count} operations", starts.len()));
+    }
     let Some(shop) = problem.shop() else {
         let instance = problem.instance();
         verify(instance, &starts)?;
-        if machines.is_some_and(|machines| !machines.into_iter().eq((0..starts.len()).map(|op| instance.machine(op)))) {
+        if machines.is_some_and(|machines| !machines.into_iter().eq((0..count).map(|op| instance.machine(op)))) {
             return Err("its machines are not those of the routes".into());
+        }
+        if let Some(sequence) = sequence {
+            check_sequence(&sequence, count, |op| instance.previous_in_job(op))?;
+            let placed = Schedule::from_sequence(instance, sequence);
+            if placed.starts.iter().zip(&starts).any(|(earliest, start)| earliest > start) {
+                return Err("its sequence does not allow its start times".into());
+            }
         }
         incumbent.offer(Schedule::left_shifted(instance, starts), "initial");
         return Ok(());
     };
-    if starts.len() != shop.op_count() {
-        return Err(format!("{} start times for {} operations", starts.len(), shop.op_count()));
-    }
-    let modes = shop.modes_for(&Vec::from_iter(0..shop.op_count()), machines.as_deref())?;
-    incumbent.offer_shop(ShopSchedule::left_shifted(shop, &starts, &modes)?, "initial");
+    let modes = shop.modes_for(&Vec::from_iter(0..count), machines.as_deref())?;
+    let order = match sequence {
+        Some(sequence) => check_sequence(&sequence, count, |op| shop.previous_in_job(op)).map(|()| sequence)?,
+        None => order_of(shop, &starts, &modes),
+    };
+    incumbent.offer_shop(ShopSchedule::left_shifted_in_order(shop, &starts, &modes, &order)?, "initial");
     Ok(())
+}
+
+fn check_sequence(sequence: &[usize], count: usize, previous: impl Fn(usize) -> Option<usize>) -> Result<(), String> {
+    let mut placed = vec![false; count];
+    for &op in sequence {
+        if op >= count || previous(op).is_some_and(|before| !placed[before]) || std::mem::replace(&mut placed[op], true)
+        {
+            return Err(format!("operation {op} is out of place in its sequence"));
+        }
+    }
+    if sequence.len() < count {
+        Err(format!("its sequence has {} of {count} operations", sequence.len()))
+    } else {
+        Ok(())
+    }
 }
 
 /// Puts what earlier runs have found into the incumbent.

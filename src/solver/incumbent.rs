@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use super::open_work::{OpenWork, Piece, Search};
-use super::report::{Activity, Improvement, Outcome, PassRecord, Progress, Snapshot, Standing, StopReason};
+use super::report::{Activity, Improvement, Outcome, PassRecord, Progress, Snapshot, Solution, Standing, StopReason};
 use super::work::{SECOND, Work};
 use crate::dp::StageLinks;
 use crate::model::{Objective, Problem, Schedule, ShopSchedule, Time, verify, verify_shop};
@@ -230,7 +230,7 @@ impl Incumbent {
 
     pub fn snapshot(&self) -> Option<Snapshot> {
         let state = self.lock();
-        let (snapshot, published) = (self.best_and_bounds(&state)?, state.open_work.clone());
+        let (best, published) = (self.solution(&state)?, state.open_work.clone());
         drop(state);
         let open_work = published.map(|(open_work, current)| {
             let mut open_work = Arc::unwrap_or_clone(open_work);
@@ -239,7 +239,7 @@ impl Incumbent {
             }
             open_work
         });
-        Some(Snapshot { open_work, ..snapshot })
+        Some(Snapshot { best, open_work })
     }
 
     pub fn progress(&self) -> Progress {
@@ -262,20 +262,15 @@ impl Incumbent {
         }
         let runtime = self.elapsed();
         state.book_activity(runtime);
-        let Snapshot { schedule, machines, lower_bound, objective, objective_bound, .. } =
-            self.best_and_bounds(&state)?;
+        let best = self.solution(&state)?;
         let in_objectives = |pass: &PassRecord| PassRecord {
             target: self.problem.to_objective(pass.target),
             makespan: pass.makespan.map(|value| self.problem.to_objective(value)),
             ..pass.clone()
         };
         Some(Outcome {
-            stop_reason: if objective == objective_bound { StopReason::Optimal } else { reason },
-            schedule,
-            machines,
-            lower_bound,
-            objective,
-            objective_bound,
+            stop_reason: if best.objective == best.objective_bound { StopReason::Optimal } else { reason },
+            best,
             runtime,
             peak_memory,
             passes: state.passes.iter().map(in_objectives).collect(),
@@ -285,18 +280,19 @@ impl Incumbent {
         })
     }
 
-    /// A snapshot without the open work.
-    fn best_and_bounds(&self, state: &State) -> Option<Snapshot> {
-        let (schedule, machines, objective) = if let Some(shop) = self.problem.shop() {
+    fn solution(&self, state: &State) -> Option<Solution> {
+        let (starts, machines, sequence, makespan, objective) = if let Some(shop) = self.problem.shop() {
             let best = state.best_of_shop.as_ref()?;
             let machines = best.modes.iter().map(|&mode| shop.machine(mode)).collect();
-            (Schedule { starts: best.starts.clone(), makespan: best.makespan }, machines, best.objective)
+            let sequence = best.sequence.iter().map(|&mode| shop.op(mode)).collect();
+            (best.starts.clone(), machines, Some(sequence), best.makespan, best.objective)
         } else {
             let (best, instance) = (state.best.as_ref().or(state.reserve.as_ref())?, self.problem.instance());
-            (best.clone(), (0..instance.op_count()).map(|op| instance.machine(op)).collect(), best.makespan)
+            let machines = (0..instance.op_count()).map(|op| instance.machine(op)).collect();
+            (best.starts.clone(), machines, None, best.makespan, best.makespan)
         };
         let Standing { lower_bound, objective_bound, .. } = self.standing(state);
-        Some(Snapshot { schedule, machines, lower_bound, objective, objective_bound, open_work: None })
+        Some(Solution { starts, machines, sequence, makespan, lower_bound, objective, objective_bound })
     }
 }
 

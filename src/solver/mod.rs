@@ -19,7 +19,7 @@ mod turn;
 mod work;
 
 pub use open_work::OpenWork;
-pub use options::{Method, Options, Parts, Resume};
-pub use report::{Activity, Improvement, Outcome, PassRecord, Progress, Snapshot, Standing, StopReason};
+pub use options::{Initial, Method, Options, Parts, Resume};
+pub use report::{Activity, Improvement, Outcome, PassRecord, Progress, Snapshot, Solution, Standing, StopReason};
 pub use run::{Run, solve};
 pub use stepper::{StageReport, StepError, Stepper};

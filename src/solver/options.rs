@@ -28,6 +28,16 @@ pub struct Parts {
     pub bound: bool,
 }
 
+/// A feasible schedule that the result is never worse than.
+#[derive(Clone, Debug, Default)]
+pub struct Initial {
+    pub starts: Vec<Time>,
+    /// Needed where there is a choice.
+    pub machines: Option<Vec<usize>>,
+    /// All operations, in an order that follows each route and each machine. Without it, one is searched for.
+    pub sequence: Option<Vec<usize>>,
+}
+
 /// How a run goes on from an earlier one, and what it leaves for a later one.
 #[derive(Clone, Debug, Default)]
 pub struct Resume {
@@ -56,10 +66,7 @@ pub struct Options {
     pub memory_limit: usize,
     pub threads: usize,
     pub seed: u64,
-    /// Feasible start times that the result is never worse than.
-    pub initial: Option<Vec<Time>>,
-    /// The machines of that schedule, where there is a choice.
-    pub initial_machines: Option<Vec<usize>>,
+    pub initial: Option<Initial>,
     /// The end of time that [`Method::Dp`] builds from. By default it samples both.
     pub side: Option<Side>,
     pub parts: Parts,
@@ -79,7 +86,6 @@ impl Default for Options {
             threads: 1,
             seed: 0,
             initial: None,
-            initial_machines: None,
             side: None,
             parts: Parts { dominance: true, shaving: true, tabu: true, delay: true, stranded: true, bound: true },
             vectors: Vectors::widest(),

@@ -15,7 +15,7 @@ struct Chain {
     problem: Problem,
     options: Options,
     rng: Rng,
-    best: Option<Snapshot>,
+    best: Option<Solution>,
     halvings: usize,
 }
 
@@ -28,8 +28,11 @@ impl Chain {
         let open_work =
             open_work.map(|open_work| Arc::new(OpenWork::from_bytes(&self.problem, &open_work.to_bytes()).unwrap()));
         let options = Options {
-            initial: self.best.as_ref().map(|best| best.schedule.starts.clone()),
-            initial_machines: self.best.as_ref().map(|best| best.machines.clone()),
+            initial: self.best.clone().map(|Solution { starts, machines, sequence, .. }| Initial {
+                starts,
+                machines: Some(machines),
+                sequence,
+            }),
             threads: self.rng.usize(1..=2),
             resume: Resume {
                 objective_bound: self.best.as_ref().map_or(0, |best| best.objective_bound),
@@ -42,7 +45,9 @@ impl Chain {
         };
         let run = Run::start(self.problem.clone(), options).unwrap();
         let reason = run.wait(Duration::MAX).unwrap().unwrap().stop_reason;
-        (reason, self.best.insert(run.snapshot().unwrap()).open_work.take())
+        let Snapshot { best, open_work } = run.snapshot().unwrap();
+        self.best = Some(best);
+        (reason, open_work)
     }
 
     /// The objective and its bound at its end.
@@ -79,7 +84,7 @@ fn without_tabu(method: Method) -> Options {
 fn optimum_of(instance: &Instance) -> Time {
     let outcome = solve(instance, Options { method: Method::Dp, ..Options::default() }).unwrap();
     assert_eq!(outcome.stop_reason, StopReason::Optimal);
-    outcome.lower_bound
+    outcome.best.lower_bound
 }
 
 #[test]
@@ -147,8 +152,8 @@ fn a_memory_limit_divides_the_stages_and_keeps_the_proof() {
             let mut options = Options { memory_limit: 400_000, ..without_tabu(method) };
             options.parts.shaving = false;
             let outcome = solve(&instance, options).unwrap();
-            let optimum = solve(&instance, Options::default()).unwrap().lower_bound;
-            assert_eq!([outcome.schedule.makespan, outcome.lower_bound], [optimum; 2], "{method:?}, seed {seed}");
+            let optimum = solve(&instance, Options::default()).unwrap().best.lower_bound;
+            assert_eq!([outcome.best.makespan, outcome.best.lower_bound], [optimum; 2], "{method:?}, seed {seed}");
             divided += usize::from(outcome.passes.iter().any(|pass| pass.beam.is_none() && pass.pieces > 1));
         }
         assert!(divided >= 3, "{method:?}: {divided}");
@@ -185,7 +190,7 @@ fn damaged_open_work_is_refused_or_run_without_a_fault() {
 fn chains_of_turns_on_shops_end_at_the_optimum() {
     let larger = (0..40).map(|seed| {
         let shop = random_shop(&mut Rng::with_seed(seed), 5, 4);
-        let optimum = solve(&Problem::of(Arc::new(shop.clone())), Options::default()).unwrap().objective;
+        let optimum = solve(&Problem::of(Arc::new(shop.clone())), Options::default()).unwrap().best.objective;
         (shop, optimum)
     });
     let mut halvings = [0; 2];

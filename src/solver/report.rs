@@ -2,7 +2,7 @@
 
 use super::open_work::OpenWork;
 use crate::dp::StageStats;
-use crate::model::{Halt, Schedule, Time};
+use crate::model::{Halt, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Activity {
@@ -92,13 +92,24 @@ impl PassRecord {
     }
 }
 
-#[derive(Clone, Debug)]
-pub struct Snapshot {
-    pub schedule: Schedule,
+/// The best schedule in the terms of the problem itself, and what no schedule can beat.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Solution {
+    /// By operation, as are the machines.
+    pub starts: Vec<Time>,
     pub machines: Vec<usize>,
+    /// For a shop, all operations in an order that follows each route and each machine.
+    pub sequence: Option<Vec<usize>>,
+    pub makespan: Time,
+    /// On the makespan, whatever the objective is.
     pub lower_bound: Time,
     pub objective: Time,
     pub objective_bound: Time,
+}
+
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    pub best: Solution,
     pub open_work: Option<OpenWork>,
 }
 
@@ -113,13 +124,7 @@ pub struct Progress {
 
 #[derive(Clone, Debug)]
 pub struct Outcome {
-    pub schedule: Schedule,
-    /// By operation.
-    pub machines: Vec<usize>,
-    /// On the makespan, whatever the objective is.
-    pub lower_bound: Time,
-    pub objective: Time,
-    pub objective_bound: Time,
+    pub best: Solution,
     pub stop_reason: StopReason,
     pub runtime: f64,
     pub peak_memory: usize,

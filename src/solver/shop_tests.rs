@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::*;
 use crate::model::shop_testing::{each_shop_schedule, optimum, random_schedule, random_shop, small_shop};
-use crate::model::{Objective, Problem, Shop, ShopData, Time};
+use crate::model::{Objective, Problem, Schedule, Shop, ShopData, ShopSchedule, Time};
 
 fn without_tabu(beam: Option<usize>) -> Options {
     Options { method: Method::Dp, beam, parts: Parts { tabu: false, ..Options::default().parts }, ..Options::default() }
@@ -43,18 +43,18 @@ fn check_every_method(seeds: impl Iterator<Item = u64>) -> Tally {
         ];
         for (is_exact, options) in runs {
             let (outcome, case) = (solve(&problem, options.clone()).unwrap(), || format!("seed {seed}, {options:?}"));
-            assert!(outcome.objective_bound <= best.0 && best.0 <= outcome.objective, "{}", case());
-            assert!(outcome.lower_bound <= shortest, "{}", case());
+            assert!(outcome.best.objective_bound <= best.0 && best.0 <= outcome.best.objective, "{}", case());
+            assert!(outcome.best.lower_bound <= shortest, "{}", case());
             let is_optimal = outcome.stop_reason == StopReason::Optimal;
-            assert_eq!(is_optimal, outcome.objective_bound == outcome.objective, "{}", case());
+            assert_eq!(is_optimal, outcome.best.objective_bound == outcome.best.objective, "{}", case());
             assert!(is_optimal || !is_exact, "{}", case());
             tally.unproven_beams += usize::from(options.beam.is_some() && !is_optimal);
             if is_exact && shop.objective() != Objective::Makespan {
                 tally.shortened += 1;
-                tally.not_shortest += usize::from(outcome.schedule.makespan > best.1);
+                tally.not_shortest += usize::from(outcome.best.makespan > best.1);
                 // Deadlines say exactly what keeps these optimal.
                 let is_by_deadlines = best.0 == 0 || shop.objective() == Objective::MaxTardiness;
-                assert!(!is_by_deadlines || outcome.schedule.makespan == best.1, "{}", case());
+                assert!(!is_by_deadlines || outcome.best.makespan == best.1, "{}", case());
             }
         }
     }
@@ -83,7 +83,7 @@ fn the_stage_loop_agrees_with_splitting() {
         let problem = Problem::unreduced(Arc::new(random_shop(&mut Rng::with_seed(seed), 5, 4)));
         let [split, staged] = [Options::default(), without_tabu(None)].map(|options| solve(&problem, options).unwrap());
         assert_eq!([split.stop_reason, staged.stop_reason], [StopReason::Optimal; 2], "{seed}");
-        assert_eq!(split.objective, staged.objective, "{seed}");
+        assert_eq!(split.best.objective, staged.best.objective, "{seed}");
     }
 }
 
@@ -93,7 +93,7 @@ fn a_beam_gives_the_same_schedule_on_any_threads() {
         let problem = Problem::of(Arc::new(random_shop(&mut Rng::with_seed(seed), 9, 5)));
         let [one, three] = [1, 3].map(|threads| {
             let outcome = solve(&problem, Options { method, beam: Some(40), threads, ..Options::default() }).unwrap();
-            (outcome.schedule.clone(), outcome.machines.clone(), outcome.objective_bound)
+            outcome.best.clone()
         });
         assert_eq!(one, three, "{seed} {method:?}");
     }
@@ -105,21 +105,63 @@ fn a_run_is_never_worse_than_its_initial_schedule_and_refuses_a_wrong_one() {
         let shop = Arc::new(small_shop(seed));
         let (problem, given) = (Problem::of(Arc::clone(&shop)), random_schedule(&mut Rng::with_seed(seed), &shop));
         let from = |starts: Vec<Time>| {
-            let initial_machines = Some(given.modes.iter().map(|&mode| shop.machine(mode)).collect());
+            let machines = Some(given.modes.iter().map(|&mode| shop.machine(mode)).collect());
             solve(
                 &problem,
-                Options { initial: Some(starts), initial_machines, work_limit: Some(0.0), ..Options::default() },
+                Options {
+                    initial: Some(Initial { starts, machines, sequence: None }),
+                    work_limit: Some(0.0),
+                    ..Options::default()
+                },
             )
         };
         let outcome = from(given.starts.clone()).unwrap();
         let first = outcome.history.iter().find(|entry| entry.source == "initial").unwrap();
-        assert!(first.standing.objective <= Some(given.objective) && outcome.objective <= given.objective, "{seed}");
+        assert!(
+            first.standing.objective <= Some(given.objective) && outcome.best.objective <= given.objective,
+            "{seed}"
+        );
         if let Some(op) = given.sequence.first().map(|&mode| shop.op(mode)) {
             let mut early = given.starts.clone();
             early[op] = shop.release(shop.job(op)) - 1;
             assert!(from(early).unwrap_err().starts_with("the initial schedule: job"), "{seed}");
         }
     }
+}
+
+#[test]
+fn a_run_goes_on_from_the_sequence_of_another_and_refuses_a_wrong_one() {
+    let mut reversed = 0;
+    for seed in 0..300 {
+        let shop = Arc::new(small_shop(seed));
+        let (problem, brief) =
+            (Problem::of(Arc::clone(&shop)), Options { work_limit: Some(0.0), ..Options::default() });
+        let best = solve(&problem, brief.clone()).unwrap().best.clone();
+        assert_eq!(best.sequence.is_some(), problem.shop().is_some(), "{seed}");
+        let machine_of = |order: &[usize]| Vec::from_iter(order.iter().map(|&op| best.machines[op]));
+        let classic = || Schedule { starts: best.starts.clone(), makespan: 0 }.sequence(problem.instance());
+        let order = best.sequence.clone().unwrap_or_else(classic);
+        let placed = ShopSchedule::from_sequence(&shop, shop.modes_for(&order, Some(&machine_of(&order))).unwrap());
+        assert_eq!(placed.starts, best.starts, "{seed}");
+        let from = |sequence: Vec<usize>| {
+            let (starts, machines) = (best.starts.clone(), Some(best.machines.clone()));
+            let initial = Some(Initial { starts, machines, sequence: Some(sequence) });
+            solve(&problem, Options { initial, ..brief.clone() })
+        };
+        assert!(from(order.clone()).unwrap().best.objective <= best.objective, "{seed}");
+        let Some((&first, rest)) = order.split_first() else { continue };
+        for wrong in [rest.to_vec(), [&order[..], &[first]].concat(), [&[order.len()], rest].concat()] {
+            assert!(from(wrong).unwrap_err().contains("sequence"), "{seed}");
+        }
+        // Job by job follows the routes, and seldom the machines.
+        let by_job = Vec::from_iter(0..order.len());
+        let placed = ShopSchedule::from_sequence(&shop, shop.modes_for(&by_job, Some(&best.machines)).unwrap());
+        if placed.starts.iter().zip(&best.starts).any(|(earliest, start)| earliest > start) {
+            assert!(from(by_job).is_err(), "{seed}");
+            reversed += 1;
+        }
+    }
+    assert!(reversed > 50, "{reversed}");
 }
 
 #[test]
@@ -135,7 +177,9 @@ fn the_published_method_names_the_part_that_it_refuses() {
             (shop.has_downtime(), "downtime"),
         ];
         match solve(&Problem::of(Arc::clone(&shop)), ordered()) {
-            Ok(outcome) => assert!(parts.iter().all(|part| !part.0) && outcome.objective == optimum(&shop), "{seed}"),
+            Ok(outcome) => {
+                assert!(parts.iter().all(|part| !part.0) && outcome.best.objective == optimum(&shop), "{seed}")
+            }
             Err(cause) => assert!(parts.iter().all(|&(present, name)| cause.contains(name) == present), "{cause}"),
         }
     }

@@ -10,7 +10,7 @@ use crate::windows::{Layout, Side, Vectors};
 
 fn makespan_and_bound(instance: &Instance, options: &Options) -> (Time, Time) {
     let outcome = solve(instance, options.clone()).unwrap();
-    (outcome.schedule.makespan, outcome.lower_bound)
+    (outcome.best.makespan, outcome.best.lower_bound)
 }
 
 fn parts(bits: u8) -> Parts {

@@ -136,7 +136,7 @@ class CoveringRun:
         """Take the schedule that the run began with, if that is now the better one."""
         best = Timetable.from_core(self._shop, data)
         if self._held is not None and self._held.rank < best.rank:
-            best = self._held
+            best, data["sequence"] = self._held, None
         data["starts"], data["machines"] = best.starts, best.machines
         data["objective"], data["makespan"] = best.rank
 

@@ -39,7 +39,17 @@ impl ShopSchedule {
     /// A schedule that is given by its starts and modes, without its needless waits. It fails
     /// unless each operation can start when it is said to.
     pub fn left_shifted(shop: &Shop, starts: &[Time], modes: &[usize]) -> Result<Self, String> {
-        let sequence: Vec<_> = order_of(shop, starts, modes).into_iter().map(|op| modes[op]).collect();
+        Self::left_shifted_in_order(shop, starts, modes, &order_of(shop, starts, modes))
+    }
+
+    /// Likewise, where the order is known. It holds every operation once, each job's in order.
+    pub fn left_shifted_in_order(
+        shop: &Shop,
+        starts: &[Time],
+        modes: &[usize],
+        order: &[usize],
+    ) -> Result<Self, String> {
+        let sequence: Vec<_> = order.iter().map(|&op| modes[op]).collect();
         let mut frontier = ShopFrontier::new(shop);
         for (op, mode) in sequence.iter().map(|&mode| (shop.op(mode), mode)) {
             let (job, start) = (shop.job(op), starts[op]);

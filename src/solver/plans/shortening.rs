@@ -35,7 +35,7 @@ fn shorten(context: &Context) -> Result<(), Halt> {
     }
     // Where the due dates are loose, the shortest schedule meets them by itself.
     if let Some(shortest) = attempt(context, &ShopData { objective: Objective::Makespan, ..shop.data() }, effort / 3)? {
-        context.incumbent.raise_makespan_bound(shortest.lower_bound, Activity::Bound);
+        context.incumbent.raise_makespan_bound(shortest.best.lower_bound, Activity::Bound);
     }
     let mut low = standing().lower_bound;
     for _ in 0..BISECTIONS {

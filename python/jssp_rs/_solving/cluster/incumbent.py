@@ -71,6 +71,7 @@ class Incumbent:
         return {
             "starts": self.best.starts,
             "machines": self.best.machines,
+            "sequence": None,
             "makespan": self.makespan,
             "lower_bound": self.lower_bound,
             "objective": self.objective,

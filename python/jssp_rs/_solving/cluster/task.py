@@ -68,6 +68,7 @@ def perform(shop: Shop, task: Task, memory_limit: int, is_wanted: Callable[[], b
     outcome, snapshot = run.outcome(), run.snapshot()
     assert snapshot is not None
     outcome["starts"], outcome["machines"] = snapshot["starts"], snapshot["machines"]
+    outcome["sequence"] = snapshot["sequence"]
     for key in "makespan", "lower_bound", "objective", "objective_bound":
         outcome[key] = snapshot[key]
     outcome["passes"] = []
