@@ -8,11 +8,14 @@ import sys
 import pytest
 
 from support.interface import flags, json_keys, python_names
-from support.paths import SAMPLES
-from support.release import REPORTS, prepare
+from support.release import RELEASES, REPORTS, prepare
 
-RELEASE = SAMPLES / "release-1"
 COMMAND = [sys.executable, "-m", "jssp_rs"]
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
 
 
 @pytest.fixture
@@ -22,14 +25,14 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-def test_no_name_argument_or_flag_has_gone(command):
-    released = set((RELEASE / "interface.txt").read_text(encoding="utf-8").splitlines())
+def test_no_name_argument_or_flag_has_gone(release, command):
+    released = set((release / "interface.txt").read_text(encoding="utf-8").splitlines())
     assert sorted(released - {*python_names(), *flags(command)}) == []
 
 
 @pytest.mark.parametrize("name", REPORTS)
-def test_no_json_key_has_gone(command, folder, name):
-    released = json_keys(name, (RELEASE / f"report-{name}.json").read_text(encoding="utf-8"))
+def test_no_json_key_has_gone(release, command, folder, name):
+    released = json_keys(name, (release / f"report-{name}.json").read_text(encoding="utf-8"))
     assert sorted(released - json_keys(name, command(*REPORTS[name].split()).out)) == []
 
 

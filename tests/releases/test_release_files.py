@@ -1,8 +1,8 @@
 """What a release stored opens whole, can be used, and resumes to the right result."""
 
 import json
-import pickle
 import shutil
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -12,13 +12,25 @@ from jssp_rs import Schedule, Solver
 from support.cases import Case
 from support.checker import assert_sound
 from support.checkpoints import Saved
-from support.paths import SAMPLES
-from support.release import CHECKPOINTS, INSTANCE_FILES, current, described, prepare
+from support.release import (
+    CHECKPOINTS,
+    EXACT_CHECKPOINTS,
+    INSTANCE_FILES,
+    RELEASES,
+    assert_pickle_holds,
+    current,
+    prepare,
+    read_lines,
+    unpickled,
+)
 
-RELEASE = SAMPLES / "release-1"
-PICKLES = list(map(json.loads, (RELEASE / "pickles.jsonl").read_text().splitlines()))
 # The two steps that start before the time of re-planning stay, and Weld is then busy until 3:45.
 REPLANNED_MAKESPAN = 7
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
 
 
 @pytest.fixture
@@ -27,49 +39,35 @@ def shop(tmp_path, monkeypatch):
     return prepare(tmp_path)
 
 
-def unpickled(name):
-    return pickle.loads((RELEASE / f"{name}.pickle").read_bytes())
+@pytest.mark.parametrize(
+    ("folder", "row"),
+    [
+        pytest.param(folder, row, id=f"{folder.name}-{row[0]}")
+        for folder in RELEASES
+        for row in read_lines(folder / "pickles.jsonl")
+    ],
+)
+def test_a_pickle_opens_whole_and_can_be_saved_again(folder, row):
+    assert_pickle_holds(folder, *row)
 
 
-def assert_holds(now, then, path=""):
-    """All that was there then is there now. There may be more."""
-    if isinstance(then, dict):
-        for key, item in then.items():
-            assert_holds(now[key], item, f"{path}.{key}")
-    elif isinstance(then, list):
-        assert len(now) == len(then), path
-        for index, pair in enumerate(zip(now, then, strict=True)):
-            assert_holds(*pair, f"{path}[{index}]")
-    else:
-        assert now == then, path
-
-
-@pytest.mark.parametrize(("name", "kind", "content"), PICKLES, ids=[row[0] for row in PICKLES])
-def test_a_pickle_opens_whole_and_can_be_saved_again(name, kind, content):
-    value = unpickled(name)
-    for copy in value, pickle.loads(pickle.dumps(value)):
-        assert type(copy) is getattr(jssp_rs, kind)
-        assert_holds(described(copy), content)
-        assert repr(copy) == repr(value)
-
-
-def test_pickled_instances_and_schedules_keep_names_and_notation(shop, tmp_path):
-    assert unpickled("instance-named") == shop
-    assert hash(unpickled("instance-named")) == hash(shop)
-    assert "4:30 h (proven optimal)" in Solver(unpickled("instance-named")).run().summary()
-    assert unpickled("schedule") == current(shop)
-    unpickled("schedule").write("again.csv")
+def test_pickled_instances_and_schedules_keep_names_and_notation(release, shop, tmp_path):
+    assert unpickled(release, "instance-named") == shop
+    assert hash(unpickled(release, "instance-named")) == hash(shop)
+    assert "4:30 h (proven optimal)" in Solver(unpickled(release, "instance-named")).run().summary()
+    assert unpickled(release, "schedule") == current(shop)
+    unpickled(release, "schedule").write("again.csv")
     assert (tmp_path / "again.csv").read_bytes() == (tmp_path / "plan.csv").read_bytes()
-    unpickled("schedule-replanned").write("again.json")
+    unpickled(release, "schedule-replanned").write("again.json")
     assert json.loads((tmp_path / "again.json").read_bytes())["now"] == 2
 
 
-def test_pickled_results_and_sweeps_can_be_shown():
-    assert "4:30 h (proven optimal)" in unpickled("result-named").summary()
-    assert "<svg" in unpickled("result")._repr_html_()
-    assert len(unpickled("stats").to_frame()) == len(unpickled("stats").stage) > 0
-    assert unpickled("sweep").to_frame()["makespan"].tolist() == [55, 55, 4.5, 4.5]
-    assert "orders" in str(unpickled("sweep"))
+def test_pickled_results_and_sweeps_can_be_shown(release):
+    assert "4:30 h (proven optimal)" in unpickled(release, "result-named").summary()
+    assert "<svg" in unpickled(release, "result")._repr_html_()
+    assert len(unpickled(release, "stats").to_frame()) == len(unpickled(release, "stats").stage) > 0
+    assert unpickled(release, "sweep").to_frame()["makespan"].tolist() == [55, 55, 4.5, 4.5]
+    assert "orders" in str(unpickled(release, "sweep"))
 
 
 @pytest.mark.parametrize(
@@ -81,28 +79,33 @@ def test_pickled_results_and_sweeps_can_be_shown():
         ("solver-finished", "seed=3"),
     ],
 )
-def test_a_pickled_solver_keeps_its_options(name, options):
+def test_a_pickled_solver_keeps_its_options(release, name, options):
     for option in options.split(", "):
-        assert option in repr(unpickled(name))
+        assert option in repr(unpickled(release, name))
 
 
-def test_pickled_solvers_run(shop, tmp_path):
-    assert unpickled("solver").run().makespan == 55
-    assert unpickled("solver-finished").run().makespan == 4.5
-    assert unpickled("solver-initial").run().makespan <= unpickled("result").makespan
-    assert unpickled("solver-checkpoint").run().makespan == 55
+def test_pickled_solvers_run(release, shop, tmp_path):
+    assert unpickled(release, "solver").run().makespan == 55
+    assert unpickled(release, "solver-finished").run().makespan == 4.5
+    assert (
+        unpickled(release, "solver-initial").run().makespan <= unpickled(release, "result").makespan
+    )
+    assert unpickled(release, "solver-checkpoint").run().makespan == 55
     assert Saved.read(tmp_path / "run.ckpt").lower_bound == 55
-    replanned = unpickled("solver-replanning").run()
+    replanned = unpickled(release, "solver-replanning").run()
     assert (replanned.makespan, replanned.optimal) == (REPLANNED_MAKESPAN, True)
     assert replanned.schedule.starts[:2].tolist() == [0.25, 1.75]
     assert "from 2:10 h" in replanned.summary()
 
 
-@pytest.mark.parametrize("name", CHECKPOINTS)
-def test_a_checkpoint_resumes(tmp_path, name):
-    """Those of the exact methods are in test_checkpoint.py."""
-    instance, _, options = CHECKPOINTS[name]
-    case, path = Case.bundled(instance), Path(shutil.copy(RELEASE / f"{name}.ckpt", tmp_path))
+@pytest.mark.parametrize(
+    ("release", "name"),
+    [*product(RELEASES, CHECKPOINTS), *product(RELEASES[1:], EXACT_CHECKPOINTS)],
+    ids=lambda value: Path(value).name,
+)
+def test_a_checkpoint_resumes(release, tmp_path, name):
+    instance, _, options = (CHECKPOINTS | EXACT_CHECKPOINTS)[name]
+    case, path = Case.bundled(instance), Path(shutil.copy(release / f"{name}.ckpt", tmp_path))
     saved = Saved.read(path)
     held = case.solve(checkpoint=path, time_limit=0, **options)
     assert held.makespan <= Schedule(case.instance(), saved.starts).makespan
@@ -111,14 +114,16 @@ def test_a_checkpoint_resumes(tmp_path, name):
 
     limit = {"work_limit": 0.2} if name == "tabu" else {}
     result = case.solve(checkpoint=path, threads=1, **limit, **options)
-    assert_sound(case, result, jssp_rs.best_known(instance).optimum)
-    assert result.makespan < held.makespan
+    optimum = jssp_rs.best_known(instance).optimum
+    assert_sound(case, result, optimum)
+    assert result.makespan < held.makespan or held.makespan == optimum
+    assert result.optimal or name not in EXACT_CHECKPOINTS
     assert Saved.read(path).runs == saved.runs + 2
 
 
 @pytest.mark.parametrize("name", INSTANCE_FILES)
-def test_an_instance_file_opens_whole(shop, name):
-    instance = jssp_rs.read(RELEASE / name)
+def test_an_instance_file_opens_whole(release, shop, name):
+    instance = jssp_rs.read(release / name)
     if INSTANCE_FILES[name][0] == "ft06":
         assert instance == jssp_rs.load("ft06")
     else:
@@ -127,12 +132,12 @@ def test_an_instance_file_opens_whole(shop, name):
 
 
 @pytest.mark.parametrize("kind", ["csv", "json", "xlsx"])
-def test_a_replanned_schedule_opens(shop, kind):
-    schedule = Schedule.read(RELEASE / f"replanned.{kind}", shop)
-    assert schedule.operations() == unpickled("schedule-replanned").operations()
+def test_a_replanned_schedule_opens(release, shop, kind):
+    schedule = Schedule.read(release / f"replanned.{kind}", shop)
+    assert schedule.operations() == unpickled(release, "schedule-replanned").operations()
     assert schedule.makespan == REPLANNED_MAKESPAN
 
 
-def test_what_json_printed_is_a_schedule(shop):
-    assert Schedule.read(RELEASE / "report-solve.json", shop).makespan == 4.5
-    assert Schedule.read(RELEASE / "report-solve-stats.json", jssp_rs.load("ft06")).makespan == 55
+def test_what_json_printed_is_a_schedule(release, shop):
+    assert Schedule.read(release / "report-solve.json", shop).makespan == 4.5
+    assert Schedule.read(release / "report-solve-stats.json", jssp_rs.load("ft06")).makespan == 55

@@ -7,7 +7,7 @@ import re
 
 import jssp_rs
 
-COMMANDS = ("solve", "verify", "convert", "bench", "list")
+COMMANDS = ("solve", "verify", "template", "convert", "bench", "list")
 PROTOCOLS = ("__len__", "__getitem__", "__eq__", "__hash__", "_repr_html_")
 # Only the package makes these, so their constructors are private.
 NOT_CONSTRUCTED = ("Result", "Stage")

@@ -2,11 +2,13 @@
 
 import contextlib
 import dataclasses
+import datetime
 import io
 import json
 import os
 import pickle
 import runpy
+import shlex
 import sys
 import tempfile
 import types
@@ -18,7 +20,10 @@ import jssp_rs
 from jssp_rs import Instance, Solver
 
 from .interface import flags, python_names
+from .paths import SAMPLES
 
+# Commits d5dd440 and c61f681, which both call themselves 0.1.0.
+RELEASES = [SAMPLES / "release-1", SAMPLES / "release-2"]
 ORDERS = """\
 job,step,machine,duration (h),release,ready
 Gate,10,Saw,1:30,0:15,
@@ -29,10 +34,16 @@ Düse 钻,20,Saw,2:15,,
 """
 # Each run is stopped by its work limit: the instance, that limit, and the options.
 CHECKPOINTS = {
-    "auto-beam": ("la16", 0.03, {"beam": 300, "without": ["tabu"]}),
+    "auto-beam": ("la16", 0.005, {"beam": 300, "without": ["tabu"]}),
     "dp-beam": ("ft10", 0.05, {"method": "dp", "beam": 200, "direction": "mirrored"}),
     "ordered-beam": ("la03", 0.002, {"method": "ordered", "beam": 300, "expansions": 3}),
     "tabu": ("ft10", 0.002, {"method": "tabu"}),
+}
+# Those of the first release are the samples checkpoint-1-*.ckpt.
+EXACT_CHECKPOINTS = {
+    "auto": ("ft10", 0.05, {}),
+    "dp": ("ft10", 0.05, {"method": "dp"}),
+    "ordered": ("la03", 0.002, {"method": "ordered"}),
 }
 INSTANCE_FILES = {
     "instance.json": ("orders.csv", "json"),
@@ -112,7 +123,7 @@ def described(value):
         return {str(key): described(item) for key, item in value.items()}
     if isinstance(value, list | tuple | jssp_rs.Sweep):
         return [described(item) for item in value]
-    if isinstance(value, Exception):
+    if isinstance(value, Exception | datetime.date):
         return str(value)
     if not type(value).__module__.startswith("jssp_rs"):
         return value
@@ -121,42 +132,89 @@ def described(value):
     shown = {name: getattr(value, name) for name in names if not name.startswith("_")}
     if isinstance(value, jssp_rs.Schedule):
         shown |= {"operations": value.operations(), "critical_path": value.critical_path()}
+        shown |= {"late_jobs": value.late_jobs(), "load": value.load()}
     return {name: described(item) for name, item in shown.items() if not callable(item)}
 
 
-def _command(*arguments):
+def assert_holds(now, then, path=""):
+    """All that was there then is there now. There may be more."""
+    if isinstance(then, dict):
+        for key, item in then.items():
+            assert_holds(now[key], item, f"{path}.{key}")
+    elif isinstance(then, list):
+        assert len(now) == len(then), path
+        for index, pair in enumerate(zip(now, then, strict=True)):
+            assert_holds(*pair, f"{path}[{index}]")
+    else:
+        assert now == then, path
+
+
+def assert_pickle_holds(folder, name, kind, content):
+    """It opens whole, and so does a copy that is saved now."""
+    value = unpickled(folder, name)
+    for copy in value, pickle.loads(pickle.dumps(value)):
+        assert type(copy) is getattr(jssp_rs, kind)
+        assert_holds(described(copy), content)
+        assert repr(copy) == repr(value)
+
+
+def unpickled(folder, name):
+    return pickle.loads((folder / f"{name}.pickle").read_bytes())
+
+
+def command(*arguments):
     sys.argv = ["jssp-rs", *map(str, arguments)]
     with contextlib.redirect_stdout(io.StringIO()) as out, contextlib.suppress(SystemExit):
         runpy.run_module("jssp_rs", run_name="__main__")
     return types.SimpleNamespace(out=out.getvalue())
 
 
-def save(folder):
-    def keep(name, text):
-        (folder / name).write_text(text, encoding="utf-8")
+def save_lines(path, rows):
+    lines = (json.dumps(described(row), separators=(",", ":")) + "\n" for row in rows)
+    path.write_text("".join(lines), encoding="utf-8")
 
-    keep("interface.txt", "\n".join(sorted({*python_names(), *flags(_command)})) + "\n")
-    shop, contents = prepare(Path()), []
-    for name, value in objects(shop).items():
+
+def read_lines(path):
+    return list(map(json.loads, path.read_text(encoding="utf-8").splitlines()))
+
+
+def save_pickles(folder, values):
+    for name, value in values.items():
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(value, protocol=4))
-        contents.append(json.dumps([name, type(value).__name__, described(value)]))
-    keep("pickles.jsonl", "\n".join(contents) + "\n")
-    for name, (instance, work, options) in CHECKPOINTS.items():
+    rows = ([name, type(value).__name__, value] for name, value in values.items())
+    save_lines(folder / "pickles.jsonl", rows)
+
+
+def save_reports(folder, reports):
+    for name, line in reports.items():
+        text = command(*shlex.split(line)).out
+        (folder / f"report-{name}.json").write_text(text, encoding="utf-8")
+
+
+def save(folder):
+    interface = sorted({*python_names(), *flags(command)})
+    (folder / "interface.txt").write_text("\n".join(interface) + "\n", encoding="utf-8")
+    shop = prepare(Path())
+    save_pickles(folder, objects(shop))
+    for name, (instance, work, options) in (CHECKPOINTS | EXACT_CHECKPOINTS).items():
         options = {"checkpoint": folder / f"{name}.ckpt", "work_limit": work, **options, **SMALL}
         assert Solver(jssp_rs.load(instance), **options).run().stop_reason == "work_limit", name
     for name, (source, format) in INSTANCE_FILES.items():
-        _command("convert", source, folder / name, "--to", format)
-    for name, line in REPORTS.items():
-        keep(f"report-{name}.json", _command(*line.split()).out)
+        command("convert", source, folder / name, "--to", format)
+    save_reports(folder, REPORTS)
     replanned = Solver(shop, initial=current(shop), now=2, **SMALL).run().schedule
     for kind in "csv", "json", "xlsx":
         replanned.write(folder / f"replanned.{kind}")
 
 
-if __name__ == "__main__":
+def main(save):
     target = Path(sys.argv[1]).resolve()
     target.mkdir()
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         save(target)
         os.chdir(target)
+
+
+if __name__ == "__main__":
+    main(save)
