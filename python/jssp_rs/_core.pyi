@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 _Ints = NDArray[np.int64]
 
 __version__: str
+SOURCE_DIGEST: str
 MAX_HORIZON: int
 """The most that the latest release or ready time plus all durations may come to."""
 

@@ -32,6 +32,7 @@ mod _core {
     #[pymodule_init]
     fn init(module: &Bound<PyModule>) -> PyResult<()> {
         module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+        module.add("SOURCE_DIGEST", env!("SOURCE_DIGEST"))?;
         module.add("MAX_HORIZON", crate::model::MAX_HORIZON)
     }
 

@@ -71,7 +71,7 @@ class SweepRow:
     error: str | None = None
     """Why the run failed."""
     solver: str | None = None
-    """The release that ran, such as "jssp-rs 0.1.0"."""
+    """The release that ran, such as "jssp-rs 0.3.0"."""
     objective_name: str = "makespan"
     objective: int | float | None = None
     objective_bound: int | float | None = None

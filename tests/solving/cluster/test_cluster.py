@@ -17,6 +17,7 @@ import pytest
 
 import jssp_rs
 from jssp_rs import ClusterError, Solver, Sweep
+from jssp_rs._util.build import BUILD
 from support import shop_oracle
 from support.clusters import Cluster, wait_for
 from support.shop_cases import full_shop
@@ -134,7 +135,7 @@ def on_workers(cluster, change, undo):
         (
             "jssp_rs.__version__ = '0.0.1'",
             "import jssp_rs; jssp_rs.__version__ = jssp_rs._core.__version__",
-            r"the worker at tcp://127.0.0.1:\d+ has jssp-rs 0.0.1; install jssp-rs \d",
+            r"the worker at tcp://127.0.0.1:\d+ has jssp-rs 0.0.1 .*; install jssp-rs \d",
         ),
         (
             "sys.modules.update(hidden=jssp_rs, jssp_rs=None)",
@@ -154,6 +155,32 @@ def test_a_worker_that_cannot_work_ends_the_run_with_the_cause(cluster, change, 
     with on_workers(cluster, change, undo), pytest.raises(ClusterError, match=message):
         solver.run()
     assert_sound(ENDLESS, solver.result)
+
+
+@pytest.mark.parametrize(
+    ("module", "version", "found"),
+    [
+        ("type(sys)('build'); module.BUILD = 'abc'", jssp_rs.__version__, " (build abc)"),
+        ("None", "0.1.0", ""),
+    ],
+    ids=["the same version", "a release that names no build"],
+)
+def test_a_worker_with_another_build_is_refused(cluster, module, version, found):
+    change = (
+        f"module = {module}; sys.modules['jssp_rs._util.build'] = module; "
+        f"jssp_rs.__version__ = {version!r}"
+    )
+    undo = (
+        "del sys.modules['jssp_rs._util.build']; "
+        "import jssp_rs; jssp_rs.__version__ = jssp_rs._core.__version__"
+    )
+    builds = f"has jssp-rs {version}{found}; install jssp-rs {jssp_rs.__version__} (build {BUILD}) "
+    message = rf"the worker at tcp://127.0.0.1:\d+ {re.escape(builds)}"
+    with on_workers(cluster, change, undo):
+        with pytest.raises(ClusterError, match=message):
+            Solver(jssp_rs.load(ENDLESS), cluster=cluster.client).run()
+        with pytest.raises(ClusterError, match=message):
+            jssp_rs.benchmark("ft06", cluster=cluster.client)
 
 
 def test_a_task_that_always_meets_an_os_error_is_given_up(cluster, monkeypatch):

@@ -18,6 +18,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from ..._core import __version__
+from ..._util.build import BUILD
 from ..._util.errors import ClusterError
 from ..._util.printable import printable
 from . import entry
@@ -40,7 +41,8 @@ _MAX_KILLINGS = 3
 # An OSError may come from a broken connection or a worker's passing shortage, or may come for ever.
 _MAX_OS_ERRORS = 3
 # What a task evaluates. It must be one expression, so that its value is the task's result.
-_ENTER = "exec(source, globals()) or enter(version, call)"
+_ENTER = "exec(source, globals()) or enter(wanted, call)"
+_THIS_BUILD = f"jssp-rs {__version__} (build {BUILD})"
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ class RemoteCalls(Generic[Ticket]):
         self._address = getattr(client.scheduler, "address", "its address")
         self._events: queue.SimpleQueue[tuple[Ticket, Any] | ClusterError | None]
         self._events = queue.SimpleQueue()
-        self._entry = {"source": inspect.getsource(entry), "version": __version__}
+        self._entry = {"source": inspect.getsource(entry), "wanted": _THIS_BUILD}
         self._paused = PausedWorkers(client.scheduler)
         self._has_warned_of_pause = False
         self._pending: dict[str, Future[Any]] = {}
@@ -86,7 +88,7 @@ class RemoteCalls(Generic[Ticket]):
         """What has come back, or a `Failure`, by ticket. It returns as soon as there is any news.
 
         Raises:
-            ClusterError: If the scheduler is lost, a worker lacks this release, or all stay paused.
+            ClusterError: If the scheduler is lost, a worker lacks this build, or all stay paused.
         """
         events = []
         with suppress(queue.Empty):
