@@ -1,11 +1,13 @@
 """``jssp-rs bench``: solve many instances under many settings."""
 
 import argparse
+import signal
 from collections.abc import Callable
 
 from .._model.objectives import OBJECTIVES
 from .._solving.options import METHODS
 from .._sweep.job import SweepJob
+from .._util.signals import catching
 from . import _status
 from ._flags import Subparsers, add_progress_flag, flag, naming_flags
 from ._messages import say
@@ -78,11 +80,12 @@ def run(options: argparse.Namespace) -> int:
         return _status.FAILURE
     finally:
         # Also when the file can no longer be written, so that no finished run is lost.
-        if sweep := job.table():
-            print(sweep, flush=True)
+        with catching(signal.SIGINT) as late:
+            if sweep := job.table():
+                print(sweep, flush=True)
 
     failed = sum(row.failed for row in sweep)
-    if interrupted:
+    if interrupted or late:
         advice = "; the same command resumes" if options.output else ""
         say(f"interrupted after {len(sweep)} of {len(job.runs)} runs{advice}")
         return _status.INTERRUPTED

@@ -10,5 +10,6 @@ warned: list[str] = []
 def say(message: str) -> None:
     """A log that cannot be written, as on a full disk, must not end the work."""
     if sys.stderr is not None:
-        with suppress(OSError):
+        # A signal's handler gets the second if it has interrupted another write.
+        with suppress(OSError, RuntimeError):
             print(f"jssp-rs: {message}", file=sys.stderr)

@@ -123,36 +123,45 @@ def run(options: argparse.Namespace) -> int:
     instance = read_instance(options)
     check_outputs(options, instance)
 
-    if options.rule:
-        instance = instance_of(shop_of(instance).with_objective(options.objective))
-        result = _dispatched(instance, options.rule, given.get("seed", 0))
-        return _deliver(options, result, _status.SUCCESS)
+    solver = None if options.rule else _solver(options, instance, given)
+    stop = solver.stop if solver else lambda: None
 
+    def interrupt() -> None:
+        stop()
+        if len(interrupted) > 1:
+            say("saving the result; Ctrl-C once more gives it up")
+
+    # Until the result is out, since a batch scheduler may send its signal more than once.
+    with (
+        catching(signal.SIGTERM, stop) as terminated,
+        catching(signal.SIGINT, interrupt) as interrupted,
+    ):
+        result, status = _solved(solver) if solver else _dispatched(options, instance)
+        if not _deliver(options, result):
+            return _status.FAILURE
+    return _status.TERMINATED if terminated else _status.INTERRUPTED if interrupted else status
+
+
+def _solver(options: argparse.Namespace, instance: Instance, given: dict[str, Any]) -> Solver:
     terminal = sys.stderr is not None and sys.stderr.isatty()
     progress = terminal if options.progress is None else options.progress
     with naming_flags(_OPTIONS):
-        solver = _TellingSolver(instance, progress=progress, **given)
-    # Until the result is out, since a batch scheduler may send the signal more than once.
-    with catching(signal.SIGTERM, solver.stop) as terminated:
-        result, status = _solved(solver)
-        return _deliver(options, result, _status.TERMINATED if terminated else status)
+        return _TellingSolver(instance, progress=progress, **given)
 
 
 def _solved(solver: Solver) -> tuple[Result, int]:
-    """The best that a run reached, even one that was cut short, and the exit status."""
+    """The best that a run reached, even if its cluster was lost, and the exit status."""
     try:
         return solver.run(), _status.SUCCESS
-    except (KeyboardInterrupt, ClusterError) as error:
+    except ClusterError as error:
         if solver.result is None:
             raise
-        if isinstance(error, KeyboardInterrupt):
-            return solver.result, _status.INTERRUPTED
         say(f"error: {error}")
         return solver.result, _status.FAILURE
 
 
-def _deliver(options: argparse.Namespace, result: Result, status: int) -> int:
-    """Save and print a result. The status stands unless a file could not be saved."""
+def _deliver(options: argparse.Namespace, result: Result) -> bool:
+    """Save and print a result. Returns whether every file was saved."""
     # Before printing, which a closed pipe can cut short.
     saved = save_outputs(options, result)
     if options.json:
@@ -161,14 +170,17 @@ def _deliver(options: argparse.Namespace, result: Result, status: int) -> int:
         files = [path for path, is_saved in saved.items() if is_saved]
         report = as_text(result, files, schedule=options.schedule, stats=options.stats)
     print(report, flush=True)
-    return status if all(saved.values()) else _status.FAILURE
+    return all(saved.values())
 
 
-def _dispatched(instance: Instance, rule: str, seed: int) -> Result:
+def _dispatched(options: argparse.Namespace, instance: Instance) -> tuple[Result, int]:
     """A rule's schedule, beside the bound that the solver has before it searches."""
+    instance = instance_of(shop_of(instance).with_objective(options.objective))
     began = time.perf_counter()
-    schedule = dispatch(instance, rule, seed=seed)
+    schedule = dispatch(instance, options.rule, seed=options.seed or 0)
     runtime = time.perf_counter() - began
     bounded = Solver(instance, initial=schedule, time_limit=0).run()
     result = replace(bounded, schedule=schedule, runtime=runtime)
-    return replace(result, stop_reason="optimal" if result.optimal else "work_limit")
+    return replace(
+        result, stop_reason="optimal" if result.optimal else "work_limit"
+    ), _status.SUCCESS

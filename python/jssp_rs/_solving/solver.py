@@ -5,7 +5,7 @@ import reprlib
 import signal
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from types import SimpleNamespace
@@ -306,9 +306,8 @@ class Solver:
             waits += 1
 
     def _finish(self, run: Run, checkpointer: Checkpointer | None) -> Result:
-        """Keep what a run has reached, however it ends. Ctrl-C waits for settling and saving."""
-        is_brief = checkpointer is None and self._replanning is None
-        with nullcontext() if is_brief else postponing(signal.SIGINT, self.stop):
+        """Keep what a run has reached, however it ends. Ctrl-C waits until that is done."""
+        with postponing(signal.SIGINT, self.stop):
             run.stop()
             # A run that is still going is ending by an exception, which is the one to report.
             with suppress(ClusterError):

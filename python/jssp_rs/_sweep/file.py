@@ -5,6 +5,7 @@ import csv
 import io
 import os
 import re
+import signal
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -12,6 +13,7 @@ from pathlib import Path
 
 from .._util.errors import InstanceError
 from .._util.locked import REFUSALS, explained, rescued
+from .._util.signals import postponing
 from ..formats._cells.text import decoded
 from .cells import (
     ANY_MARK,
@@ -73,6 +75,7 @@ class SweepFile:
             cause = explained(refusal, self._path).strerror
             warnings.warn(f"{self._path}: {cause}; new rows wait until it is free", stacklevel=5)
 
+    @postponing(signal.SIGINT)
     def close(self) -> None:
         """If rows still wait, save the whole sweep under another name, and raise the error."""
         if self._waiting and (refusal := self._write_waiting()):

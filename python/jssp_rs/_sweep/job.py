@@ -2,6 +2,7 @@
 
 import os
 import reprlib
+import signal
 import sys
 from collections.abc import Generator, Iterable
 from contextlib import closing, nullcontext
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from .._solving.display import progress_bar, standing
 from .._solving.progress import Progress
+from .._util.signals import postponing
 from .cells import version_for
 from .file import SweepFile
 from .row import SweepRow
@@ -130,7 +132,8 @@ class SweepJob:
                 rows = rows_from(self._cluster, runs)
             with nullcontext() if self._file is None else closing(self._file), closing(rows):
                 for row in rows:
-                    self._record(row)
+                    with postponing(signal.SIGINT):
+                        self._record(row)
                     bar.update()
             bar.set_postfix_str("")
 

@@ -30,7 +30,7 @@ def overwrite(target: Path, source: BinaryIO) -> None:
         PartlyWritten: If the rest fails, as it can on a full file system that copies on write.
     """
     size, is_new = source.seek(0, os.SEEK_END), not target.exists()
-    with postponing(signal.SIGINT), postponing(signal.SIGTERM):
+    with postponing(signal.SIGINT, always=True), postponing(signal.SIGTERM):
         try:
             with io.FileIO(target, "x") if is_new else open_unchanged(target) as file:
                 old_size = file.seek(0, os.SEEK_END)

@@ -13,9 +13,12 @@ if sys.platform == "win32":
 
 
 @contextmanager
-def catching(number: int, react: Callable[[], object] = lambda: None) -> Iterator[list[int]]:
+def catching(
+    number: int, react: Callable[[], object] = lambda: None, *, always: bool = False
+) -> Iterator[list[int]]:
     """Within the block, a signal only calls `react` and is added to the list that this gives.
 
+    A third Ctrl-C raises `KeyboardInterrupt`, unless it is `always` caught.
     The signal is left alone if it is ignored, if its handler was not set from Python and so could
     not be put back, or if this is not the main thread, which alone may set one.
     """
@@ -24,6 +27,8 @@ def catching(number: int, react: Callable[[], object] = lambda: None) -> Iterato
 
     def handle(received: int, _: object) -> None:
         caught.append(received)
+        if received == signal.SIGINT and len(caught) > 2 and not always:
+            raise KeyboardInterrupt
         react()
 
     with ExitStack() as stack:
@@ -36,12 +41,15 @@ def catching(number: int, react: Callable[[], object] = lambda: None) -> Iterato
 
 
 @contextmanager
-def postponing(number: int, react: Callable[[], object] = lambda: None) -> Iterator[None]:
+def postponing(
+    number: int, react: Callable[[], object] = lambda: None, *, always: bool = False
+) -> Iterator[None]:
     """The same, but a signal that came takes its usual course when the block ends."""
     caught: list[int] = []
     try:
-        with catching(number, react) as caught:
+        with catching(number, react, always=always) as caught:
             yield
     finally:
-        if caught:
-            signal.raise_signal(caught[0])
+        # Each of them, since an outer block may be counting.
+        for received in caught:
+            signal.raise_signal(received)
