@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 _Ints = NDArray[np.int64]
+# Starts and machines by operation, and a sequence as in IncumbentData.
+_Schedule = tuple[_Ints, _Ints, _Ints]
 
 __version__: str
 SOURCE_DIGEST: str
@@ -106,8 +108,8 @@ class Model:
         objective: str,
     ) -> Model:
         """A shop. It has the next three methods, and only a classic instance has those after."""
-    def dispatch_shop(self, rule: str, seed: int) -> tuple[_Ints, _Ints]:
-        """Start times and machines by a rule of `dispatch`, or by EDD, SLACK or ATC."""
+    def dispatch_shop(self, rule: str, seed: int) -> _Schedule:
+        """By a rule of `dispatch`, or by EDD, SLACK or ATC."""
     def order_of(self, starts: _Ints, machines: _Ints) -> _Ints:
         """All operations by start. Those of no duration at one moment come in an order that suits
         the changeovers, if a bounded search finds one. The starts need not be feasible.
@@ -256,8 +258,8 @@ class Stage:
 class Settling:
     """A search for the schedule nearest to an old plan among those no worse than `given`.
 
-    Each pair is starts and machines by operation. `mended` is a schedule in the old plan's order.
-    In `old`, the machine of a new operation is -1. The model is one that `Model.shop` made.
+    `old` is starts and machines by operation, with -1 as the machine of a new one. `mended` is a
+    schedule in the old plan's order. The model is one that `Model.shop` made.
     """
 
     def __new__(
@@ -265,8 +267,8 @@ class Settling:
         model: Model,
         *,
         old: tuple[_Ints, _Ints],
-        mended: tuple[_Ints, _Ints],
-        given: tuple[_Ints, _Ints],
+        mended: _Schedule,
+        given: _Schedule,
         seed: int,
     ) -> Settling: ...
     def advance(self, work: int) -> bool:
@@ -274,7 +276,7 @@ class Settling:
     @property
     def work(self) -> int:
         """Operations timed so far."""
-    def best(self) -> tuple[_Ints, _Ints]: ...
+    def best(self) -> _Schedule: ...
 
 @final
 class Stepper:

@@ -11,7 +11,15 @@ use super::convert::{Ints, IntsIn, dict, indices, ints, times};
 use super::shop::ShopArrays;
 use crate::dp;
 use crate::local::{self, Waits};
-use crate::model::{Frontier, Instance, Limits, Problem, Shop, ShopFrontier, Time, order_of};
+use crate::model::{Frontier, Instance, Limits, Problem, Shop, ShopFrontier, ShopSchedule, Time, order_of};
+
+/// The starts and machines by operation, and the operations in their order.
+pub(super) type ScheduleArrays<'py> = (Ints<'py>, Ints<'py>, Ints<'py>);
+
+pub(super) fn schedule_arrays<'py>(py: Python<'py>, shop: &Shop, schedule: ShopSchedule) -> ScheduleArrays<'py> {
+    let machines = ints(py, schedule.modes.iter().map(|&mode| shop.machine(mode)));
+    (PyArray1::from_vec(py, schedule.starts), machines, ints(py, schedule.sequence.iter().map(|&mode| shop.op(mode))))
+}
 
 #[pyclass(frozen, module = "jssp_rs._core")]
 pub struct Model {
@@ -73,10 +81,9 @@ impl Model {
         Ok((PyArray1::from_vec(py, starts), PyArray1::from_vec(py, ends)))
     }
 
-    fn dispatch_shop<'py>(&self, py: Python<'py>, rule: &str, seed: u64) -> PyResult<(Ints<'py>, Ints<'py>)> {
+    fn dispatch_shop<'py>(&self, py: Python<'py>, rule: &str, seed: u64) -> PyResult<ScheduleArrays<'py>> {
         let (shop, rule) = (self.own_shop()?, rule.parse().map_err(PyValueError::new_err::<String>)?);
-        let schedule = py.detach(|| local::shop::dispatch(shop, rule, seed, &Limits::none()));
-        Ok((PyArray1::from_vec(py, schedule.starts), ints(py, schedule.modes.iter().map(|&mode| shop.machine(mode)))))
+        Ok(schedule_arrays(py, shop, py.detach(|| local::shop::dispatch(shop, rule, seed, &Limits::none()))))
     }
 
     fn dispatch<'py>(&self, py: Python<'py>, rule: &str, seed: u64) -> PyResult<Ints<'py>> {

@@ -1,11 +1,10 @@
 //! The search for the schedule that moves least.
 
-use numpy::PyArray1;
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
-use super::convert::{Ints, IntsIn, indices, ints, times};
-use super::model::Model;
+use super::convert::{IntsIn, indices, times};
+use super::model::{Model, ScheduleArrays, schedule_arrays};
 use crate::local::settle::{self, Slot};
 use crate::model::{Shop, ShopSchedule};
 
@@ -20,8 +19,8 @@ impl Settling {
         py: Python,
         model: &Model,
         old: (IntsIn, IntsIn),
-        mended: (IntsIn, IntsIn),
-        given: (IntsIn, IntsIn),
+        mended: (IntsIn, IntsIn, IntsIn),
+        given: (IntsIn, IntsIn, IntsIn),
         seed: u64,
     ) -> PyResult<Self> {
         let shop = model.own_shop()?;
@@ -43,17 +42,18 @@ impl Settling {
         self.0.work()
     }
 
-    fn best<'py>(&self, py: Python<'py>) -> PyResult<(Ints<'py>, Ints<'py>)> {
+    fn best<'py>(&self, py: Python<'py>) -> PyResult<ScheduleArrays<'py>> {
         let best = py.detach(|| self.0.best()).map_err(PyRuntimeError::new_err)?;
-        Ok((PyArray1::from_vec(py, best.starts), ints(py, best.modes.iter().map(|&mode| self.1.machine(mode)))))
+        Ok(schedule_arrays(py, &self.1, best))
     }
 }
 
-fn schedule(shop: &Shop, (starts, machines): &(IntsIn, IntsIn)) -> PyResult<ShopSchedule> {
-    let (starts, machines) = (times(starts), indices(machines)?);
-    if starts.len() != shop.op_count() {
-        return Err(PyValueError::new_err(format!("{} start times for {} operations", starts.len(), shop.op_count())));
+fn schedule(shop: &Shop, (starts, machines, order): &(IntsIn, IntsIn, IntsIn)) -> PyResult<ShopSchedule> {
+    let (starts, machines, order) = (times(starts), indices(machines)?, indices(order)?);
+    if [starts.len(), order.len()] != [shop.op_count(); 2] {
+        return Err(PyValueError::new_err(format!("the schedule does not have {} operations", shop.op_count())));
     }
-    let modes = shop.modes_for(&Vec::from_iter(0..shop.op_count()), Some(&machines));
-    modes.and_then(|modes| ShopSchedule::left_shifted(shop, &starts, &modes)).map_err(PyValueError::new_err)
+    let modes = shop.check_sequence(&order).and(shop.modes_for(&Vec::from_iter(0..shop.op_count()), Some(&machines)));
+    let schedule = modes.and_then(|modes| ShopSchedule::left_shifted_in_order(shop, &starts, &modes, &order));
+    schedule.map_err(PyValueError::new_err)
 }

@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from .changeovers import NONE, order_of
+from .changeovers import NONE
 from .shop import Shop
 from .timetable import Timetable
 
@@ -65,7 +65,7 @@ class _EmptyShop:
             (shop.start_families.get(machine, NONE), ready)
             for machine, ready in enumerate(shop.ready.tolist())
         ]
-        order = order_of(timetable)
+        order = timetable.order
         for op in order[is_started[order]].tolist():
             machine = timetable.machines[op]
             free = int(max(timetable.ends[op], shop.ready[machine]))

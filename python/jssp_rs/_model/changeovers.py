@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .._util.arrays import Ints
+from .._util.arrays import Ints, Mask
 from .calendar import after_working, by_machine, next_working
 from .shop import Shop
 
@@ -28,13 +28,13 @@ class Placed(Protocol):
     def durations(self) -> Ints: ...
     @property
     def ends(self) -> Ints: ...
+    @property
+    def order(self) -> Ints: ...
 
 
 class Changeovers(NamedTuple):
-    """But for `order`, each array is by operation, and speaks of the changeover before it."""
+    """Each array is by operation, and speaks of the changeover before it."""
 
-    order: Ints
-    """All operations, each after those before it in its job and on its machine."""
     previous: Ints
     """The operation before it on its machine, or `NONE`."""
     free: Ints
@@ -42,13 +42,14 @@ class Changeovers(NamedTuple):
     durations: Ints
     starts: Ints
     ends: Ints
+    is_short: Mask
+    """Whether the operation starts too early for it. One in the past then has no duration."""
 
 
 def changeovers_in(timetable: Placed) -> Changeovers:
     """What started before the time of re-planning is not bound by the state of its machine."""
     shop, machines = timetable.shop, timetable.machines
-    order = order_of(timetable)
-    previous = previous_in(order, machines)
+    previous = previous_in(timetable.order, machines)
     is_bound = timetable.starts >= timetable.now
     free = np.where(previous == NONE, 0, timetable.ends[previous])
     free = np.maximum(free, np.where(is_bound, shop.ready[machines], 0))
@@ -65,10 +66,12 @@ def changeovers_in(timetable: Placed) -> Changeovers:
         free[op], durations[op] = changeover
     starts = next_working(shop.downtime, machines, free)
     ends = after_working(shop.downtime, machines, free, durations)
+    # One that starts before its machine is free overlaps, which is another matter.
+    is_short = (free <= timetable.starts) & (timetable.starts < ends)
     # In the past, an operation that is gone from the shop may have led to a shorter one.
     is_void = ~is_bound & (ends > timetable.starts)
     durations[is_void], ends[is_void] = 0, free[is_void]
-    return Changeovers(order, previous, free, durations, starts, ends)
+    return Changeovers(previous, free, durations, starts, ends, is_short)
 
 
 def previous_in(order: Ints, owners: Ints) -> Ints:
@@ -81,20 +84,15 @@ def previous_in(order: Ints, owners: Ints) -> Ints:
     return previous
 
 
-def order_of(timetable: Placed) -> Ints:
-    """All operations by time. Those of no duration at one moment suit the changeovers if they can.
+def searched_order(timetable: Placed) -> Ints:
+    """All operations by time, in an order that suits the changeovers if the core finds one.
 
-    The core searches for that order. It is only a witness, which the checker goes on to test.
+    It is only a witness, which the checker goes on to test.
     """
-    shop, starts, machines = timetable.shop, timetable.starts, timetable.machines
-    if shop.changeovers:
-        ops = np.flatnonzero((timetable.durations == 0) & np.isin(machines, list(shop.changeovers)))
-        is_tied = len(set(zip(machines[ops].tolist(), starts[ops].tolist(), strict=True))) < len(
-            ops
-        )
-        if is_tied and all(m in shop.modes(op) for op, m in enumerate(machines.tolist())):
-            return _as_it_was(timetable).core.order_of(starts, machines)
-    return np.lexsort((timetable.ends, starts))
+    shop, machines = timetable.shop, timetable.machines
+    if (shop.durations_on(machines) < 0).any():
+        return np.arange(len(machines))
+    return _as_it_was(timetable).core.order_of(timetable.starts, machines)
 
 
 def _as_it_was(timetable: Placed) -> Shop:

@@ -26,7 +26,7 @@ def critical_path(timetable: Timetable, job: int | None = None) -> Ints:
         holders: list[int] = np.where(working(free) == starts, before, NONE).tolist()
         return holders
 
-    before_in_job = previous_in(machine.order, shop.jobs)
+    before_in_job = previous_in(timetable.order, shop.jobs)
     in_job = holding(before_in_job, job_free[before_in_job])
     on_machine = holding(machine.previous, machine.ends)
 
@@ -36,7 +36,7 @@ def critical_path(timetable: Timetable, job: int | None = None) -> Ints:
     earliest = working(np.maximum(np.maximum(shop.releases[shop.jobs], ready), now))
     wait = np.where(starts < now, 0, starts - earliest).tolist()
     parent = [NONE] * len(wait)
-    for op in machine.order.tolist():
+    for op in timetable.order.tolist():
         for before in (on_machine[op], in_job[op]):
             if before != NONE and wait[before] < wait[op]:
                 wait[op], parent[op] = wait[before], before

@@ -32,6 +32,12 @@ class Violation:
 
 
 def require_feasible(timetable: Timetable) -> None:
+    jobs, sequence = timetable.shop.jobs, timetable.sequence
+    if sequence is not None and not (
+        np.array_equal(np.sort(sequence), ops := np.arange(len(jobs)))
+        and np.array_equal(sequence[np.argsort(jobs[sequence], kind="stable")], ops)
+    ):
+        raise InstanceError("the schedule's order does not hold each job's steps, one by one")
     for violation in violations(timetable):
         raise InstanceError(f"the schedule is not feasible: {violation}")
 
@@ -97,8 +103,7 @@ def _wrong_machines(timetable: Timetable, ops: Ints) -> Iterator[Violation]:
 def _short_changeovers(timetable: Timetable, given: Mask | None) -> Iterator[Violation]:
     shop, starts, machines = timetable.shop, timetable.starts, timetable.machines
     found, text = changeovers_in(timetable), shop.scale.point
-    # One that starts before its machine is free has been named already.
-    is_short = (found.free <= starts) & (starts < found.ends)
+    is_short = found.is_short & (starts >= timetable.now)
     if given is not None:
         # An operation without a start may belong between any two on its machines.
         unsure = [m for op in np.flatnonzero(~given).tolist() for m in shop.modes(op)]

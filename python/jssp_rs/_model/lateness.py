@@ -131,8 +131,8 @@ def _waits(timetable: Timetable, is_late: Mask) -> dict[int, list[Wait]]:
         for moments in (arrivals, starts, before, changeovers.free)
     )
     waits: dict[int, list[Wait]] = {}
-    for machine, at in by_machine(timetable.machines[changeovers.order], range(shop.num_machines)):
-        ops = changeovers.order[at]
+    for machine, at in by_machine(timetable.machines[timetable.order], range(shop.num_machines)):
+        ops = timetable.order[at]
         places = np.flatnonzero(is_late[shop.jobs[ops]] & (arrivals[ops] < starts[ops]))
         waiting, jobs = ops[places], shop.jobs[ops].tolist()
         span = arrived[waiting], started[waiting]

@@ -142,6 +142,12 @@ class Routing:
         pairs = np.array([pair for one in modes for pair in one.items()], dtype=np.int64)
         return np.cumsum([0, *map(len, modes)]), pairs[:, 0].copy(), pairs[:, 1].copy()
 
+    def durations_on(self, machines: Ints) -> Ints:
+        """By operation, its duration on the given machine, or -1 if that cannot do it."""
+        offsets, suitable, durations = self.all_modes
+        is_given = suitable == machines.repeat(np.diff(offsets))
+        return np.maximum.reduceat(np.where(is_given, durations, -1), offsets[:-1])
+
     @property
     def lengths(self) -> Ints:
         return np.diff(self.offsets)

@@ -111,6 +111,7 @@ class BaseSchedule:
             None if chosen is None else read_only(chosen),
             state.get("next_changeovers", {}),
             state.get("past_ends", {}),
+            state.get("sequence"),
         )
 
 
@@ -120,6 +121,8 @@ def state_of(instance: Instance, timetable: Timetable) -> dict[str, Any]:
     for part in "next_changeovers", "past_ends":
         if value := getattr(timetable, part):
             state[part] = value
+    if timetable.has_ties:
+        state["sequence"] = timetable.order
     return state | {"chosen": timetable.machines} if timetable.shop.choices else state
 
 

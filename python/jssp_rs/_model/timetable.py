@@ -1,6 +1,6 @@
 """The data of a schedule: where and when each operation runs, in whole ticks."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 from .. import _core
 from .._util.arrays import Ints, read_only
 from .calendar import after_working, next_working, worked
-from .changeovers import changeovers_in
+from .changeovers import changeovers_in, searched_order
 from .objectives import SUMS, TITLES, job_costs
 from .shop import Label, Shop
 from .units import Time
@@ -45,6 +45,10 @@ class Timetable:
     """
     past_ends: dict[int, int] = field(default_factory=dict)
     """After re-planning, by operation that started under other shifts than today's: its end."""
+    sequence: Ints | None = None
+    """All operations, in an order that follows each route and each machine. Only a plan from
+    outside lacks it, and a classic one, whose starts say all.
+    """
 
     def __post_init__(self) -> None:
         if self.shop.scale.start is not None:
@@ -56,18 +60,20 @@ class Timetable:
     @classmethod
     def from_core(cls, shop: Shop, data: "_core.IncumbentData") -> "Timetable":
         """`shop` is the one that the core was given."""
-        return cls.from_engine(shop, data["starts"], data["machines"] if shop.choices else None)
+        chosen = data["machines"] if shop.choices else None
+        return cls.from_engine(shop, data["starts"], chosen, data["sequence"])
 
     @classmethod
-    def from_engine(cls, shop: Shop, starts: Ints, chosen: Ints | None) -> "Timetable":
+    def from_engine(
+        cls, shop: Shop, starts: Ints, chosen: Ints | None, sequence: Ints | None
+    ) -> "Timetable":
         """A schedule that is feasible for `shop.core`. If it runs past the shifts that are written
         out there, it keeps its order and is timed again.
         """
-        timetable = cls(shop, starts, chosen=chosen)
+        timetable = cls(shop, starts, chosen=chosen, sequence=sequence)
         if timetable.shop is shop:
             return timetable
-        machines = timetable.machines
-        return cls.in_order(timetable.shop, shop.core.order_of(starts, machines), machines)
+        return cls.in_order(timetable.shop, timetable.order, timetable.machines)
 
     @classmethod
     def in_order(cls, shop: Shop, sequence: Ints, machines: Ints) -> "Timetable":
@@ -75,7 +81,7 @@ class Timetable:
         while True:
             starts = np.zeros(shop.num_operations, dtype=np.int64)
             starts[sequence], _ = shop.core.place(sequence, machines[sequence])
-            timetable = cls(shop, read_only(starts), chosen=machines)
+            timetable = cls(shop, read_only(starts), chosen=machines, sequence=sequence)
             if timetable.shop is shop:
                 return timetable
             shop = timetable.shop
@@ -89,17 +95,56 @@ class Timetable:
         """The working time on the chosen machine, or the least on one that cannot do the step."""
         if not self.shop.choices:
             return self.shop.durations
-        offsets, machines, durations = self.shop.all_modes
-        ops = np.arange(len(self.starts)).repeat(np.diff(offsets))
-        is_chosen, taken = machines == self.machines[ops], self.shop.durations.copy()
-        taken[ops[is_chosen]] = durations[is_chosen]
-        return read_only(taken)
+        taken = self.shop.durations_on(self.machines)
+        return read_only(np.where(taken < 0, self.shop.durations, taken))
 
     @cached_property
     def ends(self) -> Ints:
         ends = after_working(self.shop.downtime, self.machines, self.starts, self.durations)
         ends[list(self.past_ends)] = list(self.past_ends.values())
         return read_only(ends)
+
+    @cached_property
+    def has_ties(self) -> bool:
+        """Whether its times leave open an order on which changeovers depend."""
+        ops = np.flatnonzero(self.durations == 0) if self.shop.changeovers else []
+        places = np.column_stack([self.machines[ops], self.starts[ops]])
+        places = places[np.isin(places[:, 0], list(self.shop.changeovers))]
+        return len(np.unique(places, axis=0)) < len(places)
+
+    @cached_property
+    def order(self) -> Ints:
+        """All operations by time. Those of no duration at one moment follow the `sequence`."""
+        if not self.has_ties:
+            return np.lexsort((self.ends, self.starts))
+        sequence = searched_order(self) if self.sequence is None else self.sequence
+        return sequence[np.lexsort((self.ends[sequence], self.starts[sequence]))]
+
+    @property
+    def turns(self) -> Ints:
+        """By operation of no duration, its place from 1 among those at its moment. It is 0 for the
+        others, for one that is alone there, and for all if nothing depends on their order.
+        """
+        turns = np.zeros_like(self.starts)
+        if self.has_ties:
+            ops = self.order[self.durations[self.order] == 0]
+            starts = self.starts[ops]
+            first, end = (np.searchsorted(starts, starts, side) for side in ("left", "right"))
+            turns[ops] = (np.arange(len(ops)) - first + 1) * (end - first > 1)
+        return turns
+
+    def in_turns(self, turns: Ints) -> "Timetable":
+        """With the order that a plan states. An edit may have outdated it, so a search is made
+        if it leaves a changeover too short, and the better of the two is taken.
+        """
+        if not (turns.any() and self.has_ties):
+            return self
+        sequence = np.lexsort((turns, self.ends, self.starts))
+        # Steps of one job at one moment keep to its route, whatever their turns are.
+        is_apart = np.diff([self.shop.jobs, self.starts, self.ends], prepend=-1).any(axis=0)
+        sequence[np.argsort(is_apart.cumsum()[sequence], kind="stable")] = np.arange(len(turns))
+        stated = replace(self, sequence=sequence)
+        return min(stated, self, key=_shortfall) if any(_shortfall(stated)) else stated
 
     @property
     def working_starts(self) -> Ints:
@@ -211,3 +256,9 @@ class Timetable:
             work = f"busy for {loads[machine]:.0%} of its working time until the end"
         name = str(self.shop.machine_labels[machine])
         return f"machine {name} ({work})" if name.isdigit() else f"{name} ({work})"
+
+
+def _shortfall(timetable: Timetable) -> tuple[int, int]:
+    """How many changeovers are too short: from now on, and in all."""
+    is_short = changeovers_in(timetable).is_short
+    return int(is_short[timetable.starts >= timetable.now].sum()), int(is_short.sum())

@@ -84,7 +84,7 @@ class CoveringRun:
             options.time_limit = max(options.time_limit - (time.perf_counter() - self._began), 0)
         if options.work_limit is not None:
             options.work_limit = max(options.work_limit - sum(outcome["activity_work"].values()), 0)
-        best = Timetable(longer, outcome["starts"], chosen=outcome["machines"])
+        best = Timetable(longer, outcome["starts"], chosen=outcome["machines"], sequence=outcome["sequence"])
         start = Start(
             options=options,
             initial=best,
@@ -136,8 +136,8 @@ class CoveringRun:
         """Take the schedule that the run began with, if that is now the better one."""
         best = Timetable.from_core(self._shop, data)
         if self._held is not None and self._held.rank < best.rank:
-            best, data["sequence"] = self._held, None
-        data["starts"], data["machines"] = best.starts, best.machines
+            best = self._held
+        data["starts"], data["machines"], data["sequence"] = best.starts, best.machines, best.order
         data["objective"], data["makespan"] = best.rank
 
 

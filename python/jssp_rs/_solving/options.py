@@ -108,6 +108,7 @@ class Options:
             seed=self.seed,
             initial=None if initial is None else initial.starts,
             initial_machines=initial.chosen if initial and initial.shop.choices else None,
+            initial_sequence=initial.order if initial and initial.has_ties else None,
             direction=self.direction,
             without=self.without,
             vectors=choice(name, level, _core.vector_levels()) if level else None,

@@ -371,6 +371,7 @@ class Solver:
             "_solved": instance_of(self._shop) if self._replanning else self._instance,
             "_initial": self._initial and self._initial.starts,
             "_initial_machines": self._initial and self._initial.chosen,
+            "_initial_sequence": self._initial and self._initial.sequence,
             "_shop": None,
         }
         if self._replanning is not None:
@@ -380,6 +381,7 @@ class Solver:
                 _now=current.now,
                 _is_left=left,
                 _chosen=current.chosen,
+                _sequence=current.sequence,
                 _offset=self._offset,
                 _past_ends=current.past_ends,
                 _old=self._replanning.old and tuple(self._replanning.old),
@@ -388,14 +390,13 @@ class Solver:
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        others = {"_solved", "_announce", "_initial_machines"}
+        others = {"_solved", "_announce", "_initial_machines", "_initial_sequence"}
         vars(self).update({key: state[key] for key in state.keys() - others})
         self._shop, self._options = shop_of(state["_solved"]), Options(**vars(state["_options"]))
         self._checkpoint = state["_checkpoint"] and Checkpoint(**vars(state["_checkpoint"]))
         if state["_initial"] is not None:
-            self._initial = Timetable(
-                self._shop, state["_initial"], 0, state.get("_initial_machines")
-            )
+            chosen, sequence = state.get("_initial_machines"), state.get("_initial_sequence")
+            self._initial = Timetable(self._shop, state["_initial"], 0, chosen, sequence=sequence)
         if state["_replanning"] is not None:
             saved = vars(state["_replanning"])
             current = Timetable(
@@ -404,6 +405,7 @@ class Solver:
                 saved["_now"],
                 saved.get("_chosen"),
                 past_ends=saved.get("_past_ends", {}),
+                sequence=saved.get("_sequence"),
             )
             self._replanning = Replanning(
                 current,

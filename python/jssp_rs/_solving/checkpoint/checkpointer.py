@@ -188,9 +188,8 @@ class Checkpointer:
         data = saved.open_work.get(self._recipe)
         try:
             self._shop = self._shop.with_weeks(saved.weeks or self._shop.weeks)
-            best = Timetable(
-                self._shop, saved.starts, 0, chosen_machines(self._shop, saved.machines)
-            )
+            chosen = chosen_machines(self._shop, saved.machines)
+            best = Timetable(self._shop, saved.starts, 0, chosen, sequence=saved.sequence)
             require_feasible(best)
             open_work = None if data is None else _core.OpenWork(self._shop.core, data)
         except ValueError as error:
@@ -215,6 +214,7 @@ class Checkpointer:
             fingerprint=self._fingerprint,
             starts=best.starts,
             machines=best.machines if self._shop.unclassic_parts else None,
+            sequence=best.order if best.has_ties else None,
             lower_bound=snapshot["lower_bound"],
             objective_bound=snapshot["objective_bound"],
             weeks=self._shop.weeks,

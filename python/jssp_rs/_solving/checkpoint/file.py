@@ -14,9 +14,9 @@ from ..._util.errors import InstanceError
 from ..options import Options
 
 _MARK = b"jssp-rs checkpoint\n"
-# Version 2 adds what a real shop needs, and version 3 what shifts do. An instance is saved in the
-# first version that holds it.
-_VERSION = 3
+# Version 2 adds what a real shop needs, version 3 what shifts do, and version 4 the order of
+# operations that their times leave open. A run is saved in the first version that holds it.
+_VERSION = 4
 # The mark, the version and the size of the file.
 _HEAD = struct.Struct(f"<{len(_MARK)}sIQ")
 # The fingerprint, the bound, and the numbers of runs, operations and recipes.
@@ -38,6 +38,7 @@ class Contents:
     starts: Ints
     machines: Ints | None
     """None for a classic instance, whose two bounds are the same."""
+    sequence: Ints | None = None
     lower_bound: int
     objective_bound: int
     weeks: int = 0
@@ -68,12 +69,15 @@ def write(file: BinaryIO, contents: Contents) -> None:
         _FACTS.pack(contents.fingerprint, contents.lower_bound, *counts),
         contents.starts.astype(_TIME).tobytes(),
     ]
-    version = 1 if contents.machines is None else _VERSION if contents.weeks else 2
+    version = 1
     if contents.machines is not None:
+        version = 4 if contents.sequence is not None else 3 if contents.weeks else 2
         bound = _OBJECTIVE_BOUND.pack(contents.objective_bound)
         parts += [bound, contents.machines.astype(_TIME).tobytes()]
-    if contents.weeks:
+    if version > 2:
         parts.append(_WEEKS.pack(contents.weeks))
+    if contents.sequence is not None:
+        parts.append(contents.sequence.astype(_TIME).tobytes())
     for recipe, open_work in contents.open_work.items():
         parts += [_SIZES.pack(len(recipe), len(open_work)), recipe, open_work]
     size = _HEAD.size + sum(map(len, parts)) + _CHECKSUM_BYTES
@@ -106,6 +110,7 @@ def read(file: BinaryIO) -> Contents:
         (objective_bound,) = _OBJECTIVE_BOUND.unpack(take(_OBJECTIVE_BOUND.size))
         machines = numbers(operations)
     (weeks,) = _WEEKS.unpack(take(_WEEKS.size)) if version > 2 else (0,)
+    sequence = numbers(operations) if version > 3 else None
     by_recipe = {}
     for _ in range(recipes):
         recipe, open_work = map(take, _SIZES.unpack(take(_SIZES.size)))
@@ -116,6 +121,7 @@ def read(file: BinaryIO) -> Contents:
         fingerprint=fingerprint,
         starts=starts,
         machines=machines,
+        sequence=sequence,
         lower_bound=lower_bound,
         objective_bound=objective_bound,
         weeks=weeks,

@@ -71,7 +71,7 @@ class Incumbent:
         return {
             "starts": self.best.starts,
             "machines": self.best.machines,
-            "sequence": None,
+            "sequence": self.best.sequence,
             "makespan": self.makespan,
             "lower_bound": self.lower_bound,
             "objective": self.objective,

@@ -195,6 +195,7 @@ class Planner:
             options=options,
             starts=self._incumbent.best.starts,
             machines=self._incumbent.best.chosen,
+            sequence=self._incumbent.best.sequence,
             objective_bound=self._incumbent.objective_bound,
             lower_bound=self._incumbent.lower_bound,
             open_work=None if open_work is None else open_work.to_bytes(),

@@ -28,6 +28,7 @@ class Task:
     starts: Ints
     machines: Ints | None
     """Where the shop has a choice."""
+    sequence: Ints | None
     lower_bound: int
     objective_bound: int
     open_work: bytes | None
@@ -52,9 +53,10 @@ class Report:
 def perform(shop: Shop, task: Task, memory_limit: int, is_wanted: Callable[[], bool]) -> Report:
     """Run a task on one thread. Once it is no longer wanted, it reports what it has."""
     began = time.perf_counter()
+    initial = Timetable(shop, task.starts, 0, task.machines, sequence=task.sequence)
     run = _core.Run(
         shop.core,
-        task.options.for_core(memory_limit, 1, Timetable(shop, task.starts, 0, task.machines)),
+        task.options.for_core(memory_limit, 1, initial),
         lower_bound=task.lower_bound,
         objective_bound=task.objective_bound,
         open_work=None if task.open_work is None else _core.OpenWork(shop.core, task.open_work),

@@ -45,7 +45,9 @@ class Replanning:
     def whole(self, rest: Timetable) -> Timetable:
         starts, machines = self.current.starts.copy(), self.current.machines.copy()
         starts[self.is_left], machines[self.is_left] = rest.starts[:-1], rest.machines[:-1]
-        whole = replace(self.current, starts=starts, chosen=machines)
+        past, order = self.current.order, rest.order[rest.order < len(rest.starts) - 1]
+        sequence = np.append(past[~self.is_left[past]], np.flatnonzero(self.is_left)[order])
+        whole = replace(self.current, starts=starts, chosen=machines, sequence=sequence)
         return replace(whole, next_changeovers=next_changeovers(whole, self.set_ups))
 
 

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model.calendar import worked
-from ..._model.changeovers import order_of
 from ..._model.shop import Shop
 from ..._model.timetable import Timetable
 from ..._util.arrays import Ints
@@ -131,8 +130,7 @@ def next_changeovers(whole: Timetable, set_ups: dict[int, SetUp]) -> dict[int, t
     """As `Timetable.next_changeovers`."""
     if whole.shop.families is None or not set_ups:
         return {}
-    order = order_of(whole)
-    order = order[whole.starts[order] >= whole.now]
+    order = whole.order[whole.starts[whole.order] >= whole.now]
     machines, firsts = np.unique(whole.machines[order], return_index=True)
     found = {}
     for machine, op in zip(machines.tolist(), order[firsts].tolist(), strict=True):

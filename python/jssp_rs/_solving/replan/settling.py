@@ -65,8 +65,8 @@ def settled(
     search = _core.Settling(
         shop.core if shop.unclassic_parts else shop.full_core(),
         old=(old_starts, old_machines),
-        mended=(mended.starts, mended.machines),
-        given=(found.starts, found.machines),
+        mended=(mended.starts, mended.machines, mended.order),
+        given=(found.starts, found.machines, found.order),
         seed=options.seed,
     )
     while search.work < work and time.monotonic() < deadline:
@@ -74,7 +74,7 @@ def settled(
             break
         if is_stopped():
             work = min(work, search.work + _WORK_AFTER_STOP)
-    starts, machines = search.best()
-    nearest = Timetable(shop, starts, chosen=machines)
+    starts, machines, sequence = search.best()
+    nearest = Timetable(shop, starts, chosen=machines, sequence=sequence)
     # One that runs past the shifts that the search knew would have to be timed again.
     return nearest if nearest.shop is shop else found

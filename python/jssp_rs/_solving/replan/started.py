@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model.calendar import worked
-from ..._model.changeovers import order_of
 from ..._model.shop import Shop
 from ..._model.timetable import Timetable
 from ..._util.arrays import Mask
@@ -70,7 +69,7 @@ def current_order(current: Timetable, matched: MatchedRows) -> list[int]:
     keys: list[tuple[float, float]] = []
     shop = current.shop
     # Among operations of no duration at one moment, changeovers may allow only some orders.
-    ties = np.argsort(order_of(current)) if shop.changeovers else current.durations
+    ties = np.argsort(current.order) if shop.changeovers else current.durations
     columns = shop.steps.tolist(), current.starts.tolist(), ties.tolist()
     known = set(shop.jobs[list(matched.rows)].tolist())
     for op, (step, start, tie) in enumerate(zip(*columns, strict=True)):

@@ -82,7 +82,7 @@ class PlanSheets:
 
     def work_list(self) -> Page:
         timetable, changeovers = self._timetable, changeovers_in(self._timetable)
-        order = changeovers.order[np.argsort(timetable.machines[changeovers.order], kind="stable")]
+        order = timetable.order[np.argsort(timetable.machines[timetable.order], kind="stable")]
         ops = order.tolist()
         titles = dict.fromkeys(["machine", "start", "end", self._duration, *self._operations])
         columns: Columns = {title: [self._operations[title][op] for op in ops] for title in titles}
