@@ -11,16 +11,20 @@ from .._results.result import Result
 from .._results.stats import COUNTS, Pass, Stats, columns_of, description_of
 from .._util.printable import printable
 from .._util.table import table
+from ..formats._schedules.layout import TURN
 from ..formats._schedules.write import rows_in_ticks
 from ._messages import warned
 
-_JSON_VERSION = 1
 _PASS_FIELDS = ("target", "beam", "mirrored", "finished", "exact", "makespan", "seconds", "pieces")
 
 
 def as_json(result: Result, *, stats: bool) -> str:
+    timetable = timetable_of(result.schedule)
+    operations = [operation._asdict() for operation in result.schedule.operations()]
+    for operation, turn in zip(operations, timetable.turns.tolist(), strict=True):
+        operation |= {TURN: turn} if turn else {}
     report: dict[str, Any] = {
-        "format_version": _JSON_VERSION,
+        "format_version": 2 if timetable.has_ties else 1,
         "instance": result.schedule.instance.name,
         "start": (start := result.schedule.instance.start) and start.isoformat(),
         "time_unit": result.schedule.instance.time_unit,
@@ -32,9 +36,9 @@ def as_json(result: Result, *, stats: bool) -> str:
         "optimal": result.optimal,
         "stop_reason": result.stop_reason,
         "runtime": result.runtime,
-        "read": timetable_of(result.schedule).shop.reading,
+        "read": timetable.shop.reading,
         "warnings": warned,
-        "operations": [operation._asdict() for operation in result.schedule.operations()],
+        "operations": operations,
     }
     if result.changes is not None:
         report["changes"] = _changes_json(result.changes)

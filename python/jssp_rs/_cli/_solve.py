@@ -16,7 +16,7 @@ from .._solving.options import DIRECTIONS, METHODS
 from .._solving.solver import Solver
 from .._util.errors import ClusterError
 from .._util.signals import catching
-from ..formats._schedules.rows import ScheduleFile
+from ..formats._schedules.sources import ScheduleFile
 from . import _status
 from ._flags import Subparsers, add_progress_flag, flag, naming_flags
 from ._messages import say

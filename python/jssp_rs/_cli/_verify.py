@@ -45,8 +45,8 @@ def run(options: argparse.Namespace) -> int:
     shop = shop_of(read_instance(options)).with_objective(options.objective)
     with naming_flags(["now"]):
         matched = rows_to_verify(shop, options.schedule, options.now, ignore=options.ignore or ())
-    found = list(violations_in(shop, matched))
-    timetable = None if found else timetable_in(shop, matched)
+    found = list(violations_in(matched))
+    timetable = None if found else timetable_in(matched)
 
     if options.json:
         start = shop.scale.start

@@ -107,9 +107,8 @@ class Timetable:
     @cached_property
     def has_ties(self) -> bool:
         """Whether its times leave open an order on which changeovers depend."""
-        ops = np.flatnonzero(self.durations == 0) if self.shop.changeovers else []
-        places = np.column_stack([self.machines[ops], self.starts[ops]])
-        places = places[np.isin(places[:, 0], list(self.shop.changeovers))]
+        is_open = (self.durations == 0) & np.isin(self.machines, list(self.shop.changeovers))
+        places = np.column_stack([self.machines, self.starts])[is_open]
         return len(np.unique(places, axis=0)) < len(places)
 
     @cached_property

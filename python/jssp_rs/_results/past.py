@@ -5,221 +5,180 @@ Without dates, an edited duration is how a user says that an operation has taken
 here applies.
 """
 
-from collections.abc import Collection
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from .._model.calendar import next_working, worked
-from .._model.shop import Shop
+from .._util.arrays import Mask
 from .._util.errors import warn_of_each
 from ..formats._schedules.match import MatchedRows, finder
-from ..formats._schedules.rows import Row
+from ..formats._schedules.rows import ExactTicks, Row
 
 
 class Past(NamedTuple):
     """An instance and the rows of a plan, made to agree on the work that has started."""
 
-    shop: Shop
     matched: MatchedRows
     overruled: list[int]
     """The operations whose duration, machine or end is the plan's, and not the instance's."""
 
     def warn(self) -> None:
         warn_of_each(
-            f"taken to have run as in {self.matched.source}, although the instance now has "
+            f"taken to have run as in {self.matched.rows.source}, although the instance now has "
             "another duration, machine or working time for it",
-            list(map(self.shop.place, self.overruled)),
+            list(map(self.matched.shop.place, self.overruled)),
         )
 
 
-def as_it_ran(shop: Shop, matched: MatchedRows, undone: Collection[int] = ()) -> Past:
+def as_it_ran(matched: MatchedRows, undone: Mask | bool = False) -> Past:
     """Started operations keep their starts, their machines and the waits before them. Finished
     ones keep their durations and ends too. The `undone` ones cannot have started as planned.
     """
-    if shop.scale.start is None or not matched.is_replanned or not matched.rows:
-        return Past(shop, matched, [])
-    shop, matched, own_start = _from_first_start(shop, matched)
+    if matched.shop.scale.start is None or matched.rows.now is None or not matched.has_row.any():
+        return Past(matched, [])
+    is_undone = np.broadcast_to(undone, matched.row_of.shape)
+    matched, is_early = _from_first_start(matched)
+    matched, is_restored = _with_lost_machines(matched, is_undone)
     # They are set aside while the others are looked at.
-    aside = {op: row for op, row in matched.rows.items() if op in undone}
-    matched, restored = _with_lost_machines(shop, matched, undone)
-    matched = replace(
-        matched, rows={op: row for op, row in matched.rows.items() if op not in aside}
+    row_of = matched.row_of
+    matched = (
+        replace(matched, row_of=np.where(is_undone, -1, row_of)) if is_undone.any() else matched
     )
-    shop = shop.refined(row.start for row in matched.rows.values() if row.start < matched.now)
-    matched = _with_durations(shop, matched)
-    durations = {
-        op: row.duration
-        for op, row in matched.rows.items()
-        if row.duration is not None and row.duration >= 0 and row.start < matched.now
-        if op in restored
-        or (_is_finished(row, matched) and row.duration != _duration(shop, matched, op))
-    }
-    if durations:
-        shop = shop.refined(durations.values())
-        modes = {
-            op: {_machine(shop, matched, op): shop.scale.ticks(time)}
-            for op, time in durations.items()
-        }
-        shop = shop.changed(choices=shop.choices | modes)
-    matched = replace(matched, past_ends=_past_ends(shop, matched, own_start))
-    shop = shop.refined(matched.past_ends.values())
-    shop = _with_past_lags(shop, matched)
-    return Past(
-        shop, replace(matched, rows=matched.rows | aside), sorted({*durations, *matched.past_ends})
-    )
+    matched = matched.refined(matched.starts[matched.is_started])
+    matched, is_changed = _with_past_durations(matched, is_restored)
+    matched = _with_past_lags(_with_past_ends(matched, matched.by_operation(is_early)))
+    is_changed[list(matched.past_ends)] = True
+    matched = replace(matched, row_of=row_of) if is_undone.any() else matched
+    return Past(matched, np.flatnonzero(is_changed).tolist())
 
 
-def _is_finished(row: Row, matched: MatchedRows) -> bool:
-    return row.end is not None and row.start <= row.end <= matched.now
+def _is_finished(matched: MatchedRows) -> Mask:
+    return matched.has_end & (matched.starts <= matched.ends) & (matched.ends <= matched.now)
 
 
-def _from_first_start(shop: Shop, matched: MatchedRows) -> tuple[Shop, MatchedRows, Fraction]:
+def _from_first_start(matched: MatchedRows) -> tuple[MatchedRows, Mask]:
     """If the instance's start has been moved past work that has begun, time is counted from the
-    first of that work. Also gives the time at which the instance's own start then lies.
+    first of that work. Also gives the rows that begin before the instance's own start.
     """
-    stray = matched.unknown + matched.surplus
-    lead = -min(row.start for row in [*matched.rows.values(), *stray])
-    if lead <= 0:
-        return shop, matched, Fraction(0)
-    shop = shop.refined([lead])
-    scale, ticks = shop.scale, shop.scale.ticks(lead)
-    releases = shop.releases + ticks
-    for op, row in matched.rows.items():
-        if not shop.releases[job := shop.jobs[op]]:
-            releases[job] = min(releases[job], int((row.start + lead) * scale.per_unit))
+    is_early = matched.rows.starts < 0
+    if (first := matched.rows.starts.min()) >= 0:
+        return matched, is_early
+    matched = matched.refined([first])
+    shop, scale, lead = matched.shop, matched.shop.scale, -int(matched.rows.starts.min())
+    releases = shop.releases + lead
+    ops = matched.by_operation(is_early) & (shop.releases == 0)[shop.jobs]
+    np.minimum.at(releases, shop.jobs[ops], (matched.starts[ops] // 1 + lead).astype(np.int64))
     earlier = shop.changed(
-        scale=replace(scale, start=scale.moment(-ticks)),
+        scale=replace(scale, start=scale.moment(-lead)),
         releases=releases,
-        ready=shop.ready + ticks * (shop.ready > 0),
-        due=shop.due and [None if due is None else due + ticks for due in shop.due],
-        downtime={machine: spans + ticks for machine, spans in shop.stoppages.items()},
-        shifts={machine: spans + ticks for machine, spans in shop.shifts.items()},
+        ready=shop.ready + lead * (shop.ready > 0),
+        due=shop.due and [None if due is None else due + lead for due in shop.due],
+        downtime={machine: spans + lead for machine, spans in shop.stoppages.items()},
+        shifts={machine: spans + lead for machine, spans in shop.shifts.items()},
     )
-
-    def later(row: Row) -> Row:
-        return row._replace(start=row.start + lead, end=None if row.end is None else row.end + lead)
-
-    counted = replace(
-        matched,
-        now=matched.now + lead,
-        rows={op: later(row) for op, row in matched.rows.items()},
-        unknown=list(map(later, matched.unknown)),
-        surplus=list(map(later, matched.surplus)),
-        doubtful=list(map(later, matched.doubtful)),
-    )
-    return earlier, counted, lead
+    return replace(matched, shop=earlier, rows=matched.rows.recounted(shift=lead)), is_early
 
 
-def _with_lost_machines(
-    shop: Shop, matched: MatchedRows, undone: Collection[int]
-) -> tuple[MatchedRows, set[int]]:
+def _with_lost_machines(matched: MatchedRows, is_undone: Mask) -> tuple[MatchedRows, Mask]:
     """Also gives the operations that started on a machine which their step no longer offers."""
-    machine_of = finder(shop.machine_labels)
-    back = {
-        op: row
-        for op, row in displaced_rows(shop, matched).items()
-        if row.start < matched.now and row.duration is not None and machine_of(row.machine) >= 0
-        if op not in undone
-    }
-    rows = set(back.values())
-    restored = replace(
-        matched,
-        rows=matched.rows | back,
-        unknown=[row for row in matched.unknown if row not in rows],
-        surplus=[row for row in matched.surplus if row not in rows],
-        chosen=matched.chosen | {op: machine_of(row.machine) for op, row in back.items()},
+    machine_of = finder(matched.shop.machine_labels)
+    row_of, machines = matched.row_of.copy(), matched.machines.copy()
+    for op, row in displaced_rows(matched).items():
+        has_run = row.start < matched.now and matched.rows.durations[row.number] >= 0
+        if has_run and machine_of(row.machine) >= 0 and not is_undone[op]:
+            row_of[op], machines[op] = row.number, machine_of(row.machine)
+    is_restored = row_of != matched.row_of
+    back = set(row_of[is_restored].tolist())
+    unknown, surplus = (
+        [row for row in rows if row not in back] for rows in (matched.unknown, matched.surplus)
     )
-    return restored, set(back)
+    restored = replace(matched, row_of=row_of, machines=machines, unknown=unknown, surplus=surplus)
+    return restored, is_restored
 
 
-def _with_durations(shop: Shop, matched: MatchedRows) -> MatchedRows:
+def _past_durations(matched: MatchedRows) -> ExactTicks:
     """A finished operation with an end but no duration took the working time until then."""
-    ends = {
-        op: row.end
-        for op, row in matched.rows.items()
-        if row.duration is None and row.end is not None and _is_finished(row, matched)
-    }
-    if not ends:
-        return matched
-    shop = shop.refined(ends.values())
-    timetable = matched.timetable(shop.covering(shop.scale.ticks(max(ends.values()))))
-    downtime, machines, given = timetable.shop.downtime, timetable.machines, timetable.ends.copy()
-    given[list(ends)] = list(map(shop.scale.ticks, ends.values()))
-    work = worked(downtime, machines, given) - worked(downtime, machines, timetable.starts)
-    filled = {
-        op: matched.rows[op]._replace(duration=shop.scale.exact(work[op]))
-        for op, end in ends.items()
-        if abs(end - shop.scale.exact(timetable.ends[op])) >= matched.rows[op].slack
-        and given[op] != timetable.ends[op]
-    }
-    return replace(matched, rows=matched.rows | filled)
+    durations = matched.by_operation(matched.rows.durations)
+    ops = np.flatnonzero((durations < 0) & _is_finished(matched) & matched.has_other_end())
+    if len(ops):
+        fine = matched.refined(matched.ends[ops])
+        starts, ends = fine.timetable.starts[ops], fine.ends[ops].astype(np.int64)
+        downtime, machines = fine.shop.covering(int(ends.max())).downtime, matched.machines[ops]
+        work = worked(downtime, machines, ends) - worked(downtime, machines, starts)
+        tick = Fraction(matched.shop.scale.per_unit, fine.shop.scale.per_unit)
+        durations[ops] = [tick * ticks for ticks in work.tolist()]
+    return durations
 
 
-def _past_ends(shop: Shop, matched: MatchedRows, own_start: Fraction) -> dict[int, Fraction]:
-    """By started operation that today's shifts do not explain, its end.
+def _with_past_durations(matched: MatchedRows, is_restored: Mask) -> tuple[MatchedRows, Mask]:
+    """Also gives the operations whose duration or machine it has changed."""
+    durations, per_unit = _past_durations(matched), matched.shop.scale.per_unit
+    differs = _is_finished(matched) & (durations != matched.timetable.durations)
+    is_changed = matched.is_started & (durations >= 0) & (is_restored | differs)
+    if not is_changed.any():
+        return matched, is_changed
+    matched = matched.refined(durations[is_changed])
+    shop, factor = matched.shop, matched.shop.scale.per_unit // per_unit
+    modes = {
+        op: {int(matched.machines[op]): int(durations[op] * factor)}
+        for op in np.flatnonzero(is_changed).tolist()
+    }
+    return replace(matched, shop=shop.changed(choices=shop.choices | modes)), is_changed
+
+
+def _with_past_ends(matched: MatchedRows, is_before_start: Mask) -> MatchedRows:
+    """With the ends of the started operations that today's shifts do not explain.
 
     A stoppage that lengthens one is not overruled: it is how a user says that work was held up.
     """
-    timetable = matched.timetable(shop)
+    timetable, durations = matched.timetable, matched.by_operation(matched.rows.durations)
     shop, machines, starts = timetable.shop, timetable.machines, timetable.starts
     is_off = next_working(shop.downtime, machines, starts) > starts
     is_off &= next_working(shop.stoppages, machines, starts) == starts
-    until = timetable.ends.clip(max=int(matched.now * shop.scale.per_unit))
+    until = timetable.ends.clip(max=timetable.now)
     lost_before, lost_until = (at - worked(shop.stoppages, machines, at) for at in (starts, until))
-    is_stopped = lost_until > lost_before
-    found = {}
-    for op, row in matched.rows.items():
-        if not 0 <= row.start < matched.now or row.end is None or row.end < row.start:
-            continue
-        end = shop.scale.exact(timetable.ends[op])
-        is_same = end == row.end or abs(end - row.end) < row.slack
-        if _is_finished(row, matched):
-            if not is_same and (end < row.end or not is_stopped[op]):
-                found[op] = row.end
-        elif not is_same and end < row.end and row.duration in (None, _duration(shop, matched, op)):
-            # It has paused over time off that is no longer listed, or is now given overtime.
-            is_past_edited = end <= matched.now or row.start < own_start
-            if is_past_edited:
-                found[op] = row.end
-        if is_off[op]:
-            found.setdefault(op, end)
-    return found
+    is_later = matched.ends > timetable.ends
+    # A running one has paused over time off that is no longer listed, or is now given overtime.
+    has_paused = is_later & ((durations < 0) | (durations == timetable.durations))
+    has_paused &= (timetable.ends <= timetable.now) | is_before_start
+    is_given = np.where(_is_finished(matched), is_later | (lost_until <= lost_before), has_paused)
+    is_given &= matched.has_other_end()
+    has_run = matched.is_started & matched.has_end & (matched.ends >= matched.starts)
+    if not len(ops := np.flatnonzero(has_run & (is_given | is_off))):
+        return matched
+    matched = matched.refined(matched.ends[has_run & is_given])
+    ends = np.where(is_given, matched.ends, matched.timetable.ends)[ops]
+    return replace(matched, past_ends=dict(zip(ops.tolist(), map(int, ends), strict=True)))
 
 
-def _machine(shop: Shop, matched: MatchedRows, op: int) -> int:
-    return matched.chosen.get(op, int(shop.machines[op]))
-
-
-def _duration(shop: Shop, matched: MatchedRows, op: int) -> Fraction:
-    return shop.scale.exact(shop.modes(op)[_machine(shop, matched, op)])
-
-
-def _with_past_lags(shop: Shop, matched: MatchedRows) -> Shop:
+def _with_past_lags(matched: MatchedRows) -> MatchedRows:
     """A wait that is over was no longer than the time between its two steps."""
+    shop = matched.shop
     if shop.lags is None:
-        return shop
-    timetable = matched.timetable(shop)
-    starts, ends, lags = timetable.starts, timetable.ends, shop.lags.copy()
-    for op, row in matched.rows.items():
-        is_over = row.start < matched.now and shop.steps[op] and op - 1 in matched.rows
-        if is_over and 0 <= (gap := starts[op] - ends[op - 1]) < lags[op - 1]:
-            lags[op - 1] = gap
-    return shop if (lags == shop.lags).all() else shop.changed(lags=lags)
+        return matched
+    gaps = np.roll(matched.timetable.starts, -1) - matched.timetable.ends
+    is_over = matched.has_row & np.roll(matched.is_started & (shop.steps > 0), -1)
+    if not (is_cut := is_over & (gaps >= 0) & (gaps < shop.lags)).any():
+        return matched
+    return replace(matched, shop=shop.changed(lags=np.where(is_cut, gaps, shop.lags)))
 
 
-def displaced_rows(shop: Shop, matched: MatchedRows) -> dict[int, Row]:
+def displaced_rows(matched: MatchedRows) -> dict[int, Row]:
     """By operation without a row, one that names its job and step but a machine that it has lost.
 
     Only the user's own step numbers can tell, since positions shift when a step is deleted.
     """
-    if shop.step_names is None or not (stray := matched.unknown + matched.surplus):
+    shop = matched.shop
+    if shop.step_names is None or not matched.stray:
         return {}
     job_of, found = finder(shop.job_labels), {}
-    for row in stray:
+    for row in matched.stray:
         if (job := job_of(row.job)) >= 0:
             first, end = shop.offsets[job : job + 2].tolist()
             step = finder(shop.step_names[first:end])(row.step)
-            if step >= 0 and first + step not in matched.rows:
+            if step >= 0 and matched.row_of[first + step] < 0:
                 found[first + step] = row
     return found

@@ -19,6 +19,7 @@ from .._util.extras import needs_extra
 from ..formats._cells.request import Ignored
 from ..formats._schedules.dates import exact_text, falls_on
 from ..formats._schedules.layout import EXACT_START
+from ..formats._schedules.write import turn_column
 from .verify import rows_to_verify, timetable_in
 from .write import write
 
@@ -52,10 +53,8 @@ class Schedule(BaseSchedule):
             InstanceError: If the file cannot be read, or with its first violation.
             OSError: If it cannot be opened.
         """
-        shop = shop_of(instance)
-        return schedule_of(
-            instance, timetable_in(shop, rows_to_verify(shop, os.fspath(path), now, ignore=ignore))
-        )
+        matched = rows_to_verify(shop_of(instance), os.fspath(path), now, ignore=ignore)
+        return schedule_of(instance, timetable_in(matched))
 
     def write(self, path: str | os.PathLike[str], *, by: str = "machine") -> None:
         """Save a table (.csv, .xlsx, .json) or a Gantt chart (.html, .png, .svg, .pdf).
@@ -73,13 +72,16 @@ class Schedule(BaseSchedule):
         """A pandas table of `operations`, with their durations. It needs the 'pandas' extra.
 
         If the instance has a start, `start` and `end` are dates. Where they are finer than seconds,
-        a column `exact start` holds what `verify` needs to read the table back.
+        a column `exact start` holds what `verify` needs to read the table back. So does `turn`,
+        where changeovers depend on the order of operations that take no time.
         """
         with needs_extra("pandas"):
             import pandas as pd
         frame = pd.DataFrame(self.operations(), columns=ScheduledOperation._fields)
         frame = frame.assign(duration=self.durations)
         timetable, scale = self._timetable, self._timetable.shop.scale
+        for title, turns in turn_column(timetable).items():
+            frame[title] = pd.array(turns, "Int64")
         if scale.start:
             for title, ticks in ("start", timetable.starts), ("end", timetable.ends):
                 frame[title] = np.array(list(map(scale.moment, ticks.tolist())), "datetime64[us]")

@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
-from fractions import Fraction
 from itertools import chain
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -20,7 +19,7 @@ from .._util.errors import InstanceError
 from ..formats._cells.request import Ignored
 from ..formats._libraries.foreign import foreign_schedule
 from ..formats._schedules.match import MatchedRows, matched_rows
-from ..formats._schedules.rows import Row
+from ..formats._schedules.rows import Row, Ticks
 from ..formats._schedules.times import moment
 from .past import as_it_ran
 
@@ -60,7 +59,7 @@ def verify(
         InputWarning: Of a column, a row or a sheet that was left out, and the like.
     """
     shop = shop_of(instance)
-    return list(violations_in(shop, rows_to_verify(shop, schedule, now, machines, ignore)))
+    return list(violations_in(rows_to_verify(shop, schedule, now, machines, ignore)))
 
 
 def rows_to_verify(
@@ -74,84 +73,79 @@ def rows_to_verify(
         starts: Any = list(map(shop.scale.exact, foreign[0].tolist()))
         schedule, machines = starts, foreign[1]
     matched = matched_rows(shop, schedule, machines, ignore)
-    if now is not None:
-        matched.now, matched.is_replanned = moment(now, shop), True
-    return matched
+    return matched if now is None else matched.from_now(moment(now, shop))
 
 
-def violations_in(shop: Shop, matched: MatchedRows) -> Iterator[Violation]:
-    shop, matched, _ = past = as_it_ran(shop, matched)
+def violations_in(matched: MatchedRows) -> Iterator[Violation]:
+    past = as_it_ran(matched)
     past.warn()
-    timetable = _timetable(shop, matched)
-    return chain(
-        _mismatches(shop, matched), _wrong_ends(timetable, matched), _clashes(timetable, matched)
-    )
+    matched = _on_ticks(past.matched)
+    clashes = violations(matched.ordered(), matched.has_row)
+    return chain(_mismatches(matched), _wrong_ends(matched), clashes)
 
 
-def timetable_in(shop: Shop, matched: MatchedRows) -> Timetable:
+def timetable_in(matched: MatchedRows) -> Timetable:
     """The timetable of the rows' start times, in ticks as fine as they need. Ends are not read."""
-    shop, matched, _ = as_it_ran(shop, matched)
-    timetable = _timetable(shop, matched)
-    for violation in chain(_mismatches(shop, matched), _clashes(timetable, matched)):
-        raise InstanceError(f"{matched.source} is not feasible: {violation}")
+    matched = _on_ticks(as_it_ran(matched).matched)
+    timetable = matched.ordered()
+    for violation in chain(_mismatches(matched), violations(timetable, matched.has_row)):
+        raise InstanceError(f"{matched.rows.source} is not feasible: {violation}")
     return timetable
 
 
-def _timetable(shop: Shop, matched: MatchedRows) -> Timetable:
+def _on_ticks(matched: MatchedRows) -> MatchedRows:
     try:
-        fine = shop.refined([matched.now, *(row.start for row in matched.rows.values())])
+        return matched.refined([matched.now, *matched.starts])
     except InstanceError as error:
-        raise InstanceError(f"{matched.source}: {error}") from None
-    return matched.timetable(fine, fine.scale.ticks(matched.now))
+        raise InstanceError(f"{matched.rows.source}: {error}") from None
 
 
-def _mismatches(shop: Shop, matched: MatchedRows) -> Iterator[Violation]:
+def _mismatches(matched: MatchedRows) -> Iterator[Violation]:
+    shop, rows = matched.shop, matched.rows
+
     def stray(row: Row) -> str:
-        return f"{row.place} has job {row.job} on machine {row.machine}"
+        return f"{rows.place(row.number)} has job {row.job} on machine {row.machine}"
 
-    missing = dict.fromkeys(op for op in range(shop.num_operations) if op not in matched.rows)
+    missing = dict.fromkeys(np.flatnonzero(~matched.has_row).tolist())
     # Where machines can be chosen, a row that names such a step has chosen a wrong one.
     by_name = {
         (str(shop.job_labels[shop.jobs[op]]), str(shop.step_labels[op])): op
         for op in (missing if shop.choices else ())
     }
-    for row in matched.unknown:
+    for row in rows.at(matched.unknown):
         if (op := by_name.pop((row.job, row.step), None)) is None:
             yield Violation("unknown", f"{stray(row)}, but the instance has no such operation")
         else:
             del missing[op]
             yield wrong_machine(shop, op, row.machine)
-    for row in matched.surplus:
+    for row in rows.at(matched.surplus):
         yield Violation("duplicate", f"{stray(row)} more often than its route does")
     for op in missing:
         machines = " or ".join(str(shop.machine_labels[machine]) for machine in shop.modes(op))
         yield Violation("missing", f"{shop.place(op)} on machine {machines} has no start")
 
 
-def _wrong_ends(timetable: Timetable, matched: MatchedRows) -> Iterator[Violation]:
-    shop, scale = timetable.shop, timetable.shop.scale
-    ends = timetable.ends.tolist()
+def _wrong_ends(matched: MatchedRows) -> Iterator[Violation]:
+    timetable, shop, scale, given = (
+        matched.timetable,
+        matched.shop,
+        matched.shop.scale,
+        matched.ends,
+    )
 
-    def point(time: Fraction) -> str:
-        finer = replace(scale, per_unit=time.denominator)
-        return finer.when(time.numerator) if scale.start else scale.written(time)
+    def point(ticks: Ticks) -> str:
+        finer = replace(scale, per_unit=scale.per_unit * ticks.denominator)
+        return finer.point(ticks.numerator)
 
-    for op, row in sorted(matched.rows.items()):
-        if row.end is None or row.end.numerator * scale.per_unit == ends[op] * row.end.denominator:
-            continue
-        end, duration = scale.exact(ends[op]), scale.exact(timetable.durations[op])
-        if abs(row.end - end) >= row.slack:
-            pause = f", and with its machine's downtime ends at {point(end)}"
-            takes = scale.written(duration) + f" {scale.unit}" * bool(scale.start)
-            yield Violation(
-                "duration",
-                f"{shop.place(op)} runs from {point(row.start)} to {point(row.end)}, but it takes "
-                + takes
-                + pause * (end != row.start + duration),
-            )
-
-
-def _clashes(timetable: Timetable, matched: MatchedRows) -> Iterator[Violation]:
-    given = np.zeros(len(timetable.starts), dtype=np.bool_)
-    given[list(matched.rows)] = True
-    return violations(timetable, given)
+    for op in np.flatnonzero(matched.has_other_end()).tolist():
+        start, end, duration = (
+            int(a[op]) for a in (timetable.starts, timetable.ends, timetable.durations)
+        )
+        pause = f", and with its machine's downtime ends at {point(end)}"
+        takes = scale.text(duration) + f" {scale.unit}" * bool(scale.start)
+        yield Violation(
+            "duration",
+            f"{shop.place(op)} runs from {point(start)} to {point(given[op])}, but it takes "
+            + takes
+            + pause * (end != start + duration),
+        )

@@ -84,7 +84,9 @@ class CoveringRun:
             options.time_limit = max(options.time_limit - (time.perf_counter() - self._began), 0)
         if options.work_limit is not None:
             options.work_limit = max(options.work_limit - sum(outcome["activity_work"].values()), 0)
-        best = Timetable(longer, outcome["starts"], chosen=outcome["machines"], sequence=outcome["sequence"])
+        best = Timetable(
+            longer, outcome["starts"], chosen=outcome["machines"], sequence=outcome["sequence"]
+        )
         start = Start(
             options=options,
             initial=best,

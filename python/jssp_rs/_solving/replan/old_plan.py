@@ -1,7 +1,5 @@
 """The plan that a re-plan replaces, and what has changed since."""
 
-from collections import defaultdict
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -30,44 +28,38 @@ class OldPlan(NamedTuple):
 
 
 def old_plan_of(current: Timetable, matched: MatchedRows) -> OldPlan:
-    shop, per_unit = current.shop, current.shop.scale.per_unit
-    starts, machines = current.starts.copy(), np.full(shop.num_operations, _NEW)
-    machines[list(matched.rows)] = current.machines[list(matched.rows)]
+    shop, has_row = current.shop, matched.has_row
+    starts, machines = current.starts.copy(), np.where(has_row, current.machines, _NEW)
+    own_ends = np.where(matched.has_end, matched.ends // 1, current.ends)
     labels: list[Label] = list(shop.machine_labels)
-    machine_of, displaced = finder(shop.machine_labels), displaced_rows(shop, matched)
-    for op, row in displaced.items():
+    machine_of, lags = finder(labels), current.job_free - current.ends
+    for op, row in displaced_rows(matched).items():
         if machine_of(row.machine) < 0 and row.machine not in labels:
             labels.append(row.machine)
         machine = machine_of(row.machine)
         machines[op] = machine if machine >= 0 else labels.index(row.machine)
-        starts[op] = row.start * per_unit // 1
+        starts[op], own_ends[op], has_row[op] = row.start // 1, row.end // 1, True
 
-    def ticks(time: Fraction) -> int:
-        return time.numerator * per_unit // time.denominator
-
-    ends: dict[int, int] = defaultdict(int)
-    jobs, own_ends = shop.jobs.tolist(), current.ends.tolist()
-    lags = [0] * len(jobs) if shop.lags is None else shop.lags.tolist()
-    for op, row in (matched.rows | displaced).items():
-        end = (own_ends[op] if row.end is None else ticks(row.end)) + lags[op]
-        ends[jobs[op]] = max(ends[jobs[op]], end)
+    latest = np.zeros(shop.num_jobs, dtype=np.object_)
+    np.maximum.at(latest, shop.jobs[has_row], (own_ends + lags)[has_row])
+    ends = {job: latest[job] for job in np.unique(shop.jobs[has_row]).tolist()}
     job_of = finder(shop.job_labels)
     gone: dict[str, None] = {}
-    for row in matched.unknown + matched.surplus:
+    for row in matched.stray:
         if (job := job_of(row.job)) < 0:
             gone[row.job] = None
         else:
-            ends[job] = max(ends[job], ticks(row.end or row.start))
+            ends[job] = max(ends.get(job, 0), row.end // 1)
 
     was_late = np.zeros(shop.num_jobs, dtype=np.bool_)
-    if matched.late is not None:
-        was_late[[job for job in map(job_of, matched.late) if job >= 0]] = True
+    if matched.rows.late is not None:
+        was_late[[job for job in map(job_of, matched.rows.late) if job >= 0]] = True
     elif shop.due is not None:
         # A plan that does not say is held to today's due dates.
         was_late[
             [j for j, end in ends.items() if (due := shop.due[j]) is not None and end > due]
         ] = True
-    return OldPlan(starts, machines, labels, dict(ends), was_late, list(gone))
+    return OldPlan(starts, machines, labels, ends, was_late, list(gone))
 
 
 def changes_since(old: OldPlan, new: Timetable) -> Changes:
@@ -76,17 +68,9 @@ def changes_since(old: OldPlan, new: Timetable) -> Changes:
     is_moved = is_known & ((old.starts != new.starts) | (old.machines != new.machines))
     ops = np.flatnonzero(is_moved)
     ops = ops[np.argsort(new.starts[ops], kind="stable")]
-    moved = [
-        Move(
-            job,
-            step,
-            old.machine_labels[old.machines[op]],
-            machine,
-            value(old.starts[op]),
-            value(new.starts[op]),
-        )
-        for op, job, step, machine in zip(ops.tolist(), *new.labels(ops), strict=True)
-    ]
+    jobs_moved, steps, machines = new.labels(ops)
+    old_machines = map(old.machine_labels.__getitem__, old.machines[ops].tolist())
+    starts = (shop.scale.values(ticks[ops]).tolist() for ticks in (old.starts, new.starts))
     is_late, has_steps = new.tardiness > 0, shop.lengths > 0
     is_new = has_steps & ~np.isin(np.arange(shop.num_jobs), list(old.job_ends))
 
@@ -94,7 +78,7 @@ def changes_since(old: OldPlan, new: Timetable) -> Changes:
         return tuple(shop.job_labels[job] for job in np.flatnonzero(mask).tolist())
 
     return Changes(
-        moved=tuple(moved),
+        moved=tuple(map(Move, jobs_moved, steps, old_machines, machines, *starts)),
         unmoved=int((is_known & ~is_moved & (new.starts >= new.now)).sum()),
         became_late=jobs(is_late & ~old.was_late),
         on_time_again=jobs(old.was_late & ~is_late),

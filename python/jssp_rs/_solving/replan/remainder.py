@@ -4,10 +4,10 @@ In it, each job is released and each machine is ready when the work that stays l
 none before now. So the engines need to know nothing of re-planning.
 """
 
-from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..._model.shop import Shop
 from ..._model.timetable import Timetable
 from ..._results.past import Past, as_it_ran
 from ..._results.verify import AnySchedule, rows_to_verify
-from ..._util.arrays import Mask
+from ..._util.arrays import Ints, Mask
 from ..._util.errors import InstanceError
 from ...formats._schedules.match import MatchedRows
 from ...formats._schedules.times import moment
@@ -54,19 +54,20 @@ class Replanning:
 def replan(shop: Shop, initial: AnySchedule, now: Now) -> tuple[Replanning, Timetable]:
     """Also gives the work that is left, in its current order. Its makespan is that of all."""
     matched = rows_to_verify(shop, initial, None)
+    asked = moment(now, shop)
     # The changeovers of a plan that was itself re-planned began no earlier than its own now.
-    since_planned = moment(now, shop) - matched.now
-    matched.now, matched.is_replanned = matched.now + since_planned, True
+    since_planned = asked - Fraction(matched.now, shop.scale.per_unit)
+    matched = matched.from_now(asked)
     require_clear(matched)
-    past, current, order, kept = _at_now(shop, matched, ())
-    undone = {op for op in _started(past.matched) if kept.left[op]}
-    if undone and shop.scale.start is not None:
+    past, current, order, kept = _at_now(matched, False)
+    undone = past.matched.is_started & kept.left
+    if undone.any() and shop.scale.start is not None:
         # What is planned again takes the times that the instance gives it today.
-        past, current, order, kept = _at_now(shop, matched, undone)
+        past, current, order, kept = _at_now(matched, undone)
     past.warn()
-    shop, matched = current.shop, past.matched
+    matched = past.matched
     warn_of_doubts(current, kept.left, matched)
-    planned_at = current.now - max(0, int(since_planned * shop.scale.per_unit))
+    planned_at = current.now - max(0, int(since_planned * current.shop.scale.per_unit))
     set_ups = set_ups_at_now(current, order, kept, matched, planned_at)
     rest = _in_order(_rest(current, kept, set_ups), current, kept.left, order)
     replanning = Replanning(current, kept.left, 0, old_plan_of(current, matched), set_ups)
@@ -74,24 +75,18 @@ def replan(shop: Shop, initial: AnySchedule, now: Now) -> tuple[Replanning, Time
     return replace(replanning, offset=replanning.whole(rest).objective - rest.objective), rest
 
 
-def _at_now(
-    shop: Shop, matched: MatchedRows, undone: Collection[int]
-) -> tuple[Past, Timetable, list[int], Kept]:
+def _at_now(matched: MatchedRows, undone: Mask | bool) -> tuple[Past, Timetable, Ints, Kept]:
     """The current plan in ticks, the order of its operations, and those that stay."""
-    shop, matched, _ = past = as_it_ran(shop, matched, undone)
-    started = _started(matched)
-    shop = shop.refined([matched.now, *(matched.rows[op].start for op in started)])
+    matched, overruled = as_it_ran(matched, undone)
+    matched = matched.refined([matched.now, *matched.starts[matched.is_started]])
     # A later start that no tick can hold is rounded down.
     with suppress(InstanceError):
-        shop = shop.refined(row.start for row in matched.rows.values())
-    shop = shop.covering(shop.scale.ticks(matched.now))
-    current = matched.timetable(shop, shop.scale.ticks(matched.now))
+        matched = matched.refined(matched.starts)
+    matched = replace(matched, shop=matched.shop.covering(int(matched.now)))
+    current = matched.ordered()
     order = current_order(current, matched)
-    return past, current, order, kept_work(current, order, started.difference(undone), matched)
-
-
-def _started(matched: MatchedRows) -> set[int]:
-    return {op for op, row in matched.rows.items() if row.start < matched.now}
+    kept = kept_work(current, order, matched.is_started & np.logical_not(undone), matched)
+    return Past(matched, overruled), current, order, kept
 
 
 def _rest(current: Timetable, kept: Kept, set_ups: dict[int, SetUp]) -> Shop:
@@ -132,7 +127,7 @@ def _rest(current: Timetable, kept: Kept, set_ups: dict[int, SetUp]) -> Shop:
     )
 
 
-def _in_order(rest: Shop, current: Timetable, left: Mask, order: list[int]) -> Timetable:
+def _in_order(rest: Shop, current: Timetable, left: Mask, order: Ints) -> Timetable:
     numbers = np.cumsum(left) - 1
     sequence = np.append(numbers[order][left[order]], rest.num_operations - 1)
     machines = np.append(current.machines[left], rest.machines[-1])

@@ -5,12 +5,13 @@ The current plan does each changeover as early as it can, so the one to its next
 begun. That one is finished. Any other begins at now at the earliest.
 """
 
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.calendar import worked
-from ..._model.shop import Shop
+from ..._model.calendar import by_machine, worked
 from ..._model.timetable import Timetable
 from ..._util.arrays import Ints
 from ..._util.errors import warn_of_each
@@ -37,11 +38,12 @@ class _Run(NamedTuple):
 
     start: int
     end: int
+    turn: int
     family: int
 
 
 def set_ups_at_now(
-    current: Timetable, order: list[int], kept: Kept, matched: MatchedRows, planned_at: int
+    current: Timetable, order: Ints, kept: Kept, matched: MatchedRows, planned_at: int
 ) -> dict[int, SetUp]:
     """By machine with changeovers. The current plan was made at `planned_at`."""
     shop, now = current.shop, current.now
@@ -49,43 +51,46 @@ def set_ups_at_now(
         return {}
     done: dict[int, list[_Run]] = {machine: [] for machine in shop.changeovers}
     planned: dict[int, list[_Run]] = {machine: [] for machine in shop.changeovers}
-    columns = current.machines, current.starts, current.ends, shop.families
-    runs = list(zip(*(column.tolist() for column in columns), strict=True))
-    for op in filter(matched.rows.__contains__, order):
-        if (machine := runs[op][0]) in done:
-            (planned if kept.left[op] else done)[machine].append(_Run(*runs[op][1:]))
-    gone = gone_rows(shop, matched)
+    order = order[matched.has_row[order]]
+    columns = current.starts, current.ends, matched.by_operation(matched.rows.turns), shop.families
+    for machine, at in by_machine(current.machines[order], shop.changeovers):
+        # Of the work that stays only the last matters, and of that from now on only the first.
+        stayed, left = order[at][~kept.left[order[at]]], order[at][kept.left[order[at]]]
+        left = left[np.argsort(current.starts[left], kind="stable")]
+        end = np.searchsorted(current.starts[left], now) + 1
+        for runs, ops in (done, stayed[-1:]), (planned, left[:end]):
+            runs[machine] += map(_Run, *(column[ops].tolist() for column in columns))
+    gone = gone_rows(matched)
     for machine in gone.keys() & done.keys():
-        for run in _gone_runs(shop, machine, gone[machine], now):
+        for run in _gone_runs(matched, machine, gone[machine], now):
             (done if run.start < now else planned)[machine].append(run)
 
     set_ups, unknown = {}, []
     for machine in shop.changeovers:
-        at_first = _Run(0, 0, shop.start_families.get(machine, _FREE))
-        last = max(reversed(done[machine]), key=lambda run: run[:2], default=at_first)
+        at_first = _Run(0, 0, 0, shop.start_families.get(machine, _FREE))
+        last = max(reversed(done[machine]), key=lambda run: run[:3], default=at_first)
         later = (run for run in planned[machine] if run.start >= last.start)
-        following = min(later, key=lambda run: run.start, default=None)
+        following = min(later, key=lambda run: run[:3], default=None)
         set_ups[machine] = _set_up(current, kept, machine, last, following, planned_at)
         if last.family == _UNKNOWN:
             unknown.append(f"machine {shop.machine_labels[machine]}")
     warn_of_each(
-        f"its last work is no longer in the instance, and {matched.source} does not give that "
-        "work's family, so the longest changeover is allowed for",
+        f"its last work is no longer in the instance, and {matched.rows.source} does not give "
+        "that work's family, so the longest changeover is allowed for",
         unknown,
     )
     return set_ups
 
 
-def _gone_runs(shop: Shop, machine: int, rows: list[Row], now: int) -> list[_Run]:
+def _gone_runs(matched: MatchedRows, machine: int, gone: list[Row], now: int) -> Iterator[_Run]:
     """One that is under way ends now."""
-    size, per_unit = len(shop.changeovers[machine]), shop.scale.per_unit
-    family_of = finder(shop.family_names or range(size))
-    runs = []
-    for row in rows:
-        family = _UNKNOWN if row.family is None else family_of(row.family)
-        end = now if row.end is None else min(now, -(-row.end * per_unit // 1))
-        runs.append(_Run(row.start * per_unit // 1, end, family if family < size else _FREE))
-    return runs
+    rows, size = matched.rows, len(matched.shop.changeovers[machine])
+    family_of = finder(matched.shop.family_names or range(size))
+    for number, _, _, _, start, end in gone:
+        family = _UNKNOWN if rows.families is None else family_of(rows.families.text(number))
+        end = math.ceil(end) if rows.has_end[number] else now
+        end = min(end, now) if start < now else end
+        yield _Run(start // 1, end, rows.turns[number], family if family < size else _FREE)
 
 
 def _set_up(

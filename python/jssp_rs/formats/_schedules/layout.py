@@ -3,11 +3,12 @@
 from ..._model.units import TimeScale
 
 JSON_FORMAT = "jssp-rs schedule"
-# Version 2 adds "start". A schedule without dates is still written as version 1.
-JSON_VERSIONS = (1, 2)
+# Version 2 adds "start", and version 3 "turn". A schedule is saved in the first that holds it.
+JSON_VERSIONS = (1, 2, 3)
 WORKBOOK_FORMAT = "jssp-rs plan"
-# Version 1 had the first two sheets only, and so no place for its number.
-WORKBOOK_VERSION = 2
+# Version 1 had the first two sheets only, and so no place for its number. Version 3 adds "turn",
+# and a plan without that column is saved in version 2.
+WORKBOOK_VERSION = 3
 
 SCHEDULE, WORK_LIST, ORDERS, JOBS = "Schedule", "By machine", "Orders", "Jobs"
 LOAD, LATE_ORDERS, LATE_JOBS, ABOUT = "Load", "Late orders", "Late jobs", "About"
@@ -15,7 +16,7 @@ MOVED, ORDER_CHANGES = "Moved", "Order changes"
 REPORTS = (LOAD, LATE_ORDERS, LATE_JOBS, ABOUT, MOVED, ORDER_CHANGES)
 """The sheets from which no time is read."""
 
-EXACT_START, REPLANNED = "exact start", "re-planned from"
+EXACT_START, REPLANNED, TURN = "exact start", "re-planned from", "turn"
 FAMILY, DURATION, LATE_BY, WAIT_AFTER = "family", "duration", "late by", "wait after"
 CHANGEOVER = ("changeover", "changeover start", "changeover time")
 

@@ -18,7 +18,8 @@ from .._cells.header import Header, best, header_in
 from .._cells.request import Request
 from . import layout
 from .dates import in_units
-from .table import NEEDS, Row
+from .rows import Rows, Ticks, scaled
+from .table import NEEDS
 from .times import cell_times, points_in_time
 
 _FORMAT = re.compile(rf"{layout.WORKBOOK_FORMAT} ([0-9]{{1,9}})")
@@ -74,7 +75,7 @@ def _require_known_version(sheets: list[Grid]) -> None:
 
 
 def compare_sheets(
-    sheets: list[Grid], header: Header, rows: list[Row], shop: Shop, request: Request
+    sheets: list[Grid], header: Header, rows: Rows, shop: Shop, request: Request
 ) -> set[str] | None:
     """Warn of each sheet that disagrees with the schedule. Gives the jobs listed as late."""
     late = None
@@ -125,14 +126,14 @@ def _in_work_list(copy: _Cells, schedule: _Cells) -> str | None:
     return None
 
 
-def _in_orders(orders: _Cells, jobs: Sequence[str], rows: list[Row], shop: Shop) -> str | None:
+def _in_orders(orders: _Cells, jobs: Sequence[str], rows: Rows, shop: Shop) -> str | None:
     """An order starts with its first step, and ends with its last and the wait after that."""
-    spans: dict[str, tuple[Fraction, Fraction]] = {}
-    for row in rows:
-        if row.end is None:
-            return None
-        start, end = spans.get(row.job, (row.start, row.end))
-        spans[row.job] = min(start, row.start), max(end, row.end)
+    if not rows.has_end.all():
+        return None
+    spans: dict[str, tuple[Ticks, Ticks]] = {}
+    for job, start, end in zip(rows.jobs.cells(), rows.starts, rows.ends, strict=True):
+        first, last = spans.get(job, (start, end))
+        spans[job] = min(first, start), max(last, end)
     listed = [index for index, job in enumerate(jobs) if job]
 
     def place(at: int) -> str:
@@ -143,17 +144,18 @@ def _in_orders(orders: _Cells, jobs: Sequence[str], rows: list[Row], shop: Shop)
 
     waits, title = orders.columns.get(layout.WAIT_AFTER), next(orders.grid.filled())[1][-1]
     units = [title.partition(" (")[2].rstrip(")") if waits else None] * len(listed)
+    per_unit = shop.scale.per_unit
     try:
-        times = points_in_time(texts("start") + texts("end"), place, shop)
-        lags = cell_times(texts(layout.WAIT_AFTER, "0"), place, shop, units)
+        times = scaled(points_in_time(texts("start") + texts("end"), place, shop), per_unit)
+        lags = scaled(cell_times(texts(layout.WAIT_AFTER, "0"), place, shop, units), per_unit)
     except InstanceError as error:
         return str(error)
     # A date is rounded to a second, and an end may be so twice.
-    slack = in_units(2, shop.scale) if shop.scale.start else 0
+    slack = in_units(2, shop.scale) * per_unit if shop.scale.start else 0
     lacking = []
     for at, index in enumerate(listed):
         given = times[at], times[len(listed) + at] - lags[at]
-        span = spans.get(jobs[index], ())
+        span = spans.get(jobs[index])
         if given != span and not (
             span
             and all(abs(a - b) <= slack + _NOISE * abs(b) for a, b in zip(given, span, strict=True))

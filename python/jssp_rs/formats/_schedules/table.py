@@ -1,17 +1,17 @@
 """A schedule's table: its columns and its times, with nothing left out in silence."""
 
+import re
 import shlex
-from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
-from itertools import islice, repeat
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..._model.shop import Shop
 from ..._model.units import TimeScale
+from ..._util.arrays import Ints
 from ..._util.errors import InstanceError
 from .._cells.columns import Column
 from .._cells.header import Header, Needs
@@ -22,11 +22,13 @@ from .._cells.request import Request
 from .._cells.table import JOINT, Field, Table, apply_unit_columns, table_under
 from . import layout
 from .dates import exact_time_in, in_units, moments_in
+from .rows import ExactTicks, Rows, scaled
 from .times import cell_times, has_dates
 
 NEEDS: Needs = (("job",), ("machine",), ("start",))
 # Of all that a title can say, these may move an operation in time.
 _TIMING = {"start", "end", "wait", "date"}
+_TURN = re.compile("[0-9]{1,18}")
 
 
 class ScheduleRequest(Request):
@@ -34,43 +36,42 @@ class ScheduleRequest(Request):
         return f"--ignore {shlex.quote(label)} (ignore= of verify and Schedule.read)"
 
 
-class Row(NamedTuple):
-    place: str
-    """Where it stands in its source, such as "line 7"."""
-    job: str
-    step: str
-    """Empty if the source gives none."""
-    machine: str
-    start: Fraction
-    """From the instance's start, and negative before it."""
-    end: Fraction | None
-    family: str | None = None
-    duration: Fraction | None = None
-    slack: Fraction | int = 0
-    """The end was rounded by less than this."""
-
-
-def rows_under(
-    header: Header | None, request: Request, shop: Shop, unit: str = ""
-) -> tuple[list[Row], Fraction | None]:
-    """Also gives any time of re-planning. `unit` is that of the columns which state none."""
-    table = _schedule_table(header, request, shop)
+def rows_under(header: Header | None, request: Request, shop: Shop, unit: str = "") -> Rows:
+    """`unit` is that of the columns which state none."""
+    table, scale = _schedule_table(header, request, shop), shop.scale
     own = {layout.plain_title(one.heading.title): one for one in table.unused}
-    names = layout.EXACT_START, layout.REPLANNED, layout.FAMILY, *layout.CHANGEOVER
+    names = layout.EXACT_START, layout.REPLANNED, layout.FAMILY, layout.TURN, *layout.CHANGEOVER
     table.settle(own[name] for name in names if name in own)
     _report_unused(table)
-    before, _, after = table.grid.place(0).rpartition("0")
-    places = [f"{before}{line}{after}" for line in table.lines.tolist()]
-    labels = (table[role].cells() for role in ("job", "step", "machine"))
     starts, ends = _times(table, shop, unit)
     slack, now = Fraction(0), None
-    if shop.scale.start and layout.EXACT_START in own:
-        starts, slack = _exact_starts(starts, ends, own[layout.EXACT_START].cells, shop.scale)
-    if shop.scale.start and layout.REPLANNED in own:
-        now = _replanned(table, own[layout.REPLANNED], shop.scale)
-    families = own[layout.FAMILY].cells.cells() if layout.FAMILY in own else repeat(None)
-    durations = _durations(table, own.get(layout.DURATION), shop, unit)
-    return list(map(Row, places, *labels, starts, ends, families, durations, repeat(slack))), now
+    if scale.start and layout.EXACT_START in own:
+        starts, slack = _exact_starts(starts, ends, own[layout.EXACT_START].cells, scale)
+    if scale.start and layout.REPLANNED in own:
+        now = _replanned(table, own[layout.REPLANNED], scale)
+    has_end = np.array([end is not None for end in ends], dtype=np.bool_)
+    return Rows(
+        place=table.place,
+        jobs=table["job"],
+        steps=table["step"],
+        machines=table["machine"],
+        families=own[layout.FAMILY].cells if layout.FAMILY in own else None,
+        starts=scaled(starts, scale.per_unit),
+        ends=scaled(
+            (s if e is None else e for s, e in zip(starts, ends, strict=True)), scale.per_unit
+        ),
+        has_end=has_end,
+        durations=_durations(table, own.get(layout.DURATION), shop, unit),
+        turns=_turns(own[layout.TURN].cells) if layout.TURN in own else np.zeros_like(table.lines),
+        slack=slack * scale.per_unit,
+        now=None if now is None else now * scale.per_unit,
+    )
+
+
+def _turns(cells: Column) -> Ints:
+    """They only settle ties, so a cell that holds no turn is as good as empty."""
+    found = map(_TURN.match, cells.texts)
+    return np.array([int(turn[0]) if turn else 0 for turn in found])[cells.codes]
 
 
 def _exact_starts(
@@ -100,14 +101,15 @@ def _replanned(table: Table, column: Field, scale: TimeScale) -> Fraction | None
     return max((time for time in times if time is not None), default=None)
 
 
-def _durations(table: Table, column: Field | None, shop: Shop, unit: str) -> Iterable[Any]:
+def _durations(table: Table, column: Field | None, shop: Shop, unit: str) -> ExactTicks:
     """Those in a column that is headed as ours is. They only tell how finished work ran."""
     if column and not table.candidates("setup"):
-        texts, units = column.cells.texts[1:], repeat(column.heading.unit or unit)
+        texts = column.cells.texts[1:]
+        units = [column.heading.unit or unit] * len(texts)
         with suppress(InstanceError):
-            times = [None, *cell_times(texts, str, shop, list(islice(units, len(texts))))]
-            return map(times.__getitem__, column.cells.codes.tolist())
-    return repeat(None)
+            times = cell_times(texts, str, shop, units)
+            return scaled([-1, *times], shop.scale.per_unit)[column.cells.codes]
+    return np.full(len(table.lines), -1, dtype=np.object_)
 
 
 def _schedule_table(header: Header | None, request: Request, shop: Shop) -> Table:

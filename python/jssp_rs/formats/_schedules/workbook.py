@@ -29,7 +29,7 @@ from .._cells.xlsx_writing import (
 )
 from . import layout
 from .dates import falls_on, shown_moment
-from .write import described_columns, exact_columns, family_labels, order_columns
+from .write import described_columns, exact_columns, family_labels, order_columns, turn_column
 
 Columns = dict[str, Sequence[Cell]]
 
@@ -74,6 +74,7 @@ class PlanSheets:
             "end": list(map(moment, timetable.ends.tolist())),
             self._duration: list(map(self._length, timetable.durations.tolist())),
             **described_columns(self._shop),
+            **turn_column(timetable),
             **exact_columns(timetable, 1),
         }
 
@@ -164,7 +165,7 @@ class PlanSheets:
             **{name: shortened(text, _MAX_LETTERS) for name, text in facts.items()},
             "editing": f"Only the sheet {layout.SCHEDULE} is read back. The others show the plan "
             "as it was saved, and are locked, without a password.",
-            "format": f"{layout.WORKBOOK_FORMAT} {layout.WORKBOOK_VERSION}",
+            "format": f"{layout.WORKBOOK_FORMAT} {3 if self._timetable.has_ties else 2}",
         }
         columns: Columns = {"plan": list(rows), "": list(rows.values())}
         return replace(self.page(layout.ABOUT, columns), has_filter=False)

@@ -55,6 +55,13 @@ def described_columns(shop: Shop) -> dict[str, list[Any]]:
     return columns | {layout.FAMILY: families} if families else columns
 
 
+def turn_column(timetable: Timetable) -> dict[str, list[Any]]:
+    """It is there only if the times leave open an order on which changeovers depend."""
+    if not timetable.has_ties:
+        return {}
+    return {layout.TURN: [turn or None for turn in timetable.turns.tolist()]}
+
+
 def exact_columns(timetable: Timetable, seconds: int) -> dict[str, list[str]]:
     """By operation, what a plan needs to be read back if its dates are kept to so many seconds."""
     scale, columns = timetable.shop.scale, {}
@@ -87,7 +94,7 @@ def as_csv(timetable: Timetable) -> bytes:
         span = cache(lambda ticks: number(scale.text(ticks)))
     time = _date_text(scale, falls_on(60, timetable)) if scale.start else span
     labels = timetable.labels(np.arange(len(timetable.starts)))
-    further = described_columns(shop)
+    further = described_columns(shop) | turn_column(timetable)
     exact = exact_columns(timetable, 60)
     columns = (
         *(map(label, cells) for cells in labels),
@@ -118,15 +125,18 @@ def _date_text(scale: TimeScale, in_minutes: bool) -> Callable[[int], str]:
 def as_json(timetable: Timetable) -> bytes:
     shop, quoted = timetable.shop, json.dumps
     time = str if shop.scale.per_unit == 1 else replace(shop.scale, clock=False).text
+    turns = (f', "{layout.TURN}": {turn}' if turn else "" for turn in timetable.turns.tolist())
     operations = ",\n".join(
         f'    {{"job": {quoted(job)}, "step": {quoted(step)}, "machine": {quoted(machine)}, '
-        f'"start": {time(start)}, "end": {time(end)}}}'
-        for job, step, machine, start, end, _ in rows_in_ticks(timetable)
+        f'"start": {time(start)}, "end": {time(end)}{turn}}}'
+        for (job, step, machine, start, end, _), turn in zip(
+            rows_in_ticks(timetable), turns, strict=True
+        )
     )
     start = shop.scale.start
     members = {
         "format": quoted(layout.JSON_FORMAT),
-        "format_version": layout.JSON_VERSIONS[start is not None],
+        "format_version": 3 if timetable.has_ties else 2 if start else 1,
         "instance": quoted(shop.name),
         "time_unit": quoted(shop.scale.unit),
         **({"start": quoted(start.isoformat())} if start else {}),
