@@ -126,7 +126,7 @@ def test_an_edit_of_the_schedule_counts(path):
 
 def test_a_later_version_is_refused(path):
     book = opened(plant_plan(), path)
-    book["About"].cell(book["About"].max_row, 2, "jssp-rs plan 3")
+    book["About"].cell(book["About"].max_row, 2, "jssp-rs plan 4")
     book.save(path)
-    with pytest.raises(InstanceError, match="version 3, and this release reads version 2"):
+    with pytest.raises(InstanceError, match="version 4, and this release reads version 3"):
         Schedule.read(path, plant())

@@ -153,7 +153,7 @@ def test_the_command_on_an_edited_workbook(command, tmp_path):
         ("a.csv", PLAN.replace("3.75,4", "2 days,4"), "is in d, but the instance is in h"),
         ("a.csv", "job;machine;start\nGate;Saw;1,250\n", "or thousands; write it with a point"),
         ("a.json", '{"operations": [', "line 1: not valid JSON"),
-        ("a.json", '{"format_version": 3, "operations": []}', "reads version 2"),
+        ("a.json", '{"format_version": 4, "operations": []}', "reads version 3"),
         ("a.json", '{"jobs": []}', "not a schedule"),
         ("a.json", "[1]", "operations[0]: expected an object"),
         ("a.json", '[{"job": "Gate", "start": 1}]', "operations[0]: the machine is missing"),

@@ -3,6 +3,7 @@
 import reprlib
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import chain, pairwise
 from numbers import Integral
 from typing import Any
 
@@ -52,7 +53,7 @@ class Routing:
         self.step_names = self._checked_steps(step_names)
         self.machines = self.by_operation(machines, "machine")
         self.durations = self.by_operation(durations, "duration", given)
-        self._take_choices(self._checked_choices(choices, given))
+        self._take_choices(*self._checked_choices(choices, given))
         self.releases = _moments(releases, "releases", "release time", "job", self.num_jobs, given)
         if machine_names is not None and num_machines is None:
             machine_names = listed(machine_names, "machine_names", "names")
@@ -65,39 +66,51 @@ class Routing:
         self.machine_labels: Sequence[Label] = self.machine_names or range(count)
         self.ready = _moments(ready, "ready", "ready time", "machine", count, given)
 
-    def _checked_choices(self, values: Any, given: TimeScale) -> Choices:
-        """By rising operation and machine. Mappings of one are still among them."""
-        items = numbered(values, "choices", "operation", self.num_operations)
-        for op, modes in items:
-            if not isinstance(modes, Mapping):
+    def _checked_choices(self, values: Any, given: TimeScale) -> tuple[Ints, Ints, Ints]:
+        """The operation, the machine and the duration of each mode that is offered."""
+        items = dict(numbered(values, "choices", "operation", self.num_operations))
+        for op, modes in items.items():
+            if type(modes) is not dict and not isinstance(modes, Mapping):
                 problem = f"expected {{machine: duration}}, not {reprlib.repr(modes)}"
                 raise InstanceError(f"{self.place(op)}: {problem}")
             if not modes:
                 raise InstanceError(f"{self.place(op)}: the choice of machines is empty")
-        owners = [op for op, modes in items for _ in modes]
+        ops = np.fromiter(items, np.int64).repeat(list(map(len, items.values())))
         machines = whole_numbers(
-            [machine for _, modes in items for machine in modes],
+            list(chain.from_iterable(items.values())),
             "machines",
-            lambda mode: f"{self.place(owners[mode])}: the machine",
-        ).tolist()
+            lambda mode: f"{self.place(ops[mode])}: the machine",
+        )
         durations = checked_ticks(
-            [duration for _, modes in items for duration in modes.values()],
+            [duration for modes in items.values() for duration in modes.values()],
             "durations",
-            lambda mode: f"{self.place(owners[mode])}: the duration on machine {machines[mode]}",
+            lambda mode: f"{self.place(ops[mode])}: the duration on machine {machines[mode]}",
             given,
-        ).tolist()
-        choices: Choices = {}
-        for op, machine, duration in sorted(zip(owners, machines, durations, strict=True)):
-            choices.setdefault(op, {})[machine] = duration
-        return choices
+        )
+        return ops, machines, durations
 
-    def _take_choices(self, choices: Choices) -> None:
-        self.choices = {op: modes for op, modes in choices.items() if len(modes) > 1}
-        if choices:
-            quickest = [min(modes.items(), key=lambda mode: mode[1]) for modes in choices.values()]
-            machines, durations = self.machines.copy(), self.durations.copy()
-            machines[list(choices)], durations[list(choices)] = zip(*quickest, strict=True)
-            self.machines, self.durations = read_only(machines), read_only(durations)
+    def _take_choices(self, ops: Ints, machines: Ints, durations: Ints) -> None:
+        self.choices: Choices = {}
+        # Offsets by operation, and the rising machines and their durations that they point into.
+        self.all_modes = np.arange(self.num_operations + 1), self.machines, self.durations
+        if not len(ops):
+            return
+        own = np.column_stack([np.arange(self.num_operations), self.machines, self.durations])
+        modes = np.vstack(
+            [np.delete(own, ops, axis=0), np.column_stack([ops, machines, durations])]
+        )
+        ops, machines, durations = modes[np.lexsort((modes[:, 1], modes[:, 0]))].T.copy()
+        offsets = np.searchsorted(ops, np.arange(self.num_operations + 1))
+        quickest = np.lexsort((durations, ops))[offsets[:-1]]
+        self.machines, self.durations = (
+            read_only(machines[quickest]),
+            read_only(durations[quickest]),
+        )
+        self.all_modes = offsets, machines, durations
+        pairs = list(zip(machines.tolist(), durations.tolist(), strict=True))
+        for op, (first, end) in enumerate(pairwise(offsets.tolist())):
+            if end - first > 1:
+                self.choices[op] = dict(pairs[first:end])
 
     def by_operation(self, values: Any, what: str, scale: TimeScale | None = None) -> Ints:
         """One checked number for each operation. With a scale, times in its units become ticks."""
@@ -117,11 +130,11 @@ class Routing:
         return None if steps == self.steps.tolist() else tuple(steps)
 
     def _count_machines(self, stated: int | None) -> int:
-        op = int(self.machines.argmax())
-        candidates = [(max(modes), op) for op, modes in self.choices.items()]
-        highest, op = max([(int(self.machines[op]), op), *candidates])
+        offsets, machines, _ = self.all_modes
+        highest = int(machines.max())
         limit = MAX_COUNT if stated is None else integer("num_machines", stated, 0, MAX_COUNT)
         if highest >= limit:
+            op = int(np.searchsorted(offsets, machines.argmax(), side="right")) - 1
             known = f"the limit is {limit:,}" if stated is None else f"there are {limit}"
             raise InstanceError(
                 f"{self.place(op)}: there is no machine {highest}; "
@@ -132,15 +145,6 @@ class Routing:
     def modes(self, op: int) -> dict[int, int]:
         """An operation's duration on each machine that it may run on."""
         return self.choices.get(op) or {int(self.machines[op]): int(self.durations[op])}
-
-    @cached_property
-    def all_modes(self) -> tuple[Ints, Ints, Ints]:
-        """Offsets by operation, and the machines and durations that they point into."""
-        if not self.choices:
-            return np.arange(self.num_operations + 1), self.machines, self.durations
-        modes = list(map(self.modes, range(self.num_operations)))
-        pairs = np.array([pair for one in modes for pair in one.items()], dtype=np.int64)
-        return np.cumsum([0, *map(len, modes)]), pairs[:, 0].copy(), pairs[:, 1].copy()
 
     def durations_on(self, machines: Ints) -> Ints:
         """By operation, its duration on the given machine, or -1 if that cannot do it."""
@@ -177,9 +181,8 @@ def numbered(values: Any, subject: str, key: str, count: int) -> list[tuple[int,
     if not isinstance(values, Mapping):
         raise InstanceError(f"{subject} must be a mapping by {key}, not {reprlib.repr(values)}")
     for number in values:
-        if isinstance(number, bool) or not (
-            isinstance(number, Integral) and 0 <= int(number) < count
-        ):
+        is_whole = isinstance(number, (int, Integral)) and not isinstance(number, bool)
+        if not (is_whole and 0 <= int(number) < count):
             raise InstanceError(
                 f"{subject}: there is no {key} {reprlib.repr(number)}; {key}s are numbered from 0, "
                 f"and there are {count}"

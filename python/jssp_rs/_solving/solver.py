@@ -28,7 +28,17 @@ from .display import listening, notice_of_no_limit
 from .initial import initial_timetable
 from .options import Options
 from .progress import Listener, Progress
-from .replan import Now, OldPlan, Replanning, SetUp, changes_since, replan, search_options, settled
+from .replan import (
+    Now,
+    OldPlan,
+    Replanning,
+    SetUp,
+    after_preparing,
+    changes_since,
+    replan,
+    search_options,
+    settled,
+)
 from .running import LocalRun, Start
 from .stage import Stage
 
@@ -68,6 +78,7 @@ class Solver:
             was edited: what it starts before `now` stays, and nothing else starts earlier. Among
             equally good schedules, one that moves few operations is taken, and the result's
             `changes` lists them. That search takes up to a fifth of a time or work limit.
+            Reading `initial` counts towards the time limit.
         progress: True for a bar, or for a line at each gain if standard error is no terminal.
             Or a callable that receives a `Progress` about ten times a second and once at the
             end, on the thread that called `run`.
@@ -87,6 +98,9 @@ class Solver:
     Attributes:
         result: That of the latest run, even one that was interrupted. None before it ends.
     """
+
+    # Seconds that a re-plan took to prepare. They count towards its first run.
+    _preparation = 0.0
 
     def __init__(
         self,
@@ -134,7 +148,9 @@ class Solver:
         elif initial is None:
             raise bad_argument("now", "needs the current schedule, as initial")
         else:
+            began = time.perf_counter()
             self._replanning, self._initial = replan(self._shop, initial, now)
+            self._preparation = time.perf_counter() - began
             # The engines solve only the work that is left.
             self._shop = self._initial.shop
             if self._replanning.current.shop is not shop_of(instance):
@@ -248,7 +264,7 @@ class Solver:
     def _search_options(self) -> Options:
         if self._replanning is None:
             return self._options
-        return search_options(self._options, self._shop)
+        return search_options(after_preparing(self._options, self._preparation), self._shop)
 
     def _announce(self, message: str) -> None:
         """Hear what a run resumes from. The command overrides this to print it."""
@@ -341,9 +357,12 @@ class Solver:
         if (replanning := self._replanning) is not None and self._initial is not None:
             began = time.perf_counter()
             is_stopped = (lambda: True) if stop_reason == "stopped" else lambda: self._stop_asked
-            rest = settled(replanning, self._initial, timetable, self._options, runtime, is_stopped)
-            timetable, runtime = replanning.whole(rest), runtime + time.perf_counter() - began
+            options = after_preparing(self._options, self._preparation)
+            rest = settled(replanning, self._initial, timetable, options, runtime, is_stopped)
+            timetable = replanning.whole(rest)
             changes = replanning.old and changes_since(replanning.old, timetable)
+            runtime += self._preparation + time.perf_counter() - began
+            self._preparation = 0.0
             stop_reason = "optimal" if timetable.objective == bound else stop_reason
         return Result(
             schedule=schedule_of(self._instance, timetable),

@@ -55,7 +55,7 @@ def test_one_wrong_bit(path):
 def test_other_versions(path):
     body = Saved.read(SAMPLE).body()
     assert sealed(body) == SAMPLE.read_bytes()
-    assert_refused(path, sealed(body, version=4), "version 4 .* needs a newer jssp-rs")
+    assert_refused(path, sealed(body, version=5), "version 5 .* needs a newer jssp-rs")
     assert_refused(path, sealed(body, version=0), "damaged")
 
 

@@ -9,6 +9,7 @@ from ..._model.shop import Label
 from ..._model.timetable import Timetable
 from ..._results.past import displaced_rows
 from ..._util.arrays import Ints, Mask
+from ...formats._cells.columns import without_collecting
 from ...formats._schedules.match import MatchedRows, finder
 
 _NEW = -1
@@ -62,6 +63,7 @@ def old_plan_of(current: Timetable, matched: MatchedRows) -> OldPlan:
     return OldPlan(starts, machines, labels, ends, was_late, list(gone))
 
 
+@without_collecting()
 def changes_since(old: OldPlan, new: Timetable) -> Changes:
     shop, value = new.shop, new.shop.scale.value
     is_known = old.machines != _NEW

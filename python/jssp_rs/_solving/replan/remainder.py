@@ -19,6 +19,7 @@ from ..._results.past import Past, as_it_ran
 from ..._results.verify import AnySchedule, rows_to_verify
 from ..._util.arrays import Ints, Mask
 from ..._util.errors import InstanceError
+from ...formats._cells.columns import without_collecting
 from ...formats._schedules.match import MatchedRows
 from ...formats._schedules.times import moment
 from .doubts import require_clear, warn_of_doubts
@@ -51,6 +52,7 @@ class Replanning:
         return replace(whole, next_changeovers=next_changeovers(whole, self.set_ups))
 
 
+@without_collecting()
 def replan(shop: Shop, initial: AnySchedule, now: Now) -> tuple[Replanning, Timetable]:
     """Also gives the work that is left, in its current order. Its makespan is that of all."""
     matched = rows_to_verify(shop, initial, None)

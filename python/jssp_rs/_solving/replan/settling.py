@@ -17,10 +17,18 @@ from .remainder import Replanning
 _WORK_PER_SECOND = 12_000_000
 # Its work grows with the square of the operations, up to a limit.
 _WORK_PER_PAIR, _MOST_WORK = 2_500, 2 * _WORK_PER_SECOND
-# The most that it takes of a time limit or a work limit.
+# The most that it takes of a time limit or a work limit, and the least that preparing leaves.
 _SHARE = 0.2
 # Between looks at the clock, and at most after a request to stop.
 _SLICE, _WORK_AFTER_STOP = 50_000, 1_000_000
+
+
+def after_preparing(options: Options, seconds: float) -> Options:
+    """With the time that is left once the old plan has been read and its past set aside."""
+    options = copy.copy(options)
+    if options.time_limit is not None:
+        options.time_limit = max(options.time_limit - seconds, _SHARE * options.time_limit)
+    return options
 
 
 def search_options(options: Options, rest: Shop) -> Options:
@@ -51,9 +59,8 @@ def settled(
     """
     if replanning.old is None:
         return found
-    deadline = (
-        math.inf if options.time_limit is None else time.monotonic() + options.time_limit - spent
-    )
+    began = time.monotonic()
+    deadline = math.inf if options.time_limit is None else began + options.time_limit - spent
     work = _full_work(found.shop)
     if options.work_limit is not None:
         work = int(min(work, _SHARE * options.work_limit * _WORK_PER_SECOND))
@@ -69,6 +76,8 @@ def settled(
         given=(found.starts, found.machines, found.order),
         seed=options.seed,
     )
+    # Giving the result takes about as long as setting out has.
+    deadline -= time.monotonic() - began
     while search.work < work and time.monotonic() < deadline:
         if not search.advance(min(_SLICE, work - search.work)):
             break

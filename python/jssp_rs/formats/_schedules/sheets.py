@@ -158,7 +158,9 @@ def _in_orders(orders: _Cells, jobs: Sequence[str], rows: Rows, shop: Shop) -> s
         span = spans.get(jobs[index])
         if given != span and not (
             span
-            and all(abs(a - b) <= slack + _NOISE * abs(b) for a, b in zip(given, span, strict=True))
+            and all(
+                abs(given[i] - span[i]) <= slack + _NOISE * abs(Fraction(span[i])) for i in (0, 1)
+            )
         ):
             lacking.append(orders.lines[index])
     return _disagreement(orders.grid, lacking, layout.SCHEDULE) if lacking else None
