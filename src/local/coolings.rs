@@ -71,9 +71,9 @@ impl<'a> Coolings<'a> {
         best: impl FnOnce() -> Schedule,
     ) -> Option<Schedule> {
         let (instance, end) = (self.instance, self.work.saturating_add(work));
-        let (annealing, first) = self
-            .annealing
-            .get_or_insert_with(|| (Annealing::new(instance, &best(), self.seed.wrapping_add(self.work)), makespan));
+        let (annealing, first) = self.annealing.get_or_insert_with(|| {
+            (Annealing::new(instance, best().sequence(instance), self.seed.wrapping_add(self.work)), makespan)
+        });
         left.inspect(|left| self.epoch.fit(self.work, left.saturating_sub(self.epoch.length / PAUSE)));
         let mut progress = 0.0;
         while self.work < end && progress < 1.0 && self.limits.check().is_ok() {

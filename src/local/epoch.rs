@@ -7,6 +7,7 @@ use fastrand::Rng;
 
 use crate::model::Time;
 
+pub(super) const MIN_MEMBERS: usize = 3;
 pub(super) const MAX_MEMBERS: usize = 30;
 
 /// The factor from the length of one epoch to the next.
@@ -15,7 +16,7 @@ pub(super) const GROWTH: u64 = 6;
 /// An epoch is made up to this many times as long, sooner than leave the next too little.
 const STRETCH: u64 = 3;
 
-pub(super) trait Member {
+pub trait Member {
     fn objective(&self) -> Time;
 
     fn distance(&self, other: &Self) -> u64;
@@ -88,6 +89,11 @@ fn keep_apart<M: Member>(members: &mut Vec<M>, size: usize, distance: u64) {
         others.iter_mut().for_each(|(nearest, other)| *nearest = kept.distance(other).min(*nearest));
         members.push(kept);
     }
+}
+
+/// The members of an epoch that lasts so many steps of tabu search.
+pub(super) fn tabu_members(steps: f64) -> usize {
+    ((steps.cbrt() * 0.07) as usize).clamp(MIN_MEMBERS, MAX_MEMBERS)
 }
 
 /// Two different members at random.

@@ -7,21 +7,25 @@ mod dispatch;
 mod epoch;
 mod forward_backward;
 mod graph;
+mod landscape;
 mod neighbours;
 mod population;
 pub mod settle;
 pub mod shop;
 mod slopes;
 mod tabu;
+mod walk;
 
 use annealing::Annealing;
 pub use backtracking::Backtracking;
 pub use coolings::Coolings;
 pub use dispatch::{Rule, Waits, dispatch};
 pub use forward_backward::{Builder, ForwardBackward};
+pub use landscape::ClassicLandscape;
 pub use population::Population;
 use slopes::Slopes;
 pub use tabu::Tabu;
+pub use walk::Landscape;
 
 use crate::model::{Instance, Time};
 

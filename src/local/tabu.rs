@@ -62,7 +62,13 @@ pub struct Tabu<'a> {
 
 impl<'a> Tabu<'a> {
     pub fn new(instance: &'a Instance, start: &Schedule, seed: u64) -> Self {
-        let mut tabu = Self {
+        let mut tabu = Self::unstarted(instance, seed);
+        tabu.restart(start);
+        tabu
+    }
+
+    pub(super) fn unstarted(instance: &'a Instance, seed: u64) -> Self {
+        Self {
             instance,
             graph: Graph::new(instance),
             neighbours: Neighbours::default(),
@@ -76,9 +82,7 @@ impl<'a> Tabu<'a> {
             best_makespan: 0,
             best_step: 0,
             stuck: false,
-        };
-        tabu.restart(start);
-        tabu
+        }
     }
 
     /// About how many bytes a walk on this instance holds.
@@ -90,7 +94,11 @@ impl<'a> Tabu<'a> {
 
     /// Begins again from a schedule, and forgets the best so far.
     pub fn restart(&mut self, start: &Schedule) {
-        self.best = start.sequence(self.instance).into_iter().map(|op| op as u32).collect();
+        self.restart_in_order(&start.sequence(self.instance));
+    }
+
+    pub(super) fn restart_in_order(&mut self, sequence: &[usize]) {
+        self.best = sequence.iter().map(|&op| op as u32).collect();
         self.graph.load(&self.best);
         self.work += 32 * self.best.len() as u64;
         // Every ban has run out by then.
@@ -104,7 +112,11 @@ impl<'a> Tabu<'a> {
     }
 
     pub fn best(&self) -> Schedule {
-        Schedule::from_sequence(self.instance, self.best.iter().map(|&op| op as usize))
+        Schedule::from_sequence(self.instance, self.best_sequence())
+    }
+
+    pub(super) fn best_sequence(&self) -> impl Iterator<Item = usize> {
+        self.best.iter().map(|&op| op as usize)
     }
 
     pub fn steps(&self) -> u64 {

@@ -37,8 +37,8 @@ pub struct Annealing<'a> {
 }
 
 impl<'a> Annealing<'a> {
-    pub fn new(instance: &'a Instance, start: &Schedule, seed: u64) -> Self {
-        let best = start.sequence(instance);
+    /// `best` is the sequence to start from, in the order of the starts.
+    pub fn new(instance: &'a Instance, best: Vec<usize>, seed: u64) -> Self {
         let current = Timed::new(instance, best.iter().copied());
         let mean_duration = (instance.mean_duration() as f32).max(1.0);
         Self { instance, best_makespan: current.makespan, current, mean_duration, rng: Rng::with_seed(seed), best }
@@ -109,7 +109,7 @@ mod tests {
             for seed in 0..seeds {
                 let instance = random_instance(&mut Rng::with_seed(seed), size, size);
                 let start = dispatch(&instance, Rule::Random, Waits::Never, seed, &limits);
-                let mut annealing = Annealing::new(&instance, &start, seed);
+                let mut annealing = Annealing::new(&instance, start.sequence(&instance), seed);
                 (0..10).for_each(|step| annealing.advance(step as f32 / 9.0, threads, &limits));
                 assert_eq!(verify(&instance, &annealing.best().starts), Ok(annealing.best_makespan()), "seed {seed}");
                 (before, after) = (before + start.makespan, after + annealing.best_makespan());

@@ -3,13 +3,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use fastrand::Rng;
+
 use super::clock::Clock;
 use super::graph::Graph;
 use super::proposals::{Proposals, mean_weight};
 use super::rules::mean_duration;
 use super::sum::Sum;
-use super::walk::{Best, Origin, Walk};
 use crate::local::epoch::MAX_MEMBERS;
+use crate::local::walk::{Best, Origin, Walk};
 use crate::model::{LimitCheck, Limits, Shop, Time};
 
 // These were chosen on Lawrence's instances with due dates, and on generated shops of 40 and 300 orders.
@@ -101,15 +103,15 @@ impl<const PLAIN: bool> Annealing<'_, PLAIN> {
 
     fn record(&mut self) {
         if self.sum.objective < self.best.objective {
-            self.best.record(&self.graph, self.sum.objective);
+            self.best.record(self.graph.sequence(), self.sum.objective);
             self.work += self.graph.order().len() as u64 / 2;
             self.recorded = self.work;
         }
     }
 }
 
-impl<'a, const PLAIN: bool> Walk<'a> for Annealing<'a, PLAIN> {
-    fn new(shop: &'a Shop, clocks: Arc<[Clock]>, seed: u64) -> Self {
+impl<'a, const PLAIN: bool> Annealing<'a, PLAIN> {
+    pub fn new(shop: &'a Shop, clocks: Arc<[Clock]>, seed: u64) -> Self {
         let graph = Graph::new(shop, clocks);
         Self {
             sum: Sum::new(&graph),
@@ -127,8 +129,10 @@ impl<'a, const PLAIN: bool> Walk<'a> for Annealing<'a, PLAIN> {
             recorded: 0,
         }
     }
+}
 
-    fn plan(&self, length: u64) -> Option<(usize, u64)> {
+impl<const PLAIN: bool> Walk for Annealing<'_, PLAIN> {
+    fn plan(&mut self, length: u64) -> Option<(usize, u64)> {
         let count = self.graph.shop.op_count() as f64;
         let shortest = SHORT_WALK * (count + 1.0) * (count / SMALL_SHOP).max(1.0).powi(3);
         let walks = length as f64 / shortest;
@@ -137,7 +141,7 @@ impl<'a, const PLAIN: bool> Walk<'a> for Annealing<'a, PLAIN> {
             .then(|| (size, (length as f64 / (GENERATIONS * (size * size) as f64).max(walks / 2.0)) as u64))
     }
 
-    fn restart(&mut self, sequence: &[usize], length: u64, origin: Origin) {
+    fn restart(&mut self, sequence: &[usize], length: u64, origin: Origin, _: &mut Rng) {
         self.confine(sequence, 0..sequence.len());
         (self.begin, self.length) = (self.work, length.max(1));
         self.hot = if origin == Origin::Rough { HOT } else { WARM };
@@ -157,6 +161,13 @@ impl<'a, const PLAIN: bool> Walk<'a> for Annealing<'a, PLAIN> {
         self.record();
     }
 
+    /// It cools faster from the temperature that it has reached.
+    fn finish_within(&mut self, work: u64) {
+        if self.length.saturating_sub(self.work - self.begin) > work {
+            (self.hot, self.begin, self.length) = (self.temperature() / self.unit, self.work, work.max(1));
+        }
+    }
+
     fn position(&self) -> Option<(Vec<usize>, Time)> {
         Some((self.graph.sequence().collect(), self.sum.objective))
     }
@@ -172,8 +183,12 @@ impl<'a, const PLAIN: bool> Walk<'a> for Annealing<'a, PLAIN> {
         self.work - self.begin >= self.length
     }
 
-    fn best(&self) -> &Best {
-        &self.best
+    fn best_objective(&self) -> Time {
+        self.best.objective
+    }
+
+    fn best_sequence(&self) -> Vec<usize> {
+        self.best.sequence.clone()
     }
 
     fn work(&self) -> u64 {

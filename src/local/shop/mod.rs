@@ -5,16 +5,15 @@ mod clock;
 mod costs;
 mod dispatch;
 mod graph;
+mod landscape;
 mod neighbours;
-mod population;
 mod proposals;
 mod rules;
 mod sum;
 mod tabu;
 #[cfg(test)]
 mod tests;
-mod walk;
 
 pub use dispatch::dispatch;
-pub use population::ShopPopulation;
+pub use landscape::ShopLandscape;
 pub use rules::{Scales, ShopRule};

@@ -8,9 +8,9 @@ use fastrand::Rng;
 use super::clock::Clock;
 use super::graph::{BACK, Graph, Insertion, ON};
 use super::neighbours::{Chooser, Move, Neighbours};
-use super::walk::{Best, Origin, Walk};
 use crate::local::LARGE;
-use crate::local::epoch::MAX_MEMBERS;
+use crate::local::epoch::tabu_members;
+use crate::local::walk::{Best, Origin, Walk};
 use crate::model::{LimitCheck, Limits, Objective, Shop, Time};
 
 /// Pairs of operations share so many entries, which at worst bans a move needlessly.
@@ -159,7 +159,7 @@ impl<const PLAIN: bool> Tabu<'_, PLAIN> {
     fn measure(&mut self) {
         self.objective = self.lasts.iter().map(|&last| self.lateness(last)).fold(0, Time::max);
         if self.objective < self.best.objective {
-            self.best.record(&self.graph, self.objective);
+            self.best.record(self.graph.sequence(), self.objective);
             self.best_step = self.steps;
             let shop = self.graph.shop;
             for &(op, due) in &self.lasts {
@@ -236,8 +236,8 @@ impl<const PLAIN: bool> Tabu<'_, PLAIN> {
     }
 }
 
-impl<'a, const PLAIN: bool> Walk<'a> for Tabu<'a, PLAIN> {
-    fn new(shop: &'a Shop, clocks: Arc<[Clock]>, seed: u64) -> Self {
+impl<'a, const PLAIN: bool> Tabu<'a, PLAIN> {
+    pub fn new(shop: &'a Shop, clocks: Arc<[Clock]>, seed: u64) -> Self {
         let last = |job| {
             let due = if shop.objective() == Objective::Makespan { 0 } else { shop.due(job)? };
             Some((shop.route(job).next_back()? as u32, due))
@@ -258,15 +258,15 @@ impl<'a, const PLAIN: bool> Walk<'a> for Tabu<'a, PLAIN> {
             saving: 0.0,
         }
     }
+}
 
-    fn plan(&self, length: u64) -> Option<(usize, u64)> {
-        // As in the classic population.
-        let steps = length / Self::step_work(self.graph.shop);
-        let size = (((steps as f64).cbrt() * 0.07) as usize).clamp(3, MAX_MEMBERS);
+impl<const PLAIN: bool> Walk for Tabu<'_, PLAIN> {
+    fn plan(&mut self, length: u64) -> Option<(usize, u64)> {
+        let size = tabu_members((length / Self::step_work(self.graph.shop)) as f64);
         (self.graph.shop.op_count() <= LARGE).then(|| (size, length / (8 * size * size) as u64))
     }
 
-    fn restart(&mut self, sequence: &[usize], length: u64, _: Origin) {
+    fn restart(&mut self, sequence: &[usize], length: u64, _: Origin, _: &mut Rng) {
         let shop = self.graph.shop;
         self.graph.load(sequence);
         self.saving =
@@ -293,8 +293,12 @@ impl<'a, const PLAIN: bool> Walk<'a> for Tabu<'a, PLAIN> {
         self.stuck || self.steps - self.best_step >= self.patience
     }
 
-    fn best(&self) -> &Best {
-        &self.best
+    fn best_objective(&self) -> Time {
+        self.best.objective
+    }
+
+    fn best_sequence(&self) -> Vec<usize> {
+        self.best.sequence.clone()
     }
 
     fn work(&self) -> u64 {

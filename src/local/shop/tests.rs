@@ -4,8 +4,9 @@ use super::clock::Clock;
 use super::graph::{BACK, Graph, Insertion};
 use super::proposals::Proposals;
 use super::sum::Sum;
-use super::{ShopPopulation, ShopRule, dispatch};
-use crate::local::Rule;
+use super::{ShopLandscape, ShopRule, dispatch};
+use crate::local::walk::Origin;
+use crate::local::{Landscape, Population, Rule};
 use crate::model::shop_testing::{random_data, random_shop, small_shops};
 use crate::model::{Limits, MAX_HORIZON, Objective, Shop, ShopData, ShopSchedule, verify_shop};
 
@@ -34,9 +35,9 @@ fn checked_schedule(graph: &Graph<false>) -> ShopSchedule {
 /// The best schedule after about `work`, or once it is down to `floor`.
 fn search(shop: &Shop, walks: (usize, u64), work: u64, floor: i64) -> ShopSchedule {
     let (limits, mut best) = (Limits::none(), random_start(shop, 0));
-    let mut population = ShopPopulation::new(shop, &best, walks, Some(work), &limits).unwrap();
+    let mut population = Population::new(ShopLandscape::new(shop), &best, walks, Some(work), &limits).unwrap();
     while population.work() < work && best.objective > floor {
-        population.advance(work / 50, floor).unwrap();
+        population.advance(work / 50, None, floor);
         if let Some(better) = population.best_below(best.objective) {
             assert_eq!(verify_shop(shop, &better), Ok(()));
             assert!(better.objective < best.objective, "{shop:?}");
@@ -180,4 +181,19 @@ fn walkers_that_share_a_long_walk_improve_a_large_shop() {
     let shop = shops.find(|shop| shop.op_count() >= 800).unwrap();
     // Three walkers, so that two may have the same stretch.
     assert!(search(&shop, (3, 0), 8_000_000, 0).objective < random_start(&shop, 0).objective);
+}
+
+#[test]
+fn annealing_cools_in_the_work_that_is_left() {
+    let data = (0..).map(|seed| random_data(&mut Rng::with_seed(seed), 600, 6));
+    let mut shops = data.map(|data| Shop::new(&ShopData { objective: Objective::FlowTime, ..data }).unwrap());
+    let (shop, limits) = (shops.find(|shop| shop.op_count() >= 800).unwrap(), Limits::none());
+    let mut walk = ShopLandscape::new(&shop).walk(0);
+    walk.restart(&random_start(&shop, 0).sequence, 1 << 40, Origin::Rough, &mut Rng::with_seed(0));
+    walk.advance(100_000, 0, &limits);
+    walk.finish_within(100_000);
+    walk.advance(50_000, 0, &limits);
+    assert!(!walk.is_finished());
+    walk.advance(60_000, 0, &limits);
+    assert!(walk.is_finished());
 }

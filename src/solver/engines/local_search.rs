@@ -1,6 +1,6 @@
 //! Local search as a part of a run: it takes up the others' schedules and hands in its own.
 
-use crate::local::{Coolings, LARGE, Population};
+use crate::local::{ClassicLandscape, Coolings, LARGE, Population};
 use crate::model::{Halt, Time};
 use crate::solver::context::Context;
 use crate::solver::report::Activity;
@@ -8,7 +8,7 @@ use crate::solver::work::{self, Work};
 
 pub(in crate::solver) struct LocalSearch<'a> {
     context: &'a Context,
-    population: Population<'a>,
+    population: Population<'a, ClassicLandscape<'a>>,
     /// On a large instance they get most of the work.
     coolings: Option<Coolings<'a>>,
     /// The best makespan that the population has heard of.
@@ -23,7 +23,8 @@ impl<'a> LocalSearch<'a> {
         let work_budget = work_budget.map(|work| work / work::TABU);
         // A resumed run should not repeat the walks of the one before.
         let walks = (walks, options.seed.wrapping_add(context.total_work() - context.work()));
-        let population = Population::new(&context.instance, &start, walks, work_budget, &context.limits)?;
+        let population =
+            Population::new(ClassicLandscape::new(&context.instance), &start, walks, work_budget, &context.limits)?;
         // Where memory is short, the population does without them.
         let coolings = (context.instance.op_count() > LARGE)
             .then(|| Coolings::new(&context.instance, walks, work_budget, &context.limits).ok())
@@ -46,15 +47,15 @@ impl<'a> LocalSearch<'a> {
             return context.spend((coolings.work() - before) * work::TABU);
         }
         if incumbent.upper_bound() < self.known {
-            incumbent.best().inspect(|best| self.population.adopt(best));
+            incumbent.best().into_iter().for_each(|best| self.population.adopt(best));
         }
-        let advanced = self.population.advance(work, left, incumbent.lower_bound());
+        self.population.advance(work, left, incumbent.lower_bound());
         if let Some(best) = self.population.best_below(incumbent.upper_bound()) {
             self.context.offer(best, Activity::Tabu);
         }
         self.known = incumbent.upper_bound();
         let spent = self.population.work() - before;
         self.coolings.iter_mut().for_each(|coolings| coolings.wait(spent.max(1)));
-        advanced.and(context.spend(spent * work::TABU))
+        context.spend(spent * work::TABU)
     }
 }

@@ -1,6 +1,7 @@
 //! Dispatching and local search as parts of a run on a shop.
 
-use crate::local::shop::{ShopPopulation, ShopRule, dispatch};
+use crate::local::Population;
+use crate::local::shop::{ShopLandscape, ShopRule, dispatch};
 use crate::model::{Halt, Time};
 use crate::solver::context::Context;
 use crate::solver::report::Activity;
@@ -22,7 +23,7 @@ pub(in crate::solver) fn first_shop_schedule(context: &Context) -> Result<(), Ha
 /// It takes up the others' schedules and hands in its own.
 pub(in crate::solver) struct ShopLocalSearch<'a> {
     context: &'a Context,
-    population: ShopPopulation<'a>,
+    population: Population<'a, ShopLandscape<'a>>,
     /// The best objective that the population has heard of.
     known: Time,
 }
@@ -35,7 +36,8 @@ impl<'a> ShopLocalSearch<'a> {
         let work_budget = work_budget.map(|work| work / work::SHOP_WALK);
         // A resumed run should not repeat the walks of the one before.
         let walks = (walks, context.options.seed.wrapping_add(context.total_work() - context.work()));
-        let population = ShopPopulation::new(context.shop(), &start, walks, work_budget, &context.limits)?;
+        let population =
+            Population::new(ShopLandscape::new(context.shop()), &start, walks, work_budget, &context.limits)?;
         Ok(Self { context, population, known: start.objective })
     }
 
@@ -47,7 +49,7 @@ impl<'a> ShopLocalSearch<'a> {
         {
             self.population.adopt(best);
         }
-        let advanced = self.population.advance(work.div_ceil(work::SHOP_WALK), incumbent.lower_bound());
+        self.population.advance(work.div_ceil(work::SHOP_WALK), None, incumbent.lower_bound());
         let mut spent = (self.population.work() - before).max(1) * work::SHOP_WALK;
         if let Some(best) = self.population.best_below(incumbent.upper_bound()) {
             // Timing and checking it take about as long as dispatching.
@@ -55,6 +57,6 @@ impl<'a> ShopLocalSearch<'a> {
             self.context.offer_shop(best, Activity::Tabu);
         }
         self.known = incumbent.upper_bound();
-        advanced.and(self.context.spend(spent))
+        self.context.spend(spent)
     }
 }
