@@ -17,6 +17,7 @@ ORDERS = ("dmy", "mdy")
 DAY = datetime.timedelta(days=1)
 # A spreadsheet's day numbers for the years 1990 to 2099.
 _SERIALS = range(32_874, 73_051)
+DAYS_TO_1904 = 1462
 _LAST_SERIAL = 2_958_465
 
 _TIME = (
@@ -100,12 +101,12 @@ def is_moment(text: str) -> bool:
     return bool(_TWO_NUMBERS.search(text[:60]) and _readings(text))
 
 
-def serial_moment(text: str, *, from_1904: bool = False) -> Moment | None:
+def serial_moment(text: str, *, from_1904: bool) -> Moment | None:
     """The date of a cell that lost its format, and shows a spreadsheet's day number: 46090.25."""
     if not re.fullmatch(r"[0-9]{5,7}([.,][0-9]+)?", text):
         return None
     days, seconds = divmod(round(float(text.replace(",", ".")) * 86_400), 86_400)
-    days += 1462 * from_1904
+    days += DAYS_TO_1904 * from_1904
     if days not in _SERIALS and days != _LAST_SERIAL:
         return None
     day = datetime.date(1899, 12, 30) + days * DAY

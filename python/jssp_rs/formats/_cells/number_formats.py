@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
+from .dates import DAYS_TO_1904
 from .grid import cell_text
 from .numbers import unit_named
 
@@ -59,10 +60,11 @@ def _moment(first_date: int, from_1904: bool, shows_time: bool, days: float) -> 
     return cell_text(moment.date() if days.is_integer() and not shows_time else moment)
 
 
-ANY_MOMENT = partial(_moment, _LONGEST_TIME, False, False)
+def any_moment(from_1904: bool, days: float) -> str:
+    return _moment(_LONGEST_TIME, from_1904, False, days)
 
 
-def iso_days(text: str) -> float | None:
+def iso_days(text: str, from_1904: bool) -> float | None:
     """An ISO 8601 date, time or duration, as the number of days that a spreadsheet stores."""
     number = r"(?:([0-9.]+){})?".format
     span = rf"(-?)P{number('D')}T?{number('H')}{number('M')}{number('S')}"
@@ -80,4 +82,5 @@ def iso_days(text: str) -> float | None:
     whole = (
         datetime.date.fromisoformat(found[1] or "1899-12-30") - datetime.date(1899, 12, 30)
     ).days
-    return whole + days
+    # Also from 1904, a time of day may be written as a moment of 1899.
+    return whole + days - DAYS_TO_1904 * (from_1904 and whole >= DAYS_TO_1904)

@@ -18,7 +18,7 @@ from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 from .grid import NO_RESULT, Grid, Row, cell_text
-from .number_formats import ANY_MOMENT, iso_days, shown_by
+from .number_formats import any_moment, iso_days, shown_by
 from .sheets import Merge, check_area, check_text, most_cells, parsed_xml, sheet_grid
 
 Formats = dict[bytes, Callable[[float], str]]
@@ -47,7 +47,7 @@ def xlsx_sheets(archive: zipfile.ZipFile) -> list[Grid]:
     def cells(xml: bytes, name: str) -> tuple[Iterator[Row], list[Merge]]:
         _check_area(xml, name)
         _check_texts(xml, strings)
-        return _cells(_loaded(_with_texts(xml, formats, is_stale), strings))
+        return _cells(_loaded(_with_texts(xml, formats, is_stale, from_1904), strings))
 
     grids, size = [], 0
     for sheet in book.iterfind("{*}sheets/{*}sheet"):
@@ -144,7 +144,7 @@ def _check_texts(xml: bytes, strings: bytes) -> None:
         check_text(sum(lengths[int(index)] for index in uses))
 
 
-def _with_texts(xml: bytes, formats: Formats, is_stale: bool) -> bytes:
+def _with_texts(xml: bytes, formats: Formats, is_stale: bool, from_1904: bool) -> bytes:
     """The sheet, with each cell that calamine would misread replaced by its text."""
     ns = _prefix(xml)
     is_special = [rb"""[^<>]*\st\s*=\s*["'][ebd]["']""", rb"[^<>]*>\s*<%sf\b" % ns]
@@ -169,11 +169,12 @@ def _with_texts(xml: bytes, formats: Formats, is_stale: bool) -> bytes:
             return NO_RESULT.encode()
         if not value or kind in (b"s", b"str"):
             return None
+        show = formats.get(_attribute(b"s", attributes) or b"0")
         if kind == b"n":
-            show = formats.get(_attribute(b"s", attributes) or b"0")
             return show and html.escape(show(float(value))).encode()
-        if kind == b"d":
-            return _iso_text(value.decode(), formats.get(_attribute(b"s", attributes) or b"0"))
+        # Strict OOXML writes dates and times as ISO 8601, and a long time as one of its first days.
+        if kind == b"d" and (days := iso_days(value.decode(), from_1904)) is not None:
+            return html.escape(show(days) if show else any_moment(from_1904, days)).encode()
         return {b"0": b"False", b"1": b"True"}.get(value, value)
 
     def replaced(match: re.Match[bytes]) -> bytes:
@@ -184,12 +185,6 @@ def _with_texts(xml: bytes, formats: Formats, is_stale: bool) -> bytes:
         return b'<%sc%s t="str"><%sv>%s</%sv></%sc>' % (ns, where, ns, text, ns, ns)
 
     return cell.sub(replaced, xml)
-
-
-def _iso_text(value: str, show: Callable[[float], str] | None) -> bytes:
-    """Strict OOXML writes dates and times as ISO 8601, and a long time as a day of 1900."""
-    days = iso_days(value)
-    return html.escape(value if days is None else (show or ANY_MOMENT)(days)).encode()
 
 
 def _hidden_rows(xml: bytes) -> list[int]:

@@ -69,7 +69,7 @@ def in_units(seconds: int | str, scale: TimeScale) -> Fraction:
 
 
 def moments_in(
-    texts: Sequence[str], place: Callable[[int], str], shop: Shop, request: Request
+    texts: Sequence[str], place: Callable[[int], str], shop: Shop, request: Request, from_1904: bool
 ) -> list[datetime]:
     """The dates in some cells of one table. A bare date is its midnight, as a date cell has it."""
     order = _order([text for text in texts if not _ISO.fullmatch(text)], shop, request)
@@ -79,7 +79,8 @@ def moments_in(
             if _ISO.fullmatch(text) and text[11:13] != "24":
                 moments.append(datetime.fromisoformat(text))
             else:
-                moments.append((serial_moment(text) or moment_in(text, order)).beginning)
+                serial = serial_moment(text, from_1904=from_1904)
+                moments.append((serial or moment_in(text, order)).beginning)
         except (ValueError, OverflowError) as error:
             problem = str(error) if str(error).startswith(("is ", "has ")) else ""
             raise PlacedError(place(index), problem or f"is no date: {quoted(text)}", " ") from None

@@ -146,7 +146,8 @@ def _in_orders(orders: _Cells, jobs: Sequence[str], rows: Rows, shop: Shop) -> s
     units = [title.partition(" (")[2].rstrip(")") if waits else None] * len(listed)
     per_unit = shop.scale.per_unit
     try:
-        times = scaled(points_in_time(texts("start") + texts("end"), place, shop), per_unit)
+        points = points_in_time(texts("start") + texts("end"), place, shop, orders.grid.from_1904)
+        times = scaled(points, per_unit)
         lags = scaled(cell_times(texts(layout.WAIT_AFTER, "0"), place, shop, units), per_unit)
     except InstanceError as error:
         return str(error)

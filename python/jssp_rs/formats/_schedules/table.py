@@ -218,7 +218,9 @@ def _times(table: Table, shop: Shop, unit: str) -> tuple[list[Any], list[Any]]:
     # A duration is never a date, and comes last.
     points = sum(cells[index][0] != "duration" for index in indices)
     points *= has_dates(own_texts[:points], shop)
-    dates = moments_in(own_texts[:points], lambda at: place(indices[at]), shop, table.request)
+    dates = moments_in(
+        own_texts[:points], lambda at: place(indices[at]), shop, table.request, table.grid.from_1904
+    )
     found = list(map(shop.scale.time_at, dates)) + cell_times(
         own_texts[points:], lambda at: place(indices[points + at]), shop, own_units[points:]
     )

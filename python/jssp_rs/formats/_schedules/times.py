@@ -35,10 +35,12 @@ def has_dates(texts: Sequence[str], shop: Shop) -> bool:
     return shop.scale.start is not None and any(map(is_moment, texts))
 
 
-def points_in_time(texts: Sequence[str], place: Callable[[int], str], shop: Shop) -> list[Fraction]:
+def points_in_time(
+    texts: Sequence[str], place: Callable[[int], str], shop: Shop, from_1904: bool
+) -> list[Fraction]:
     """Dates, or else times that are counted from the instance's start."""
     if has_dates(texts, shop):
-        return list(map(shop.scale.time_at, moments_in(texts, place, shop, Request())))
+        return list(map(shop.scale.time_at, moments_in(texts, place, shop, Request(), from_1904)))
     return cell_times(texts, place, shop, [None] * len(texts))
 
 
