@@ -66,7 +66,7 @@ def reading_options(options: argparse.Namespace) -> dict[str, Any]:
     return given | {"columns": dict(given["columns"])} if "columns" in given else given
 
 
-def read_instance(options: argparse.Namespace, source: str | None = None) -> Instance:
-    """The file, bundled name or "-" in `source`, which by default is `options.instance`."""
+def read_instance(options: argparse.Namespace) -> Instance:
+    """The file, bundled name or "-" in `options.instance`."""
     with naming_flags(_FLAGS):
-        return locate(options.instance if source is None else source, **reading_options(options))
+        return locate(options.instance, **reading_options(options))

@@ -1,28 +1,20 @@
 """Importing the libraries that are installed only on request."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 
-@contextmanager
-def needs_extra(extra: str) -> Iterator[None]:
+def needs_extra(extra: str) -> AbstractContextManager[None]:
     """Wrap an import, so that its failure names the extra that provides the library."""
-    try:
-        yield
-    except ModuleNotFoundError as error:
-        raise ModuleNotFoundError(
-            f"this needs {error.name}, which comes with the '{extra}' extra of jssp-rs: "
-            f"run pip install '.[{extra}]' in its source folder",
-            name=error.name,
-        ) from error
+    origin = f", which comes with the '{extra}' extra of jssp-rs"
+    return needs_package(f"'.[{extra}]' in its source folder", origin)
 
 
 @contextmanager
-def needs_package(package: str) -> Iterator[None]:
-    """The same for a library that we convert to, and that no extra provides."""
+def needs_package(package: str, origin: str = "") -> Iterator[None]:
+    """Wrap an import, so that its failure says what to install."""
     try:
         yield
     except ModuleNotFoundError as error:
-        raise ModuleNotFoundError(
-            f"this needs {error.name}: run pip install {package}", name=error.name
-        ) from error
+        message = f"this needs {error.name}{origin}: run pip install {package}"
+        raise ModuleNotFoundError(message, name=error.name) from error
