@@ -6,6 +6,8 @@
 
 pub mod model;
 
+pub mod timing;
+
 pub mod windows;
 
 pub mod dp;

@@ -1,6 +1,7 @@
 //! A schedule as a graph: each operation follows one in its job and one on its machine.
 
 use crate::model::{Instance, Time};
+pub(super) use crate::timing::{BACK, ON};
 
 /// An operation, or a mark at the end of a job or machine. Index 0 of each pair looks backward in
 /// time and index 1 forward.
@@ -15,9 +16,6 @@ pub(super) struct Node {
     position: u32,
     marked: bool,
 }
-
-pub(super) const BACK: usize = 0;
-pub(super) const ON: usize = 1;
 
 /// Takes `op` past the operations up to and including `past` on its machine.
 #[derive(Clone, Copy, Debug)]

@@ -214,7 +214,17 @@ impl Instance {
 
     /// Checks that a sequence takes the operations of each job in order, from its first.
     pub fn check_sequence(&self, sequence: &[usize]) -> Result<(), String> {
-        check_sequence(sequence, self.job_count(), |op| (op < self.op_count()).then(|| (self.job(op), self.step(op))))
+        let mut next = vec![0; self.job_count()];
+        for (position, &op) in sequence.iter().enumerate() {
+            if op >= self.op_count() {
+                return Err(format!("position {position}: there is no operation {op}"));
+            }
+            let (job, step) = (self.job(op), self.step(op));
+            if std::mem::replace(&mut next[job], step + 1) != step {
+                return Err(format!("position {position}: step {step} is not the next of job {job}"));
+            }
+        }
+        Ok(())
     }
 
     /// Each operation's earliest start if its job had the shop to itself.
@@ -245,22 +255,6 @@ impl Instance {
 }
 
 /// `place` gives the job and the step of each operation that exists.
-pub(super) fn check_sequence(
-    sequence: &[usize],
-    jobs: usize,
-    place: impl Fn(usize) -> Option<(usize, usize)>,
-) -> Result<(), String> {
-    let mut next = vec![0; jobs];
-    for (position, &op) in sequence.iter().enumerate() {
-        let (job, step) = place(op).ok_or_else(|| format!("position {position}: there is no operation {op}"))?;
-        if step != next[job] {
-            return Err(format!("position {position}: step {step} is not the next of job {job}"));
-        }
-        next[job] += 1;
-    }
-    Ok(())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

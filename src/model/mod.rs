@@ -17,8 +17,8 @@ pub use schedule::{Frontier, Schedule};
 #[cfg(test)]
 pub(crate) use shop::testing as shop_testing;
 pub use shop::{
-    Calendar, JobData, MachineData, Objective, Reduction, Shop, ShopData, ShopFrontier, ShopSchedule, StepData,
-    order_of, verify_shop,
+    Assumption, Calendar, Hours, JobData, MachineData, Objective, Reduction, Shop, ShopData, ShopSchedule, Span,
+    StepData, Timetable, Violation, verify_shop, violations,
 };
 pub use verify::verify;
 pub(crate) use word::with_word;

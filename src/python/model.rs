@@ -11,7 +11,8 @@ use super::convert::{Ints, IntsIn, dict, indices, ints, times};
 use super::shop::ShopArrays;
 use crate::dp;
 use crate::local::{self, Waits};
-use crate::model::{Frontier, Instance, Limits, Problem, Shop, ShopFrontier, ShopSchedule, Time, order_of};
+use crate::model::{Frontier, Instance, Limits, Problem, Shop, ShopSchedule, Time};
+use crate::timing::{Builder, order_of};
 
 /// The starts and machines by operation, and the operations in their order.
 pub(super) type ScheduleArrays<'py> = (Ints<'py>, Ints<'py>, Ints<'py>);
@@ -74,10 +75,16 @@ impl Model {
 
     fn place<'py>(&self, py: Python<'py>, sequence: IntsIn, machines: IntsIn) -> PyResult<(Ints<'py>, Ints<'py>)> {
         let (shop, sequence) = (self.own_shop()?, indices(&sequence)?);
-        shop.check_sequence(&sequence).map_err(PyValueError::new_err)?;
         let modes = shop.modes_for(&sequence, Some(&indices(&machines)?)).map_err(PyValueError::new_err)?;
-        let mut frontier = ShopFrontier::new(shop);
-        let (starts, ends) = modes.into_iter().map(|mode| frontier.append(mode)).unzip();
+        let (mut builder, mut starts, mut ends) = (Builder::new(shop), Vec::new(), Vec::new());
+        for (&op, mode) in sequence.iter().zip(modes) {
+            if !builder.is_next(op) {
+                return Err(PyValueError::new_err(format!("operation {op} is out of place in its sequence")));
+            }
+            let (start, end) = builder.place(mode, 0);
+            starts.push(start);
+            ends.push(end);
+        }
         Ok((PyArray1::from_vec(py, starts), PyArray1::from_vec(py, ends)))
     }
 

@@ -7,6 +7,7 @@ use super::convert::{IntsIn, indices, times};
 use super::model::{Model, ScheduleArrays, schedule_arrays};
 use crate::local::settle::{self, Slot};
 use crate::model::{Shop, ShopSchedule};
+use crate::timing::left_shifted;
 
 #[pyclass(module = "jssp_rs._core")]
 pub struct Settling(settle::Settling, std::sync::Arc<Shop>);
@@ -53,7 +54,7 @@ fn schedule(shop: &Shop, (starts, machines, order): &(IntsIn, IntsIn, IntsIn)) -
     if [starts.len(), order.len()] != [shop.op_count(); 2] {
         return Err(PyValueError::new_err(format!("the schedule does not have {} operations", shop.op_count())));
     }
-    let modes = shop.check_sequence(&order).and(shop.modes_for(&Vec::from_iter(0..shop.op_count()), Some(&machines)));
-    let schedule = modes.and_then(|modes| ShopSchedule::left_shifted_in_order(shop, &starts, &modes, &order));
+    let modes = shop.modes_for(&Vec::from_iter(0..shop.op_count()), Some(&machines));
+    let schedule = modes.and_then(|modes| left_shifted(shop, &starts, &modes, Some(order)));
     schedule.map_err(PyValueError::new_err)
 }

@@ -4,7 +4,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use super::convert::{IntsIn, indices, times};
-use crate::model::{JobData, MachineData, ShopData, StepData, Time};
+use crate::model::{Hours, JobData, MachineData, ShopData, StepData, Time};
 
 /// The keywords of `Model.shop`.
 #[derive(FromPyObject)]
@@ -54,11 +54,17 @@ impl ShopArrays<'_> {
             weight: weights[job],
             steps: (offsets[job]..offsets[job + 1]).map(step).collect(),
         };
-        let machine = |(((ready, family), changeovers), downtime)| MachineData { ready, family, changeovers, downtime };
+        let machine = |(((ready, family), table), downtime): ((_, Vec<Vec<Time>>), _)| MachineData {
+            ready,
+            family,
+            changeovers: table.concat().into(),
+            hours: Hours { downtime, ..Hours::default() },
+        };
         let by_machine = ready.into_iter().zip(self.initial_families).zip(self.changeovers).zip(self.downtime);
         Ok(ShopData {
             jobs: (0..releases.len()).map(job).collect(),
             machines: by_machine.map(machine).collect(),
+            links: Vec::new(),
             objective: self.objective.parse().map_err(PyValueError::new_err::<String>)?,
         })
     }

@@ -12,7 +12,8 @@ use super::report::Activity;
 use super::turn::Turn;
 use super::work::{self, Work};
 use crate::dp::{Pass, PassOptions, Scaled, Space};
-use crate::model::{Halt, Instance, Limits, Problem, Schedule, Shop, ShopSchedule, order_of, verify};
+use crate::model::{Halt, Instance, Limits, Problem, Schedule, Shop, ShopSchedule, verify};
+use crate::timing::{build, left_shifted, simple_bound, simple_makespan_bound};
 use crate::windows::Side;
 
 /// The shortest and the longest slice of work, for each thread.
@@ -66,8 +67,7 @@ impl Context {
     /// of `sequence`, on one thread, for about `work`. The caller books what it [has done](Self::work).
     pub fn nested(&self, shop: Shop, sequence: &[usize], work: Work) -> Self {
         let (started, shop) = (Instant::now(), Arc::new(shop));
-        let (problem, schedule) =
-            (Problem::of(Arc::clone(&shop)), ShopSchedule::from_sequence(&shop, sequence.iter().copied()));
+        let (problem, schedule) = (Problem::of(Arc::clone(&shop)), build(&shop, sequence.iter().copied()));
         let incumbent = Incumbent::new(problem.clone(), started);
         match &problem {
             Problem::Classic(_) => {
@@ -229,7 +229,10 @@ fn offer_initial(incumbent: &Incumbent, problem: &Problem, initial: Initial) -> 
             return Err("its machines are not those of the routes".into());
         }
         if let Some(sequence) = sequence {
-            check_sequence(&sequence, count, |op| instance.previous_in_job(op))?;
+            instance.check_sequence(&sequence).map_err(|cause| format!("its sequence, {cause}"))?;
+            if sequence.len() < count {
+                return Err(format!("its sequence has {} of {count} operations", sequence.len()));
+            }
             let placed = Schedule::from_sequence(instance, sequence);
             if placed.starts.iter().zip(&starts).any(|(earliest, start)| earliest > start) {
                 return Err("its sequence does not allow its start times".into());
@@ -239,27 +242,8 @@ fn offer_initial(incumbent: &Incumbent, problem: &Problem, initial: Initial) -> 
         return Ok(());
     };
     let modes = shop.modes_for(&Vec::from_iter(0..count), machines.as_deref())?;
-    let order = match sequence {
-        Some(sequence) => check_sequence(&sequence, count, |op| shop.previous_in_job(op)).map(|()| sequence)?,
-        None => order_of(shop, &starts, &modes),
-    };
-    incumbent.offer_shop(ShopSchedule::left_shifted_in_order(shop, &starts, &modes, &order)?, "initial");
+    incumbent.offer_shop(left_shifted(shop, &starts, &modes, sequence)?, "initial");
     Ok(())
-}
-
-fn check_sequence(sequence: &[usize], count: usize, previous: impl Fn(usize) -> Option<usize>) -> Result<(), String> {
-    let mut placed = vec![false; count];
-    for &op in sequence {
-        if op >= count || previous(op).is_some_and(|before| !placed[before]) || std::mem::replace(&mut placed[op], true)
-        {
-            return Err(format!("operation {op} is out of place in its sequence"));
-        }
-    }
-    if sequence.len() < count {
-        Err(format!("its sequence has {} of {count} operations", sequence.len()))
-    } else {
-        Ok(())
-    }
 }
 
 /// Puts what earlier runs have found into the incumbent.
@@ -272,8 +256,8 @@ fn take_over(incumbent: &Incumbent, problem: &Problem, options: &Options) -> Res
     }
     let (mut lower_bound, mut bound) = ((*lower_bound).max(0), problem.to_value((*objective_bound).max(0)));
     if let Some(shop) = problem.shop() {
-        lower_bound = lower_bound.max(shop.simple_makespan_bound());
-        bound = bound.max(problem.to_value(shop.simple_bound()));
+        lower_bound = lower_bound.max(simple_makespan_bound(shop));
+        bound = bound.max(problem.to_value(simple_bound(shop)));
     }
     if let Some(open_work) = open_work {
         let is_own = match (&open_work.search, options.method) {

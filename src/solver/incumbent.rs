@@ -12,6 +12,7 @@ use super::report::{Activity, Improvement, Outcome, PassRecord, Progress, Snapsh
 use super::work::{SECOND, Work};
 use crate::dp::StageLinks;
 use crate::model::{Objective, Problem, Schedule, ShopSchedule, Time, verify, verify_shop};
+use crate::timing::build;
 
 /// The states that a pass is at work on, with their beam. They become a piece only if a snapshot is taken.
 pub(super) type CurrentStates = (StageLinks, Option<usize>);
@@ -146,7 +147,7 @@ impl Incumbent {
         if schedule.objective() < self.upper_bound() {
             self.check(&schedule);
             let of_shop = match &self.problem {
-                Problem::Reduced(reduction) => Some(reduction.to_shop(&schedule)),
+                Problem::Reduced(reduction) => Some(build(&reduction.shop, reduction.sequence(&schedule))),
                 _ => None,
             };
             of_shop.iter().for_each(|of_shop| self.check_of_shop(of_shop));

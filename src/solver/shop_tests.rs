@@ -7,7 +7,8 @@ use rayon::prelude::*;
 
 use super::*;
 use crate::model::shop_testing::{each_shop_schedule, optimum, random_schedule, random_shop, small_shop};
-use crate::model::{Objective, Problem, Schedule, Shop, ShopData, ShopSchedule, Time};
+use crate::model::{Objective, Problem, Schedule, Shop, ShopData, Time};
+use crate::timing::build;
 
 fn without_tabu(beam: Option<usize>) -> Options {
     Options { method: Method::Dp, beam, parts: Parts { tabu: false, ..Options::default().parts }, ..Options::default() }
@@ -141,7 +142,7 @@ fn a_run_goes_on_from_the_sequence_of_another_and_refuses_a_wrong_one() {
         let machine_of = |order: &[usize]| Vec::from_iter(order.iter().map(|&op| best.machines[op]));
         let classic = || Schedule { starts: best.starts.clone(), makespan: 0 }.sequence(problem.instance());
         let order = best.sequence.clone().unwrap_or_else(classic);
-        let placed = ShopSchedule::from_sequence(&shop, shop.modes_for(&order, Some(&machine_of(&order))).unwrap());
+        let placed = build(&shop, shop.modes_for(&order, Some(&machine_of(&order))).unwrap());
         assert_eq!(placed.starts, best.starts, "{seed}");
         let from = |sequence: Vec<usize>| {
             let (starts, machines) = (best.starts.clone(), Some(best.machines.clone()));
@@ -155,7 +156,7 @@ fn a_run_goes_on_from_the_sequence_of_another_and_refuses_a_wrong_one() {
         }
         // Job by job follows the routes, and seldom the machines.
         let by_job = Vec::from_iter(0..order.len());
-        let placed = ShopSchedule::from_sequence(&shop, shop.modes_for(&by_job, Some(&best.machines)).unwrap());
+        let placed = build(&shop, shop.modes_for(&by_job, Some(&best.machines)).unwrap());
         if placed.starts.iter().zip(&best.starts).any(|(earliest, start)| earliest > start) {
             assert!(from(by_job).is_err(), "{seed}");
             reversed += 1;

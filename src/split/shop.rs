@@ -6,6 +6,7 @@ use super::domain::{Domain, Leaf, spread};
 use super::saved::Saved;
 use super::search::TreeSearch;
 use crate::model::{Halt, Limits, Objective, Shop, ShopSchedule, Time};
+use crate::timing::build;
 use crate::windows::{Lane, ShopLayout, ShopPropagator, Variable};
 
 pub type ShopSplitter<'a, W> = TreeSearch<'a, ShopVariables<'a, W>>;
@@ -152,7 +153,7 @@ impl<W: Lane> Earliest<'_, W> {
         let start =
             |mode: usize| (shop.calendar(shop.machine(mode)).start_at(self.head(mode)), shop.duration(mode) > 0);
         let Some(sequence) = layout.sequence(self.windows, |op| start(modes[op])) else { return Leaf::Refuted };
-        let schedule = ShopSchedule::from_sequence(shop, sequence.into_iter().map(|op| modes[op]));
+        let schedule = build(shop, sequence.into_iter().map(|op| modes[op]));
         if schedule.objective <= target {
             return Leaf::Found(schedule);
         }
@@ -212,7 +213,7 @@ mod tests {
     use fastrand::Rng;
 
     use super::*;
-    use crate::model::shop_testing::{optimum, random_data, small_shops};
+    use crate::model::shop_testing::{optimum, random_data, scaled, small_shops};
     use crate::model::{ShopData, verify_shop};
     use crate::split::Answer;
     use crate::windows::Vectors;
@@ -307,7 +308,7 @@ mod tests {
                 step.modes.iter_mut().for_each(|mode| mode.1 *= Time::from(rng.u8(..4) == 0));
             }
             for machine in &mut data.machines {
-                machine.changeovers = (0..4).map(|_| (0..4).map(|_| rng.i64(0..2) * rng.i64(1..9)).collect()).collect();
+                machine.changeovers = (0..16).map(|_| rng.i64(0..2) * rng.i64(1..9)).collect();
             }
             solved(&data)
         };
@@ -321,20 +322,11 @@ mod tests {
         let cases = small_shops(count(300)).filter(|(shop, _)| !shop.has_downtime());
         in_every_way(cases, |shop, best, in_shares| {
             // A changeover that is never made may be longer than the horizon.
-            let mut data = shop.data();
-            let changeovers = data.machines.iter().flat_map(|machine| machine.changeovers.concat());
+            let data = shop.data();
+            let changeovers = data.machines.iter().flat_map(|machine| machine.changeovers.to_vec());
             let times = changeovers.chain(data.jobs.iter().filter_map(|job| job.due));
             let unit = crate::model::MAX_HORIZON / (times.fold(shop.horizon().max(worst(shop)), Time::max) + 1);
-            for job in &mut data.jobs {
-                (job.release, job.due) = (job.release * unit, job.due.map(|due| due * unit));
-                for step in &mut job.steps {
-                    step.lag *= unit;
-                    step.modes.iter_mut().for_each(|mode| mode.1 *= unit);
-                }
-            }
-            for machine in &mut data.machines {
-                machine.changeovers.iter_mut().flatten().chain([&mut machine.ready]).for_each(|time| *time *= unit);
-            }
+            let data = scaled(data, unit);
             let expected = if shop.objective() == Objective::LateJobs { best } else { best * unit };
             assert_eq!(walk_down::<i64>(&Shop::new(&data).unwrap(), in_shares), expected, "{shop:?}");
         });

@@ -16,6 +16,7 @@ use std::ops::Range;
 use self::set_ups::{SetUps, removable_ops};
 use super::space::{Shape, word};
 use crate::model::{Instance, PACK, Shop, Time};
+use crate::timing::{MachineState, place};
 use crate::windows::{Lane, ShopLayout, ShopPropagator};
 
 pub struct ShopSpace<'a, W: Lane> {
@@ -134,15 +135,14 @@ impl<'a, W: Lane> ShopSpace<'a, W> {
     /// The start and end of a mode that is appended to a state.
     #[inline]
     fn place(&self, header: &[W], mode: usize) -> (Time, Time) {
-        let (free, family) = self.machine(header, self.shop.machine(mode));
-        self.shop.place(mode, header[self.shop.job(self.shop.op(mode))].time(), free, family)
+        let arrival = header[self.shop.job(self.shop.op(mode))].time();
+        place(self.shop, mode, arrival, self.machine(header, self.shop.machine(mode)))
     }
 
-    /// When a machine is free, and its family.
     #[inline]
-    fn machine(&self, header: &[W], machine: usize) -> (Time, Option<usize>) {
+    fn machine(&self, header: &[W], machine: usize) -> MachineState {
         let (free, family) = self.machine_places(machine);
-        (header[free].time(), header[family].index().checked_sub(1))
+        MachineState { free: header[free].time(), family: header[family].index().checked_sub(1) }
     }
 
     #[inline]

@@ -8,6 +8,7 @@
 
 use super::ShopSpace;
 use crate::model::{Objective, Time};
+use crate::timing::{MachineState, place};
 use crate::windows::Lane;
 
 /// The most operations that the rule places. Each job then goes on as if it had the shop to itself.
@@ -40,8 +41,7 @@ pub(super) struct Rollout {
     jobs: Vec<Urgency>,
     /// What a unit of any job's end adds to a rank.
     price_of_time: f64,
-    /// When each machine is free, and its family.
-    machines: Vec<(Time, Option<usize>)>,
+    machines: Vec<MachineState>,
     waiting: Vec<Waiting>,
     /// By job.
     ends: Vec<Time>,
@@ -107,7 +107,7 @@ impl Rollout {
         for _ in 0..LOOKAHEAD {
             let first = self.waiting.iter().enumerate().min_by(|a, b| a.1.priority.total_cmp(&b.1.priority));
             let Some((at, &Waiting { op, machine, end, .. })) = first else { break };
-            self.machines[machine] = (end, Some(shop.family(op)));
+            self.machines[machine] = MachineState::after(shop, op, end);
             if let Some(next) = shop.next_in_job(op) {
                 self.waiting[at] = self.weigh(space, windows, next, end + shop.lag(op));
             } else {
@@ -132,10 +132,9 @@ impl Rollout {
     fn weigh<W: Lane>(&mut self, space: &ShopSpace<W>, windows: &[W], op: usize, free: Time) -> Waiting {
         let (shop, modes) = (space.shop, space.shop.modes(op));
         self.trials += modes.len() as u64;
-        let ends = modes.filter(|&mode| space.layout.is_open(windows, mode)).map(|mode| {
-            let (machine_free, family) = self.machines[shop.machine(mode)];
-            (shop.place(mode, free, machine_free, family).1, shop.machine(mode))
-        });
+        let ends = modes
+            .filter(|&mode| space.layout.is_open(windows, mode))
+            .map(|mode| (place(shop, mode, free, self.machines[shop.machine(mode)]).1, shop.machine(mode)));
         // Propagation that was stopped short may have left an operation without any mode.
         let (end, machine) = ends.min().unwrap_or((free, 0));
         let (Urgency { due, lightness }, duration) = (self.jobs[shop.job(op)], shop.least_duration(op) as f64);

@@ -5,7 +5,8 @@ use fastrand::Rng;
 use super::*;
 use crate::dp::{Pass, PassOptions};
 use crate::model::shop_testing::{optimum, random_data, small_shops};
-use crate::model::{JobData, Limits, MachineData, Objective, ShopData, ShopSchedule, StepData, verify_shop, with_word};
+use crate::model::{JobData, Limits, MachineData, Objective, ShopData, StepData, verify_shop, with_word};
+use crate::timing::{build, simple_bound};
 use crate::windows::Vectors;
 
 /// The best objective that a pass finds, and the bound that it proves on those up to `target`.
@@ -22,7 +23,7 @@ fn search(shop: &Shop, target: Time, beam: Option<usize>, dominance: bool) -> (O
         while !pass.is_over() {
             pass.step().unwrap();
         }
-        let best = pass.best().map(|sequence| ShopSchedule::from_sequence(shop, sequence));
+        let best = pass.best().map(|sequence| build(shop, sequence));
         best.iter().for_each(|best| assert_eq!(verify_shop(shop, best), Ok(())));
         (best.map(|best| best.objective), pass.proven())
     })
@@ -49,7 +50,7 @@ fn with_long_changeovers(seed: u64, jobs: usize, machines: usize) -> Shop {
     for machine in &mut data.machines {
         let (base, spread) = [(0, 0), (9, 1), (0, 12)][rng.usize(..3)];
         let mut time = |from: usize, to: usize| Time::from(from != to) * (base + rng.i64(0..=spread));
-        machine.changeovers = (0..4).map(|from| (0..4).map(|to| time(from, to)).collect()).collect();
+        machine.changeovers = (0..16).map(|at| time(at / 4, at % 4)).collect();
     }
     Shop::new(&data).unwrap()
 }
@@ -65,11 +66,11 @@ fn long_changeovers_lose_no_optimum() {
 #[test]
 fn a_shortcut_on_another_machine_is_not_passed_over() {
     let job = |modes, family| JobData { steps: vec![StepData { modes, lag: 0, family }], ..JobData::default() };
-    let changeovers = vec![vec![0, 0, 20], vec![0, 0, 0], vec![20, 20, 0]];
+    let changeovers = [[0, 0, 20], [0, 0, 0], [20, 20, 0]].as_flattened().into();
     let data = ShopData {
         jobs: vec![job(vec![(0, 5), (1, 1)], 2), job(vec![(1, 1)], 1)],
         machines: vec![MachineData::default(), MachineData { family: Some(0), changeovers, ..MachineData::default() }],
-        objective: Objective::Makespan,
+        ..ShopData::default()
     };
     check(&Shop::new(&data).unwrap(), 2);
 }
@@ -85,8 +86,9 @@ fn many_families_lose_no_optimum() {
         let steps = (0..70).map(step).collect();
         data.jobs.push(JobData { release: 2000, due: None, weight: 0, steps });
         for table in data.machines.iter_mut().map(|machine| &mut machine.changeovers) {
-            table.resize(104, Vec::new());
-            table.iter_mut().for_each(|row| row.resize(104, 0));
+            let own =
+                |from: usize, to: usize| if from.max(to) < table.len().isqrt() { table[from * 4 + to] } else { 0 };
+            *table = (0..104 * 104).map(|at| own(at / 104, at % 104)).collect();
         }
         let shop = Shop::new(&data).unwrap();
         assert_eq!(search(&shop, expected + 30, None, true).0, Some(expected), "{seed}");
@@ -100,7 +102,7 @@ fn a_narrow_beam_proves_only_what_is_true() {
         let (found, proven) = search(&shop, optimum + 1000, Some(2), true);
         assert!(proven <= optimum, "{shop:?}");
         missed += usize::from(found != Some(optimum));
-        proved += usize::from(proven > shop.simple_bound());
+        proved += usize::from(proven > simple_bound(&shop));
     }
     assert!(missed > 30 && proved > 30, "{missed} {proved}");
 }

@@ -8,9 +8,9 @@ mod distance;
 mod plan;
 mod proposals;
 mod search;
+mod slack;
 #[cfg(test)]
 mod tests;
-mod timing;
 
 pub use distance::{Distance, Slot};
 pub use search::Settling;

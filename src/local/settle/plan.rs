@@ -1,15 +1,16 @@
 //! A schedule under change. A change costs only as much as the operations that it retimes.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::distance::{Distance, Slot};
-use crate::model::{Shop, Time};
+use crate::model::{Shop, Span, Time};
+use crate::timing::{BACK, GraphOf, Insertion, MachineState, place};
 
-/// A start, and a count that orders the operations of no duration at that moment. With the
-/// operation's number after it, it rises along every job and machine, so no order has a circle.
-pub(super) type Key = (Time, u32);
+/// A place in a machine's order: a start, and how far before or after the operations with that start.
+pub(super) type Key = (Time, i32);
+
+/// So many steps along an order take about as long as timing an operation.
+const STEPS_PER_WORK: u64 = 16;
 
 /// What a search decides of an operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +37,12 @@ impl Goal {
         self.old[op].filter(|_| waits).map_or(0, |old| old.start)
     }
 
+    /// What a job adds to the excess, given its last operation and that one's end.
+    pub fn cost(&self, last: usize, end: Time) -> Time {
+        let cost = self.shop.job_cost(self.shop.job(last), end + self.shop.lag(last));
+        if self.shop.objective().is_sum() { cost } else { (cost - self.cap).max(0) }
+    }
+
     /// A distance as one number. A shift counts for less than a move, but leads the way back.
     fn energy(&self, distance: Distance) -> f64 {
         let shift = distance.shift as f64 / self.time_scale;
@@ -53,230 +60,160 @@ pub(super) struct Totals {
     cost: i128,
 }
 
-#[derive(Clone, Copy)]
-struct Timed {
-    key: Key,
-    end: Time,
+impl Totals {
+    /// Adds an operation with its slot and end, or takes it out.
+    fn count(&mut self, goal: &Goal, op: usize, (slot, end): (Slot, Time), adds: bool) {
+        let distance = Distance::of(goal.old[op], slot, end);
+        let cost = if goal.shop.next_in_job(op).is_none() { goal.cost(op, end).into() } else { 0 };
+        if adds {
+            self.distance += distance;
+            (self.energy, self.cost) = (self.energy + goal.energy(distance), self.cost + cost);
+        } else {
+            self.distance -= distance;
+            (self.energy, self.cost) = (self.energy - goal.energy(distance), self.cost - cost);
+        }
+    }
+
+    /// It is 0 if the objective is within the cap, and grows with the way there.
+    pub fn excess(&self, goal: &Goal) -> i128 {
+        (self.cost - i128::from(if goal.shop.objective().is_sum() { goal.cap } else { 0 })).max(0)
+    }
 }
 
 pub(super) struct Plan {
     pub goal: Arc<Goal>,
+    pub graph: GraphOf<Arc<Shop>, false>,
     pub choices: Vec<Choice>,
-    /// By machine, its operations in order.
-    pub queues: Vec<Vec<u32>>,
     pub totals: Totals,
-    /// Operations timed so far.
+    /// Operations timed so far, or the like of it.
     pub work: u64,
-    times: Vec<Timed>,
-    /// By operation, the one before it on its machine and the one after.
-    neighbours: Vec<[Option<u32>; 2]>,
-    stale: BinaryHeap<Reverse<(Key, u32)>>,
-    is_stale: Vec<bool>,
-    /// What `undo` restores.
-    chosen: Vec<(usize, Choice)>,
-    retimed: Vec<(usize, Timed)>,
-    committed: Totals,
+    /// By operation, as last committed: its choice, and its slot and end.
+    committed: Vec<Choice>,
+    times: Vec<(Slot, Time)>,
+    /// By operation, where it stands in the graph.
+    keys: Vec<Key>,
+    chosen: Vec<usize>,
+}
+
+fn timed(graph: &GraphOf<Arc<Shop>, false>, op: usize) -> (Slot, Time) {
+    let node = graph.node(op as u32);
+    let start = graph.moment(node.machine, node.start());
+    (Slot { machine: node.machine as usize, start }, node.job_reach[BACK] - node.lag)
 }
 
 impl Plan {
-    /// `sequence` has a mode of each operation, each job's in order.
+    /// `sequence` has a mode of each operation, in an order that the arcs allow.
     pub fn new(goal: &Arc<Goal>, sequence: &[usize], waits: impl Fn(usize) -> bool) -> Self {
-        let (shop, count) = (&goal.shop, sequence.len());
-        let mut plan = Self {
+        let (mut graph, ops, mut totals) = (GraphOf::new(Arc::clone(&goal.shop)), 0..sequence.len(), Totals::default());
+        ops.clone().for_each(|op| graph.hold(op, goal.hold(op, waits(op))));
+        graph.load(sequence);
+        graph.sort(ops.clone());
+        let times: Vec<_> = ops.clone().map(|op| timed(&graph, op)).collect();
+        ops.clone().for_each(|op| totals.count(goal, op, times[op], true));
+        let keys: Vec<_> = times.iter().map(|(slot, _)| (slot.start, 0)).collect();
+        let choice = |op: usize| Choice { mode: graph.node(op as u32).mode as usize, key: keys[op], waits: waits(op) };
+        let (committed, work): (Vec<_>, _) = (ops.map(choice).collect(), sequence.len() as u64);
+        Self {
             goal: Arc::clone(goal),
-            choices: vec![Choice { mode: 0, key: (0, 0), waits: false }; count],
-            queues: vec![Vec::new(); shop.machine_count()],
-            totals: Totals::default(),
-            work: count as u64,
-            times: vec![Timed { key: (0, 0), end: 0 }; count],
-            neighbours: vec![[None; 2]; count],
-            stale: BinaryHeap::new(),
-            is_stale: vec![false; count],
+            graph,
+            choices: committed.clone(),
+            totals,
+            work,
+            committed,
+            times,
+            keys,
             chosen: Vec::new(),
-            retimed: Vec::new(),
-            committed: Totals::default(),
-        };
-        for &mode in sequence {
-            let (op, machine) = (shop.op(mode), shop.machine(mode));
-            plan.join(plan.queues[machine].last().copied(), Some(op as u32));
-            plan.queues[machine].push(op as u32);
-            plan.choices[op] = Choice { mode, key: (0, 0), waits: waits(op) };
-            plan.times[op] = plan.timed(op);
-            plan.choices[op].key = plan.times[op].key;
-            plan.count(op, true);
         }
-        plan.committed = plan.totals;
-        plan
     }
 
     pub fn start(&self, op: usize) -> Time {
-        self.times[op].key.0
+        self.times[op].0.start
     }
 
     pub fn end(&self, op: usize) -> Time {
-        self.times[op].end
+        self.times[op].1
     }
 
-    pub fn machine(&self, op: usize) -> usize {
-        self.goal.shop.machine(self.choices[op].mode)
+    pub fn has_moved(&self, op: usize) -> bool {
+        self.goal.old[op] != Some(self.times[op].0)
     }
 
-    pub fn before(&self, op: usize) -> Option<usize> {
-        self.neighbours[op][0].map(|op| op as usize)
-    }
-
-    pub fn after(&self, op: usize) -> Option<usize> {
-        self.neighbours[op][1].map(|op| op as usize)
-    }
-
-    pub fn distance(&self, op: usize) -> Distance {
-        Distance::of(self.goal.old[op], Slot { machine: self.machine(op), start: self.start(op) }, self.end(op))
-    }
-
-    /// When its job lets an operation start.
-    pub fn arrival(&self, op: usize) -> Time {
-        let shop = &self.goal.shop;
-        shop.previous_in_job(op).map_or(shop.release(shop.job(op)), |before| self.end(before) + shop.lag(before))
-    }
-
-    /// The start and end of a mode that follows `before` on its machine.
-    pub fn span(&self, mode: usize, arrival: Time, before: Option<usize>) -> (Time, Time) {
-        let shop = &self.goal.shop;
-        let machine = shop.machine(mode);
-        match before {
-            Some(before) => shop.place(mode, arrival, self.end(before), Some(shop.family(before))),
-            None => shop.place(mode, arrival, shop.ready(machine), shop.initial_family(machine)),
-        }
-    }
-
-    /// What a job, given by its last operation, adds to the excess.
-    pub fn cost(&self, last: usize) -> Time {
-        let Goal { shop, cap, .. } = &*self.goal;
-        let cost = shop.job_cost(shop.job(last), self.end(last) + shop.lag(last));
-        if shop.objective().is_sum() { cost } else { (cost - cap).max(0) }
-    }
-
-    /// It is 0 if the objective is within the cap, and grows with the way there.
     pub fn excess(&self) -> i128 {
-        let allowed = if self.goal.shop.objective().is_sum() { self.goal.cap } else { 0 };
-        (self.totals.cost - i128::from(allowed)).max(0)
+        self.totals.excess(&self.goal)
     }
 
-    /// The place in a machine's queue for an operation with this key.
-    pub fn position(&self, machine: usize, key: Key, op: usize) -> usize {
-        self.queues[machine].partition_point(|&other| (self.choices[other as usize].key, other as usize) < (key, op))
+    /// The start and end of a mode that follows a node of its machine.
+    pub fn span(&self, mode: usize, arrival: Time, before: u32) -> Span {
+        let (shop, op) = (&self.goal.shop, before as usize);
+        let initial = MachineState::initial(shop, shop.machine(mode));
+        place(
+            shop,
+            mode,
+            arrival,
+            if self.graph.is_op(before) { MachineState::after(shop, op, self.end(op)) } else { initial },
+        )
     }
 
-    /// Takes effect on the times with `retime`. By then the keys must rise along the job again.
+    /// The node of a machine after which an operation with this key belongs. It is never that operation.
+    pub fn node_before(&mut self, machine: usize, key: Key, op: usize) -> u32 {
+        let is_later = |other: u32| (self.keys[other as usize], other as usize) > (key, op);
+        let (found, looked_at) = self.graph.seek(op as u32, machine as u32, is_later);
+        self.work += looked_at as u64 / STEPS_PER_WORK;
+        if found == op as u32 { self.graph.node(found).on_machine[BACK] } else { found }
+    }
+
+    /// Takes effect with [`attempt`](Self::attempt). By then the keys must rise along the job again.
     pub fn choose(&mut self, op: usize, choice: Choice) {
-        let former = self.choices[op];
-        if choice != former {
-            self.chosen.push((op, former));
-            self.count(op, false);
-            self.relink(op, choice);
-            self.count(op, true);
+        if std::mem::replace(&mut self.choices[op], choice) != choice {
+            self.chosen.push(op);
             self.work += 2;
         }
     }
 
-    pub fn has_changed(&self) -> bool {
-        !self.chosen.is_empty()
-    }
-
-    /// Brings the times up to date, in the order of the keys. It gives up, for `undo`, once `is_hopeless`.
-    pub fn retime(&mut self, is_hopeless: impl Fn(&Self) -> bool) -> bool {
-        for index in 0..self.chosen.len() {
-            let (op, former) = self.chosen[index];
-            let machine = self.goal.shop.machine(former.mode);
-            let position = self.position(machine, former.key, op);
-            let former_next = self.queues[machine][position..].iter().find(|&&next| next as usize != op);
-            let touched = [Some(op), self.after(op), former_next.map(|&next| next as usize)];
-            touched.into_iter().flatten().for_each(|op| self.mark(op));
-        }
-        while let Some(Reverse((_, op))) = self.stale.pop() {
-            let op = op as usize;
-            self.is_stale[op] = false;
-            self.work += 1;
-            let (former, timed) = (self.times[op], self.timed(op));
-            self.retimed.push((op, former));
-            if (timed.key, timed.end) != (former.key, former.end) {
-                self.count(op, false);
-                self.times[op] = timed;
-                self.count(op, true);
-                [self.goal.shop.next_in_job(op), self.after(op)].into_iter().flatten().for_each(|op| self.mark(op));
-                if is_hopeless(self) {
-                    self.stale.drain().for_each(|Reverse((_, op))| self.is_stale[op as usize] = false);
-                    return false;
+    /// Keeps what has been chosen if its totals are `good`. It gives up as soon as they are `hopeless`.
+    pub fn attempt(&mut self, hopeless: impl Fn(&Totals) -> bool, good: impl Fn(&Totals) -> bool) -> bool {
+        let (mut chosen, mut totals) = (std::mem::take(&mut self.chosen), self.totals);
+        // Those that go earlier from the first on, then the others from the last back: no step passes another.
+        chosen.sort_unstable_by_key(|&op| (self.choices[op].key, op));
+        chosen.dedup();
+        let (earlier, later): (Vec<_>, Vec<_>) = chosen.iter().partition(|&&op| self.choices[op].key < self.keys[op]);
+        let is_made =
+            !chosen.is_empty() && earlier.into_iter().chain(later.into_iter().rev()).all(|op| self.insert(op));
+        let is_timed = is_made
+            && self.graph.retime(|graph, retimed| {
+                let (op, now) = (retimed.op as usize, timed(graph, retimed.op as usize));
+                if now != self.times[op] {
+                    totals.count(&self.goal, op, self.times[op], false);
+                    totals.count(&self.goal, op, now, true);
                 }
+                !hopeless(&totals)
+            });
+        self.work += self.graph.retimed().len() as u64 + self.graph.reordered() as u64 / STEPS_PER_WORK;
+        if is_timed && good(&totals) {
+            for op in self.graph.retimed().iter().map(|retimed| retimed.op as usize) {
+                self.times[op] = timed(&self.graph, op);
+                self.choices[op].key = (self.times[op].0.start, 0);
+                (self.committed[op], self.keys[op]) = (self.choices[op], self.choices[op].key);
             }
+            self.totals = totals;
+            self.graph.keep();
+            return true;
         }
-        true
-    }
-
-    /// Keeps the change, and names each operation whose choice it may have altered.
-    pub fn commit(&mut self, mut altered: impl FnMut(usize)) {
-        for (op, _) in self.retimed.drain(..) {
-            self.choices[op].key = self.times[op].key;
-            altered(op);
+        self.graph.undo();
+        for op in chosen {
+            (self.choices[op], self.keys[op]) = (self.committed[op], self.committed[op].key);
+            self.graph.hold(op, self.goal.hold(op, self.choices[op].waits));
         }
-        self.chosen.clear();
-        self.committed = self.totals;
+        false
     }
 
-    pub fn undo(&mut self) {
-        for (op, former) in self.retimed.drain(..) {
-            self.times[op] = former;
-        }
-        while let Some((op, former)) = self.chosen.pop() {
-            self.relink(op, former);
-        }
-        self.totals = self.committed;
-    }
-
-    fn mark(&mut self, op: usize) {
-        if !std::mem::replace(&mut self.is_stale[op], true) {
-            self.stale.push(Reverse((self.choices[op].key, op as u32)));
-        }
-    }
-
-    fn timed(&self, op: usize) -> Timed {
-        let Choice { mode, waits, .. } = self.choices[op];
-        let (start, end) = self.span(mode, self.arrival(op).max(self.goal.hold(op, waits)), self.before(op));
-        let earlier = [self.goal.shop.previous_in_job(op), self.before(op)].into_iter().flatten();
-        let ties = earlier.map(|op| self.times[op].key).filter(|key| key.0 == start);
-        Timed { key: (start, ties.map(|key| key.1 + 1).max().unwrap_or(0)), end }
-    }
-
-    /// Adds an operation to the totals, or takes it out.
-    fn count(&mut self, op: usize, adds: bool) {
-        let distance = self.distance(op);
-        let energy = self.goal.energy(distance);
-        let cost = if self.goal.shop.next_in_job(op).is_none() { self.cost(op).into() } else { 0 };
-        let totals = &mut self.totals;
-        if adds {
-            totals.distance += distance;
-            (totals.energy, totals.cost) = (totals.energy + energy, totals.cost + cost);
-        } else {
-            totals.distance -= distance;
-            (totals.energy, totals.cost) = (totals.energy - energy, totals.cost - cost);
-        }
-    }
-
-    fn relink(&mut self, op: usize, choice: Choice) {
-        let (from, to) = (self.machine(op), self.goal.shop.machine(choice.mode));
-        let position = self.position(from, self.choices[op].key, op);
-        self.queues[from].remove(position);
-        self.join(self.neighbours[op][0], self.neighbours[op][1]);
-        self.choices[op] = choice;
-        let position = self.position(to, choice.key, op);
-        let before = position.checked_sub(1).map(|before| self.queues[to][before]);
-        self.join(before, Some(op as u32));
-        self.join(Some(op as u32), self.queues[to].get(position).copied());
-        self.queues[to].insert(position, op as u32);
-    }
-
-    fn join(&mut self, first: Option<u32>, second: Option<u32>) {
-        first.inspect(|&first| self.neighbours[first as usize][1] = second);
-        second.inspect(|&second| self.neighbours[second as usize][0] = first);
+    /// It fails where a link, or operations of no duration, make it close a cycle.
+    fn insert(&mut self, op: usize) -> bool {
+        let (Choice { mode, key, waits }, node) = (self.choices[op], *self.graph.node(op as u32));
+        let stays = (mode, key) == (node.mode as usize, self.keys[op]);
+        let after = if stays { node.on_machine[BACK] } else { self.node_before(self.goal.shop.machine(mode), key, op) };
+        self.keys[op] = key;
+        self.graph.hold(op, self.goal.hold(op, waits));
+        self.graph.insert(Insertion { op: op as u32, mode: mode as u32, after })
     }
 }

@@ -6,6 +6,7 @@ use fastrand::Rng;
 
 use super::plan::{Choice, Key, Plan};
 use crate::model::Time;
+use crate::timing::{BACK, MachineState, ON, place};
 
 /// The most operations on one machine that are passed in search of a gap.
 const GAP_REACH: usize = 48;
@@ -22,8 +23,7 @@ pub(super) fn propose(plan: &mut Plan, rng: &mut Rng) {
         return hasten_a_costly_job(plan, rng);
     }
     let count = plan.choices.len();
-    let is_astray = |op: usize| plan.goal.old[op].is_none() || plan.distance(op).moved > 0;
-    let op = draw(rng, count, is_astray);
+    let op = draw(rng, count, |op| plan.has_moved(op));
     plan.work += 2;
     match rng.u8(..16) {
         0..=2 => put_back(plan, op),
@@ -39,9 +39,12 @@ pub(super) fn propose(plan: &mut Plan, rng: &mut Rng) {
         11..=12 => displace(plan, op, rng),
         13 => {
             // An operation may be early only to make way for one that took its place.
-            let Some(old) = plan.goal.old[op].filter(|old| old.machine < plan.queues.len()) else { return };
-            let position = plan.position(old.machine, (old.start, 0), 0).saturating_sub(rng.usize(..2));
-            if let Some(&other) = plan.queues[old.machine].get(position) {
+            let Some(old) = plan.goal.old[op].filter(|old| old.machine < plan.goal.shop.machine_count()) else {
+                return;
+            };
+            let before = plan.node_before(old.machine, (old.start, -1), op);
+            let other = if rng.bool() { before } else { plan.graph.node(before).on_machine[ON] };
+            if plan.graph.is_op(other) {
                 displace(plan, other as usize, rng);
                 put_back(plan, op);
             }
@@ -58,7 +61,8 @@ fn draw(rng: &mut Rng, count: usize, is_wanted: impl Fn(usize) -> bool) -> usize
 fn hasten_a_costly_job(plan: &mut Plan, rng: &mut Rng) {
     let shop = Arc::clone(&plan.goal.shop);
     let last_of = |job: usize| shop.route(job).last();
-    let job = draw(rng, shop.job_count(), |job| last_of(job).is_some_and(|last| plan.cost(last) > 0));
+    let job =
+        draw(rng, shop.job_count(), |job| last_of(job).is_some_and(|last| plan.goal.cost(last, plan.end(last)) > 0));
     let Some(last) = last_of(job) else { return };
     let chain = causes(plan, last);
     match rng.u8(..8) {
@@ -79,18 +83,16 @@ fn hasten_a_costly_job(plan: &mut Plan, rng: &mut Rng) {
 /// An operation, the one that keeps it from starting earlier, the one that keeps that, and so on.
 fn causes(plan: &mut Plan, mut op: usize) -> Vec<usize> {
     let mut chain = vec![op];
-    while chain.len() < CHAIN_REACH {
-        let (shop, start) = (&plan.goal.shop, plan.start(op));
-        let cause = if plan.span(plan.choices[op].mode, 0, plan.before(op)).0 == start {
-            plan.before(op)
-        } else {
-            shop.previous_in_job(op).filter(|_| shop.calendar(plan.machine(op)).span(plan.arrival(op), 0).0 == start)
-        };
-        let Some(cause) = cause else { break };
-        chain.push(cause);
-        op = cause;
+    while let node = plan.graph.node(op as u32)
+        && let cause = plan.graph.cause(node)
+        && plan.graph.is_op(cause)
+        && (cause == node.on_machine[BACK] || plan.graph.worked(node.machine, plan.graph.arrival(node)) == node.start())
+        && chain.len() < CHAIN_REACH
+    {
+        op = cause as usize;
+        chain.push(op);
         // What is where it was has no delay to explain, unless the objective is too high.
-        if plan.excess() == 0 && plan.goal.old[op].is_some() && plan.distance(op).moved == 0 {
+        if plan.excess() == 0 && !plan.has_moved(op) {
             break;
         }
     }
@@ -116,8 +118,8 @@ fn put_back_job(plan: &mut Plan, op: usize) {
 
 /// Some operations that follow each other on a machine.
 fn put_back_stretch(plan: &mut Plan, op: usize, rng: &mut Rng) {
-    let stretch: Vec<_> = std::iter::successors(Some(op), |&op| plan.after(op)).take(rng.usize(2..8)).collect();
-    stretch.into_iter().for_each(|op| put_back(plan, op));
+    let later: Vec<_> = plan.graph.along(op as u32, ON).take(rng.usize(1..7)).map(|op| op as usize).collect();
+    [op].into_iter().chain(later).for_each(|op| put_back(plan, op));
 }
 
 /// Gives an operation another machine, another place in its queue, or another rule for its start.
@@ -129,28 +131,19 @@ fn displace(plan: &mut Plan, op: usize, rng: &mut Rng) {
         1..=3 => reinsert(plan, op, waits, rng),
         _ => {
             let mode = if rng.bool() { choice.mode } else { rng.usize(plan.goal.shop.modes(op)) };
-            let machine = plan.goal.shop.machine(mode);
-            let reach = if rng.bool() { 1 } else { rng.usize(1..6) };
-            let (queue, position) = (&plan.queues[machine], plan.position(machine, choice.key, op));
-            let key_at = |position: usize| plan.choices[queue[position.min(queue.len() - 1)] as usize].key;
-            let (key, waits) = if queue.is_empty() {
-                (choice.key, waits)
-            } else if rng.bool() {
-                (just_after(key_at(position + reach - usize::from(machine != plan.machine(op)))), waits)
-            } else {
-                (just_before(key_at(position.saturating_sub(reach))), waits && rng.bool())
-            };
-            choose_with_job(plan, op, Choice { mode, key, waits });
+            let (way, reach) = (usize::from(rng.bool()), if rng.bool() { 1 } else { rng.usize(1..6) });
+            let before = plan.node_before(plan.goal.shop.machine(mode), choice.key, op);
+            let from = if way == ON { before } else { plan.graph.node(before).on_machine[ON] };
+            let passed = plan.graph.along(from, way).filter(|&other| other != op as u32).take(reach).last();
+            let key = passed.map_or(choice.key, |other| beside(plan, other, way));
+            choose_with_job(plan, op, Choice { mode, key, waits: waits && (way == ON || rng.bool()) });
         }
     }
 }
 
-fn just_after((time, tie): Key) -> Key {
-    (time, tie + 1)
-}
-
-fn just_before((time, tie): Key) -> Key {
-    tie.checked_sub(1).map_or((time - 1, u32::MAX / 2), |tie| (time, tie))
+/// The key just before an operation, or just after it.
+fn beside(plan: &Plan, op: u32, way: usize) -> Key {
+    (plan.start(op as usize), if way == ON { 1 } else { -1 })
 }
 
 /// The job's other steps go along as far as their order needs.
@@ -192,8 +185,8 @@ pub(super) fn fill_gaps(
     mut patience: impl FnMut() -> usize,
 ) {
     let shop = Arc::clone(&plan.goal.shop);
-    let mut arrival = plan.arrival(first);
-    let mut least = shop.previous_in_job(first).map_or((0, 0), |before| plan.choices[before].key);
+    let mut arrival = plan.graph.arrival(plan.graph.node(first as u32));
+    let mut least = shop.previous_in_job(first).map_or((0, -1), |before| plan.choices[before].key);
     for op in first..shop.route(shop.job(first)).end {
         arrival = arrival.max(plan.goal.hold(op, waits));
         let (own, patience) = (plan.choices[op].mode, patience());
@@ -208,23 +201,19 @@ pub(super) fn fill_gaps(
 
 /// The end and the key of a mode in the first gap that holds it.
 fn gap(plan: &mut Plan, mode: usize, arrival: Time, patience: usize) -> (Time, Key) {
-    let shop = &plan.goal.shop;
-    let (op, machine) = (shop.op(mode), shop.machine(mode));
-    let (earlier, later) = plan.queues[machine].split_at(plan.position(machine, (arrival, 0), 0));
-    let is_other = |other: &usize| *other != op;
-    let mut before = earlier.iter().rev().map(|&other| other as usize).find(is_other);
-    let (mut span, mut key) = (plan.span(mode, arrival, before), None);
-    let mut passed = 0;
-    for next in later.iter().map(|&other| other as usize).filter(is_other) {
-        let start = shop.place(plan.choices[next].mode, 0, span.1, Some(shop.family(op))).0;
-        if passed == patience || start <= plan.start(next) {
-            key = Some(just_before(plan.choices[next].key));
+    let op = plan.goal.shop.op(mode);
+    let mut before = plan.node_before(plan.goal.shop.machine(mode), (arrival, -1), op);
+    let (shop, mut span, mut key, mut passed) = (&plan.goal.shop, plan.span(mode, arrival, before), None, 0);
+    for next in plan.graph.along(before, ON).filter(|&other| other != op as u32) {
+        let start = place(shop, plan.graph.node(next).mode as usize, 0, MachineState::after(shop, op, span.1)).0;
+        if passed == patience || start <= plan.start(next as usize) {
+            key = Some(beside(plan, next, BACK));
             break;
         }
-        (before, passed) = (Some(next), passed + 1);
+        (before, passed) = (next, passed + 1);
         span = plan.span(mode, arrival, before);
     }
-    let least = before.map_or((0, 0), |before| just_after(plan.choices[before].key));
+    let least = if plan.graph.is_op(before) { beside(plan, before, ON) } else { (0, -1) };
     plan.work += 1 + passed as u64;
     (span.1, key.map_or((span.0, 0), |key| key.min((span.0, 0))).max(least))
 }

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::distance::{Distance, Slot};
-use super::plan::{Choice, Goal, Plan};
+use super::plan::{Goal, Plan, Totals};
 use super::proposals::{fill_gaps, propose};
-use super::timing::{NEVER, delayed, held, latest_starts};
+use super::slack::{NEVER, delayed, latest_starts};
 use crate::model::{Shop, ShopSchedule, Time, verify_shop};
+use crate::timing::build_held;
 
 /// The work of the first rounds, for each operation. Later rounds are longer.
 const FIRST_ROUND: u64 = 40;
@@ -38,8 +39,7 @@ pub struct Settling {
     rng: Rng,
     given: ShopSchedule,
     old_order: Vec<usize>,
-    best: Vec<Choice>,
-    best_distance: Distance,
+    best: Nearest,
     round: Round,
     rounds: usize,
     work: u64,
@@ -50,9 +50,22 @@ struct Round {
     length: u64,
     hot: f64,
     price: f64,
-    /// The operations in which the plan may differ from the best.
-    altered: Vec<usize>,
-    is_altered: Vec<bool>,
+}
+
+/// A copy of the best plan so far.
+struct Nearest {
+    sequence: Vec<usize>,
+    waits: Vec<bool>,
+    distance: Distance,
+    /// Of the whole search, when it was made.
+    work: u64,
+}
+
+impl Nearest {
+    fn of(plan: &Plan, work: u64) -> Self {
+        let waits = plan.choices.iter().map(|choice| choice.waits).collect();
+        Self { sequence: plan.graph.sequence().collect(), waits, distance: plan.totals.distance, work }
+    }
 }
 
 impl Settling {
@@ -65,8 +78,7 @@ impl Settling {
         let goal = Arc::new(Goal { shop, old, cap: given.objective, time_scale });
         let plan = waiting_where_free(&goal, &given);
         let mut settling = Self {
-            best: plan.choices.clone(),
-            best_distance: plan.totals.distance,
+            best: Nearest::of(&plan, 0),
             round: Round::new(plan, 0, COLD),
             goal,
             rng: Rng::with_seed(seed),
@@ -82,13 +94,13 @@ impl Settling {
     /// Searches for about so much work, counted in operations timed. False once nothing can be gained.
     pub fn advance(&mut self, work: u64) -> bool {
         let until = self.work().saturating_add(work);
-        while self.best_distance != Distance::default() {
+        while self.best.distance != Distance::default() {
             if self.work() >= until {
                 return true;
             }
             if self.round.plan.work >= self.round.length {
                 self.begin_round();
-            } else if self.round.step(&mut self.rng) {
+            } else if self.round.step(&mut self.rng) && self.work() - self.best.work >= self.copying_work() {
                 self.keep_if_best();
             }
         }
@@ -102,7 +114,9 @@ impl Settling {
     /// The nearest schedule so far. An error is a fault in the search.
     pub fn best(&self) -> Result<ShopSchedule, String> {
         let Goal { shop, old, cap, .. } = &*self.goal;
-        let found = held(shop, self.best_sequence(), |op| self.goal.hold(op, self.best[op].waits));
+        let latest = self.better();
+        let Nearest { sequence, waits, .. } = latest.as_ref().unwrap_or(&self.best);
+        let found = build_held(shop, sequence.iter().copied(), |op| self.goal.hold(op, waits[op]));
         let schedule = delayed(shop, old, found, *cap);
         verify_shop(shop, &schedule)?;
         if schedule.objective > *cap {
@@ -111,41 +125,41 @@ impl Settling {
         Ok(schedule)
     }
 
-    fn best_sequence(&self) -> Vec<usize> {
-        let mut ops: Vec<_> = (0..self.best.len()).collect();
-        ops.sort_by_key(|&op| self.best[op].key);
-        ops.into_iter().map(|op| self.best[op].mode).collect()
+    /// Copying a large plan at every gain would take longer than finding the gains.
+    fn copying_work(&self) -> u64 {
+        self.old_order.len() as u64 / 64
     }
 
     fn begin_round(&mut self) {
+        self.keep_if_best();
         let plan = match ORIGINS[self.rounds % ORIGINS.len()] {
-            Origin::Best => Plan::new(&self.goal, &self.best_sequence(), |op| self.best[op].waits),
+            Origin::Best => Plan::new(&self.goal, &self.best.sequence, |op| self.best.waits[op]),
             Origin::Given => waiting_where_free(&self.goal, &self.given),
             Origin::OldPlan => mended(&self.goal, &self.old_order),
         };
         let cycle = self.rounds / ORIGINS.len();
-        let length = plan.work + FIRST_ROUND * self.best.len() as u64 * (1 + cycle as u64).pow(2);
+        let length = plan.work + FIRST_ROUND * self.old_order.len() as u64 * (1 + cycle as u64).pow(2);
         self.work += self.round.plan.work;
         self.round = Round::new(plan, length, HOT[self.rounds % HOT.len()]);
         self.rounds += 1;
         self.keep_if_best();
     }
 
+    fn better(&self) -> Option<Nearest> {
+        let plan = &self.round.plan;
+        (plan.excess() == 0 && plan.totals.distance < self.best.distance).then(|| Nearest::of(plan, self.work()))
+    }
+
     fn keep_if_best(&mut self) {
-        let Round { plan, altered, is_altered, .. } = &mut self.round;
-        if plan.excess() == 0 && plan.totals.distance < self.best_distance {
-            self.best_distance = plan.totals.distance;
-            for op in altered.drain(..) {
-                (self.best[op], is_altered[op]) = (plan.choices[op], false);
-            }
+        if let Some(better) = self.better() {
+            self.best = better;
         }
     }
 }
 
 impl Round {
     fn new(plan: Plan, length: u64, hot: f64) -> Self {
-        let count = plan.choices.len();
-        Self { plan, length, hot, price: 2.0, altered: (0..count).collect(), is_altered: vec![true; count] }
+        Self { plan, length, hot, price: 2.0 }
     }
 
     /// Tries a change, and says whether it was kept.
@@ -154,27 +168,17 @@ impl Round {
         let temperature = self.hot * (COLD / self.hot).powf(plan.work as f64 / self.length as f64);
         let factor = if plan.excess() > 0 { PRICE_STEP } else { PRICE_STEP.recip() };
         self.price = (self.price * factor).clamp(PRICES.0, PRICES.1);
-        let (price, unit) = (self.price, excess_unit(&plan.goal));
-        let energy = |plan: &Plan| {
-            let excess = plan.excess() as f64 / unit;
-            plan.totals.energy + price * (excess + if excess > 0.0 { 0.2 } else { 0.0 })
+        let (price, unit, goal) = (self.price, excess_unit(&plan.goal), Arc::clone(&plan.goal));
+        let energy = |totals: &Totals| {
+            let excess = totals.excess(&goal) as f64 / unit;
+            totals.energy + price * (excess + if excess > 0.0 { 0.2 } else { 0.0 })
         };
-        let allowed = energy(plan) - temperature * rng.f64().max(f64::MIN_POSITIVE).ln();
+        let allowed = energy(&plan.totals) - temperature * rng.f64().max(f64::MIN_POSITIVE).ln();
         // A change that has already moved this many more seldom wins them back further on.
         let hopeless = allowed + 12.0 + price * (plan.excess() as f64 / unit + 4.0);
         plan.work += 1;
         propose(plan, rng);
-        let is_kept = plan.has_changed() && plan.retime(|plan| energy(plan) > hopeless) && energy(plan) <= allowed;
-        if is_kept {
-            plan.commit(|op| {
-                if !std::mem::replace(&mut self.is_altered[op], true) {
-                    self.altered.push(op);
-                }
-            });
-        } else {
-            plan.undo();
-        }
-        is_kept
+        plan.attempt(|totals| energy(totals) > hopeless, |totals| energy(totals) <= allowed)
     }
 }
 
@@ -200,8 +204,7 @@ fn mended(goal: &Arc<Goal>, old_order: &[usize]) -> Plan {
     for job in jobs {
         if plan.work < most {
             fill_gaps(&mut plan, shop.route(job).start, false, false, || usize::MAX);
-            plan.retime(|_| false);
-            plan.commit(|_| ());
+            plan.attempt(|_| false, |_| true);
         }
     }
     plan

@@ -4,10 +4,10 @@ use fastrand::Rng;
 
 use super::plan::{Goal, Plan};
 use super::proposals::propose;
-use super::timing::held;
 use super::{Settling, Slot};
 use crate::model::shop_testing::{random_schedule, random_shop};
 use crate::model::{Shop, ShopSchedule};
+use crate::timing::build_held;
 
 /// The slots of another schedule, some of them later and some missing.
 fn old_plan(rng: &mut Rng, shop: &Shop) -> (Vec<Option<Slot>>, ShopSchedule) {
@@ -29,20 +29,14 @@ fn changes_and_their_undoing_give_the_times_of_a_fresh_start() {
         let mut plan = Plan::new(&goal, &schedule.sequence, |op| op % 2 == 0);
         for _ in 0..shop.op_count() * 10 {
             propose(&mut plan, &mut rng);
-            let gives_up = rng.u8(..5) == 0;
-            if plan.retime(|_| gives_up) && rng.bool() {
-                plan.commit(|_| ())
-            } else {
-                plan.undo()
-            }
-            let mut ops: Vec<_> = (0..shop.op_count()).collect();
-            ops.sort_by_key(|&op| plan.choices[op].key);
-            let sequence: Vec<_> = ops.iter().map(|&op| plan.choices[op].mode).collect();
+            let (gives_up, is_good) = (rng.u8(..5) == 0, rng.bool());
+            plan.attempt(|_| gives_up, |_| is_good);
+            let sequence: Vec<_> = plan.graph.sequence().collect();
             let fresh = Plan::new(&goal, &sequence, |op| plan.choices[op].waits);
-            assert_eq!((&plan.choices, &plan.queues), (&fresh.choices, &fresh.queues), "{seed}");
+            assert_eq!(plan.choices, fresh.choices, "{seed}");
             assert_eq!(plan.totals.distance, fresh.totals.distance, "{seed}");
-            let timed = held(&shop, sequence, |op| goal.hold(op, plan.choices[op].waits));
-            assert!(ops.iter().all(|&op| timed.ends[op] == plan.end(op)), "{seed}");
+            let timed = build_held(&shop, sequence, |op| goal.hold(op, plan.choices[op].waits));
+            assert!((0..shop.op_count()).all(|op| timed.ends[op] == plan.end(op)), "{seed}");
             assert_eq!(plan.excess() > 0, timed.objective > goal.cap, "{seed}");
         }
     }

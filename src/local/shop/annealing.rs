@@ -1,18 +1,16 @@
 //! Simulated annealing for the objectives that sum over the jobs.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::clock::Clock;
-use super::graph::Graph;
 use super::proposals::{Proposals, mean_weight};
 use super::rules::mean_duration;
 use super::sum::Sum;
 use crate::local::epoch::MAX_MEMBERS;
 use crate::local::walk::{Best, Origin, Walk};
 use crate::model::{LimitCheck, Limits, Shop, Time};
+use crate::timing::Graph;
 
 // These were chosen on Lawrence's instances with due dates, and on generated shops of 40 and 300 orders.
 
@@ -79,12 +77,12 @@ impl<const PLAIN: bool> Annealing<'_, PLAIN> {
         let allowed =
             allowed - temperature * MACHINE_TIME_PRICE / self.mean_duration * self.graph.added_machine_time() as f64;
         let is_kept = self.sum.try_insertions(&mut self.graph, allowed);
-        self.work += 20 + (self.sum.timed() * (2 + self.graph.work_per_op())) as u64;
+        self.work += 20 + (self.sum.timed * (2 + self.graph.work_per_op())) as u64;
         if !is_kept {
             return;
         }
         let count = self.graph.order().len();
-        self.stale += self.sum.timed() + 8;
+        self.stale += self.sum.timed + 8;
         if self.stale as f64 >= STALE * count as f64 || self.sum.waiting.is_empty() {
             self.weighings += 1;
             if self.weighings.is_multiple_of(SORT_PERIOD) {
@@ -111,8 +109,8 @@ impl<const PLAIN: bool> Annealing<'_, PLAIN> {
 }
 
 impl<'a, const PLAIN: bool> Annealing<'a, PLAIN> {
-    pub fn new(shop: &'a Shop, clocks: Arc<[Clock]>, seed: u64) -> Self {
-        let graph = Graph::new(shop, clocks);
+    pub fn new(shop: &'a Shop, seed: u64) -> Self {
+        let graph = Graph::new(shop);
         Self {
             sum: Sum::new(&graph),
             graph,

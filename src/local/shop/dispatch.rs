@@ -4,40 +4,32 @@
 //! each family if the rule weighs changeovers.
 
 use std::cmp::{Ordering, Reverse};
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 use super::rules::{Priorities, ShopRule};
-use crate::model::{LimitCheck, Limits, Shop, ShopFrontier, ShopSchedule, Time};
+use crate::model::{LimitCheck, Limits, Shop, ShopSchedule, Time};
+use crate::timing::Builder;
 
 /// A schedule by one rule. Once the run is due to end, the rest of it is filled in without the rule.
 pub fn dispatch(shop: &Shop, rule: ShopRule, seed: u64, limits: &Limits) -> ShopSchedule {
-    ShopSchedule::from_sequence(shop, sequence_by(shop, &Priorities::new(shop, rule, seed), limits))
+    dispatch_by(shop, &Priorities::new(shop, rule, seed), limits)
 }
 
-/// The modes in the order in which they are dispatched.
-pub(super) fn sequence_by(shop: &Shop, priorities: &Priorities, limits: &Limits) -> Vec<usize> {
-    let mut dispatcher = Dispatcher::new(shop, priorities);
-    let mut left: Vec<_> = (0..shop.job_count()).map(|job| shop.route(job)).collect();
-    left.iter().filter(|route| !route.is_empty()).for_each(|route| dispatcher.enter(route.start));
-    let (mut sequence, mut check) = (Vec::with_capacity(shop.op_count()), LimitCheck::new(limits));
+/// Its sequence has the modes in the order in which they are dispatched.
+pub(super) fn dispatch_by(shop: &Shop, priorities: &Priorities, limits: &Limits) -> ShopSchedule {
+    let (mut dispatcher, mut check) = (Dispatcher::new(shop, priorities), LimitCheck::new(limits));
+    (0..shop.op_count()).for_each(|op| dispatcher.enter_if_next(op));
     while let Some(Reverse((now, machine))) = dispatcher.decisions.pop()
         && check.advance(64 + dispatcher.queues[machine].families.len()).is_ok()
     {
-        if let Some(mode) = dispatcher.decide(machine, now) {
-            sequence.push(mode);
-            left[shop.job(shop.op(mode))].start += 1;
-        }
+        dispatcher.decide(machine, now);
     }
-    while !left.is_empty() {
-        left.retain_mut(|route| {
-            let Some(op) = route.next() else { return false };
-            let mode = dispatcher.best_mode(op);
-            dispatcher.frontier.append(mode);
-            sequence.push(mode);
-            true
-        });
+    let mut next: VecDeque<_> = (0..shop.op_count()).filter(|&op| dispatcher.builder.is_next(op)).collect();
+    while let Some(op) = next.pop_front() {
+        dispatcher.builder.place(dispatcher.best_mode(op), 0);
+        next.extend(shop.successors(op).filter(|&op| dispatcher.builder.is_next(op)));
     }
-    sequence
+    dispatcher.builder.finish()
 }
 
 /// A mode with its priority. Of equal priorities the lower mode is the greater.
@@ -79,12 +71,10 @@ struct Queue {
 struct Dispatcher<'a> {
     shop: &'a Shop,
     priorities: &'a Priorities,
-    frontier: ShopFrontier<'a>,
+    builder: Builder<'a>,
     queues: Vec<Queue>,
     /// When a machine next looks at its queue.
     decisions: BinaryHeap<Reverse<(Time, usize)>>,
-    /// By operation.
-    started: Vec<bool>,
     /// By operation: whether a machine has left it to a better one.
     passed_over: Vec<bool>,
 }
@@ -98,17 +88,18 @@ impl<'a> Dispatcher<'a> {
         Self {
             shop,
             priorities,
-            frontier: ShopFrontier::new(shop),
+            builder: Builder::new(shop),
             queues: (0..shop.machine_count()).map(queue).collect(),
             decisions: BinaryHeap::new(),
-            started: vec![false; shop.op_count()],
             passed_over: vec![false; shop.op_count()],
         }
     }
 
-    /// `op` has become the next of its job.
-    fn enter(&mut self, op: usize) {
-        let arrival = self.frontier.job_free[self.shop.job(op)];
+    fn enter_if_next(&mut self, op: usize) {
+        if !self.builder.is_next(op) {
+            return;
+        }
+        let arrival = self.builder.arrival(op);
         for mode in self.shop.modes(op) {
             self.queues[self.shop.machine(mode)].coming.push(Reverse((arrival, mode)));
             self.wake(self.shop.machine(mode), arrival);
@@ -117,7 +108,7 @@ impl<'a> Dispatcher<'a> {
 
     /// The first moment from `moment` on at which a machine is free and works.
     fn free_from(&self, machine: usize, moment: Time) -> Time {
-        self.shop.calendar(machine).span(moment.max(self.frontier.machine_free[machine]), 0).0
+        self.shop.calendar(machine).span(moment.max(self.builder.machines[machine].free), 0).0
     }
 
     /// Makes a machine look at its queue as soon as it can from `moment` on.
@@ -132,7 +123,7 @@ impl<'a> Dispatcher<'a> {
     /// The mode that starts on this decision, if one does.
     fn decide(&mut self, machine: usize, now: Time) -> Option<usize> {
         self.queues[machine].decision.take_if(|decision| *decision == now)?;
-        if self.frontier.machine_free[machine] > now {
+        if self.builder.machines[machine].free > now {
             self.wake(machine, now);
             return None;
         }
@@ -147,9 +138,8 @@ impl<'a> Dispatcher<'a> {
         let best_is_free = self.free_from(self.shop.machine(best), now);
         let mode = if best_is_free == now { Some(best) } else { self.passed_over[op].then_some(first) };
         if let Some(mode) = mode {
-            self.started[op] = true;
-            self.frontier.append(mode);
-            self.shop.next_in_job(op).inspect(|&next| self.enter(next));
+            self.builder.place(mode, 0);
+            self.shop.successors(op).for_each(|next| self.enter_if_next(next));
         } else {
             // The better machine gets one chance to take it.
             self.passed_over[op] = true;
@@ -168,10 +158,10 @@ impl<'a> Dispatcher<'a> {
 
     fn admit(&mut self, machine: usize, now: Time) {
         while let Some(&Reverse((arrival, mode))) = self.queues[machine].coming.peek()
-            && (arrival <= now || self.started[self.shop.op(mode)])
+            && (arrival <= now || self.builder.is_placed(self.shop.op(mode)))
         {
             self.queues[machine].coming.pop();
-            if !self.started[self.shop.op(mode)] {
+            if !self.builder.is_placed(self.shop.op(mode)) {
                 let priority = self.priorities.by_op[self.shop.op(mode)];
                 let at_first = priority.when_urgent - priority.urgent_from * self.priorities.per_slack;
                 self.waiting(mode).early.push(Entry(at_first, mode));
@@ -193,17 +183,17 @@ impl<'a> Dispatcher<'a> {
             // An urgent mode may stay among the early ones below their top, which then has the higher priority.
             while let Some(&Entry(_, mode)) = early.peek()
                 && let priority = priorities.by_op[shop.op(mode)]
-                && (priority.urgent_from <= now || self.started[shop.op(mode)])
+                && (priority.urgent_from <= now || self.builder.is_placed(shop.op(mode)))
             {
                 early.pop();
                 urgent.push(Entry(priority.when_urgent, mode));
             }
-            while urgent.peek().is_some_and(|entry| self.started[shop.op(entry.1)]) {
+            while urgent.peek().is_some_and(|entry| self.builder.is_placed(shop.op(entry.1))) {
                 urgent.pop();
             }
             let early = early.peek().map(|&Entry(at_first, mode)| Entry(at_first + now * priorities.per_slack, mode));
             if let Some(Entry(priority, mode)) = early.max(urgent.peek().copied()) {
-                let changeover = shop.changeover(machine, self.frontier.families[machine], family);
+                let changeover = shop.changeover(machine, self.builder.machines[machine].family, family);
                 first = first.max(Some(Entry(priority - changeover as f64 * priorities.per_changeover, mode)));
             }
         }
@@ -218,8 +208,8 @@ impl<'a> Dispatcher<'a> {
         }
         let cost = |&mode: &usize| {
             let machine = shop.machine(mode);
-            let changeover = shop.changeover(machine, self.frontier.families[machine], shop.family(op));
-            self.frontier.earliest(mode).1 + changeover + shop.duration(mode)
+            let changeover = shop.changeover(machine, self.builder.machines[machine].family, shop.family(op));
+            self.builder.earliest(mode, 0).1 + changeover + shop.duration(mode)
         };
         modes.min_by_key(cost).expect("every operation has a mode")
     }
@@ -259,17 +249,16 @@ mod tests {
             data.jobs.iter_mut().flat_map(|job| &mut job.steps).for_each(|step| step.modes.truncate(1));
             let shop = Shop::new(&data).unwrap();
             for priorities in rules().map(|rule| Priorities::new(&shop, rule, seed)) {
-                let mut frontier = ShopFrontier::new(&shop);
-                let mut left: Vec<_> = (0..shop.job_count()).map(|job| shop.route(job)).collect();
-                for op in sequence_by(&shop, &priorities, &Limits::none()) {
+                let mut builder = Builder::new(&shop);
+                for op in dispatch_by(&shop, &priorities, &Limits::none()).sequence {
                     let machine = shop.machine(op);
-                    let arrival = |op| frontier.job_free[shop.job(op)].max(frontier.machine_free[machine]);
-                    let next = left.iter().filter_map(|route| route.clone().next());
+                    let arrival = |op| builder.arrival(op).max(builder.machines[machine].free);
+                    let next = (0..shop.op_count()).filter(|&op| builder.is_next(op));
                     let rivals: Vec<_> = next.filter(|&other| shop.machine(other) == machine).collect();
                     let now = shop.calendar(machine).span(rivals.iter().map(|&op| arrival(op)).min().unwrap(), 0).0;
                     let priority = |op: usize| {
                         let slack = (priorities.by_op[op].urgent_from - now as f64).max(0.0);
-                        let changeover = shop.changeover(machine, frontier.families[machine], shop.family(op));
+                        let changeover = shop.changeover(machine, builder.machines[machine].family, shop.family(op));
                         priorities.by_op[op].when_urgent
                             - slack * priorities.per_slack
                             - changeover as f64 * priorities.per_changeover
@@ -279,8 +268,7 @@ mod tests {
                         assert!(priority(other) <= priority(op) + 1e-9, "seed {seed}");
                         contests += 1;
                     }
-                    frontier.append(op);
-                    left[shop.job(op)].start += 1;
+                    builder.place(op, 0);
                 }
             }
         }

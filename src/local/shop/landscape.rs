@@ -1,18 +1,16 @@
 //! A shop for the population: walks of annealing where the objective is a sum, and else of tabu search.
 
-use std::sync::Arc;
-
 use fastrand::Rng;
 
 use super::annealing::Annealing;
-use super::clock::Clock;
-use super::dispatch::sequence_by;
+use super::dispatch::dispatch_by;
 use super::rules::Priorities;
 use super::tabu::Tabu;
 use crate::local::epoch::Member;
 use crate::local::population::ROUND_WORK;
 use crate::local::walk::{Landscape, Origin, Walk};
 use crate::model::{Limits, Shop, ShopSchedule, Time};
+use crate::timing::build;
 
 /// The most that is added to a priority, to make a new member by dispatching.
 const NOISE: f64 = 30.0;
@@ -50,12 +48,11 @@ impl Member for ShopSchedule {
 
 pub struct ShopLandscape<'a> {
     shop: &'a Shop,
-    clocks: Arc<[Clock]>,
 }
 
 impl<'a> ShopLandscape<'a> {
     pub fn new(shop: &'a Shop) -> Self {
-        Self { shop, clocks: Clock::all(shop).into() }
+        Self { shop }
     }
 
     fn node_count(&self) -> usize {
@@ -68,17 +65,17 @@ impl<'a> Landscape<'a> for ShopLandscape<'a> {
     type Member = ShopSchedule;
 
     fn walk(&self, seed: u64) -> Box<dyn Walk + 'a> {
-        let (shop, clocks) = (self.shop, Arc::clone(&self.clocks));
-        match (shop.objective().is_sum(), shop.has_downtime() || shop.has_changeovers()) {
-            (true, true) => Box::new(Annealing::<false>::new(shop, clocks, seed)),
-            (true, false) => Box::new(Annealing::<true>::new(shop, clocks, seed)),
-            (false, true) => Box::new(Tabu::<false>::new(shop, clocks, seed)),
-            (false, false) => Box::new(Tabu::<true>::new(shop, clocks, seed)),
+        let shop = self.shop;
+        match (shop.objective().is_sum(), !shop.is_plain()) {
+            (true, true) => Box::new(Annealing::<false>::new(shop, seed)),
+            (true, false) => Box::new(Annealing::<true>::new(shop, seed)),
+            (false, true) => Box::new(Tabu::<false>::new(shop, seed)),
+            (false, false) => Box::new(Tabu::<true>::new(shop, seed)),
         }
     }
 
     fn schedule(&self, sequence: Vec<usize>) -> ShopSchedule {
-        ShopSchedule::from_sequence(self.shop, sequence)
+        build(self.shop, sequence)
     }
 
     fn sequence(&self, schedule: &ShopSchedule) -> Vec<usize> {
@@ -90,7 +87,7 @@ impl<'a> Landscape<'a> for ShopLandscape<'a> {
     }
 
     fn random_start(&self, rng: &mut Rng, limits: &Limits) -> Vec<usize> {
-        sequence_by(self.shop, &Priorities::varied(self.shop, NOISE, rng), limits)
+        dispatch_by(self.shop, &Priorities::varied(self.shop, NOISE, rng), limits).sequence
     }
 
     fn child(&self, from: &ShopSchedule, to: &ShopSchedule, rng: &mut Rng) -> Vec<usize> {
@@ -109,6 +106,10 @@ impl<'a> Landscape<'a> for ShopLandscape<'a> {
                 (moment.to_bits(), if stray == Some(op) { rng.usize(shop.modes(op)) } else { mode })
             }));
         }
+        // An operation that would come before one that it is linked to follows that at once.
+        for op in shop.ops_in_order().filter(|_| shop.has_links()) {
+            keys[op].0 = shop.predecessors(op).map(|before| keys[before].0 + 1).fold(keys[op].0, u64::max);
+        }
         keys.sort_unstable();
         keys.into_iter().map(|(_, mode)| mode).collect()
     }
@@ -124,9 +125,7 @@ impl<'a> Landscape<'a> for ShopLandscape<'a> {
 
     fn bytes(&self, walks: usize, members: usize) -> usize {
         let shop = self.shop;
-        let downtimes: usize = (0..shop.machine_count()).map(|machine| shop.calendar(machine).downtime().count()).sum();
         walks * (WALK_BYTES.0 + WALK_BYTES.1 * self.node_count() + 8 * shop.mode_count())
             + members * SCHEDULE_BYTES_PER_OP * shop.op_count()
-            + Clock::BYTES_PER_DOWNTIME * downtimes
     }
 }

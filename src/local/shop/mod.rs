@@ -1,10 +1,8 @@
 //! Schedules without proofs for shops: dispatching rules and local search.
 
 mod annealing;
-mod clock;
 mod costs;
 mod dispatch;
-mod graph;
 mod landscape;
 mod neighbours;
 mod proposals;

@@ -7,9 +7,9 @@
 
 use fastrand::Rng;
 
-use super::graph::{BACK, Graph, Insertion, ON};
 use crate::local::neighbours::Run;
 use crate::model::Time;
+use crate::timing::{BACK, Graph, Insertion, ON};
 
 /// How many places an operation inside a block can move, on a machine with changeovers.
 const INNER_REACH: usize = 6;
@@ -78,7 +78,7 @@ impl Neighbours {
             if graph.machine_head(node) + (coins & 1) as Time > job_head {
                 op = node.on_machine[BACK];
             } else {
-                op = node.in_job[BACK];
+                op = graph.tightest_arc(node, BACK);
                 self.borders.push(self.path.len());
             }
         }

@@ -2,10 +2,10 @@
 
 use fastrand::Rng;
 
-use super::graph::{BACK, Graph, Insertion, ON};
 use super::rules::mean_duration;
 use super::sum::Sum;
 use crate::model::{Shop, Time};
+use crate::timing::{BACK, Graph, Insertion, ON};
 
 /// How many operations of a machine a move looks along.
 const REACH: usize = 12;
@@ -133,27 +133,10 @@ impl Proposals {
 
     /// The last node of a machine whose middle is not after `worked`. The search starts near `op`.
     fn seek<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>, op: u32, machine: u32, worked: Time) -> u32 {
-        let (mark, position) = (graph.machine_mark(machine as usize), graph.node(op).position);
-        let [last, first] = graph.node(mark).on_machine;
-        let mut at = if graph.node(first).position > position {
-            mark
-        } else if graph.node(last).position <= position {
-            last
-        } else {
-            let earlier = graph.order()[..=position as usize].iter().rev().inspect(|_| self.looked_at += 1);
-            earlier.copied().find(|&other| graph.node(other).machine == machine).unwrap_or(mark)
-        };
         let is_later = |op: u32| graph.node(op).reach[BACK] - graph.node(op).duration / 2 > worked;
-        while at != mark && is_later(at) {
-            (at, self.looked_at) = (graph.node(at).on_machine[BACK], self.looked_at + 1);
-        }
-        while let next = graph.node(at).on_machine[ON]
-            && next != mark
-            && !is_later(next)
-        {
-            (at, self.looked_at) = (next, self.looked_at + 1);
-        }
-        at
+        let (found, looked_at) = graph.seek(op, machine, is_later);
+        self.looked_at += looked_at;
+        found
     }
 
     /// Another mode, at a moment from its job's arrival to about its present end.
@@ -182,16 +165,11 @@ impl Proposals {
         Some(())
     }
 
-    /// The operations that follow `op` in one direction on its machine.
-    fn along<'g, const PLAIN: bool>(graph: &'g Graph<PLAIN>, op: u32, way: usize) -> impl Iterator<Item = u32> + 'g {
-        let next = move |&op: &u32| Some(graph.node(op).on_machine[way]).filter(|&next| graph.is_op(next));
-        std::iter::successors(next(&op), next).take(REACH)
-    }
-
     fn batch<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>, op: u32) -> Option<()> {
         let (shop, node) = (graph.shop, graph.node(op));
+        let along = |op: u32, way: usize| graph.along(op, way).take(REACH);
         let is_kin = |other: &u32| graph.node(*other).family == node.family;
-        let batch_end = |op: u32, way| Self::along(graph, op, way).take_while(is_kin).last().unwrap_or(op);
+        let batch_end = |op: u32, way| along(op, way).take_while(is_kin).last().unwrap_or(op);
         let ends = [BACK, ON].map(|way| if self.rng.u8(..4) > 0 { batch_end(op, way) } else { op });
         let machine = shop.machine(self.rng.usize(shop.modes(op as usize))) as u32;
         let way = usize::from(self.rng.bool());
@@ -201,14 +179,13 @@ impl Proposals {
             self.seek(graph, op, machine, graph.worked(machine, node.job_reach[BACK] - node.lag))
         };
         // The nearest of its family, or else the end of another batch.
-        let kin = Self::along(graph, from, way).find(is_kin).filter(|_| self.rng.u8(..4) > 0);
+        let kin = along(from, way).find(is_kin).filter(|_| self.rng.u8(..4) > 0);
         let mut after = match kin {
             Some(kin) if way == ON => graph.node(kin).on_machine[BACK],
             Some(kin) => kin,
             None => {
-                let next = Self::along(graph, from, way).next()?;
-                let same =
-                    Self::along(graph, next, way).take_while(|&op| graph.node(op).family == graph.node(next).family);
+                let next = along(from, way).next()?;
+                let same = along(next, way).take_while(|&op| graph.node(op).family == graph.node(next).family);
                 let far = same.last().unwrap_or(next);
                 if way == ON { far } else { graph.node(far).on_machine[BACK] }
             }
@@ -229,7 +206,7 @@ impl Proposals {
         let route = graph.shop.route(graph.shop.job(op as usize));
         let first = self.rng.usize(route.start.max((op as usize).saturating_sub(REACH))..=op as usize) as u32;
         let last = self.rng.usize(op as usize..route.end.min(op as usize + REACH)) as u32;
-        let mut arrival = graph.node(graph.node(first).in_job[BACK]).job_reach[BACK];
+        let mut arrival = graph.arrival(graph.node(first));
         if self.rng.bool() {
             let start = graph.moment(graph.node(first).machine, graph.node(first).start());
             arrival = self.rng.i64(arrival..=start);
@@ -315,8 +292,7 @@ impl Proposals {
             if self.rng.bool() { route.start.max((late as usize).saturating_sub(REACH)) } else { late as usize };
         let mut pairs = 0;
         for op in (first as u32..route.end as u32).take(2 * REACH) {
-            if let Some(rival) = Self::along(graph, op, BACK).take(4).find(|&other| rivals.contains(&(other as usize)))
-            {
+            if let Some(rival) = graph.along(op, BACK).take(4).find(|&other| rivals.contains(&(other as usize))) {
                 // The late job goes earlier from its first step on, then the other later from its last step back.
                 let (node, ahead) = (graph.node(op), graph.node(rival));
                 self.planned.insert(pairs, Insertion { op, mode: node.mode, after: ahead.on_machine[BACK] });

@@ -10,8 +10,8 @@
 use std::ops::Range;
 
 use super::costs::Costs;
-use super::graph::{BACK, Graph, ON};
 use crate::model::Time;
+use crate::timing::{BACK, Graph, ON, Retimed};
 
 /// An operation's place in the tree of critical paths.
 #[derive(Clone, Copy, Default)]
@@ -37,10 +37,8 @@ pub(super) struct Sum {
     pub critical: Vec<u32>,
     /// Those of them that wait for another on their machine.
     pub waiting: Vec<u32>,
-    /// A bit for each position of the order that is yet to be timed, and one more for all marks.
-    pending: Vec<u64>,
-    /// The operations that the last trial has timed, with the two reaches that they had.
-    timed: Vec<(u32, Time, Time)>,
+    /// How many operations the last trial has timed.
+    pub timed: usize,
 }
 
 impl Sum {
@@ -49,13 +47,12 @@ impl Sum {
         Self {
             costs: Costs::new(shop),
             stretch: 0..shop.op_count(),
-            lasts: (0..shop.job_count()).filter_map(|job| Some(shop.route(job).next_back()? as u32)).collect(),
+            lasts: shop.last_ops().map(|(_, last)| last as u32).collect(),
             objective: 0,
             tree: vec![Branch::default(); graph.nodes.len()],
             critical: Vec::new(),
             waiting: Vec::new(),
-            pending: vec![0; shop.op_count() / 64 + 1],
-            timed: Vec::new(),
+            timed: 0,
         }
     }
 
@@ -63,11 +60,6 @@ impl Sum {
     #[inline]
     pub fn weight(&self, node: u32) -> f64 {
         self.tree[node as usize].weight
-    }
-
-    /// The operations that the last trial has timed.
-    pub fn timed(&self) -> usize {
-        self.timed.len()
     }
 
     /// Takes up a graph that has been loaded.
@@ -90,8 +82,7 @@ impl Sum {
         let (mut critical, mut waiting) = (0, 0);
         for (position, &op) in graph.order().iter().enumerate().skip(self.stretch.start).rev() {
             let node = graph.node(op);
-            let waits = graph.machine_head(node) == node.start();
-            let parent = std::hint::select_unpredictable(waits, node.on_machine[BACK], node.in_job[BACK]);
+            let (waits, parent) = (graph.machine_head(node) == node.start(), graph.cause(node));
             let branch = &mut self.tree[op as usize];
             let weight = branch.weight + branch.onward;
             (branch.weight, branch.parent) = (weight, parent);
@@ -107,84 +98,50 @@ impl Sum {
 
     /// Keeps the graph's latest insertions if they cost at most `allowed`, and else undoes them. Returns whether it kept them.
     pub fn try_insertions<const PLAIN: bool>(&mut self, graph: &mut Graph<PLAIN>, allowed: f64) -> bool {
-        let (first, last) = self.mark_neighbours(graph);
-        let count = graph.order().len();
-        let (mut word, mut summed) = (first / 64, 0);
+        let (last, mut summed) = (self.last_lost_arc(graph), 0);
         let (mut change, mut expected, mut objective) = (0.0, 0.0, self.objective);
-        self.timed.clear();
-        let is_timed = loop {
-            let Some(&bits) = self.pending.get(word) else { break true };
-            if bits == 0 {
-                word += 1;
-                continue;
-            }
-            self.pending[word] = bits & (bits - 1);
-            let position = word * 64 + bits.trailing_zeros() as usize;
-            let Some(&op) = graph.order().get(position) else { break true };
-            let (end, job_free) = (graph.node(op).reach[BACK], graph.node(op).job_reach[BACK]);
-            self.timed.push((op, end, job_free));
-            graph.time_forward(op);
+        let is_timed = graph.retime(|graph, Retimed { op, end, job_free }| {
             let node = graph.node(op);
-            for (next, shifted) in
-                [(node.on_machine[ON], node.reach[BACK] != end), (node.in_job[ON], node.job_reach[BACK] != job_free)]
-            {
-                let position = (graph.node(next).position as usize).min(count);
-                self.pending[position / 64] |= u64::from(shifted) << (position % 64);
-            }
             self.tree[op as usize].shift = (node.reach[BACK] - end) as f64;
             if !graph.is_op(node.in_job[ON]) {
                 let job = graph.shop.job(op as usize);
                 change += self.costs.at(job, node.job_reach[BACK]).0 - self.costs.at(job, job_free).0;
                 objective += graph.shop.job_cost(job, node.job_reach[BACK]) - graph.shop.job_cost(job, job_free);
             }
-            if position >= last {
-                if summed == 0 {
-                    // These may have changed from one machine's working time to another's. Their shifts cancel.
-                    graph.reversals().iter().for_each(|moved| self.tree[moved.op as usize].shift = 0.0);
-                }
-                for &(op, ..) in &self.timed[summed..] {
-                    let branch = &self.tree[op as usize];
-                    expected += branch.onward * branch.shift - branch.weight * self.tree[branch.parent as usize].shift;
-                }
-                summed = self.timed.len();
-                if change + expected > allowed {
-                    self.pending[word..].fill(0);
-                    break false;
-                }
+            if node.position < last {
+                return true;
             }
-        };
-        self.timed.iter().for_each(|&(op, ..)| self.tree[op as usize].shift = 0.0);
+            if summed == 0 {
+                // These may have changed from one machine's working time to another's. Their shifts cancel.
+                graph.reversals().iter().for_each(|moved| self.tree[moved.op as usize].shift = 0.0);
+            }
+            for timed in &graph.retimed()[summed..] {
+                let branch = &self.tree[timed.op as usize];
+                expected += branch.onward * branch.shift - branch.weight * self.tree[branch.parent as usize].shift;
+            }
+            summed = graph.retimed().len();
+            change + expected <= allowed
+        });
+        self.timed = graph.retimed().len();
+        graph.retimed().iter().for_each(|timed| self.tree[timed.op as usize].shift = 0.0);
         if is_timed && change <= allowed {
             self.objective = objective;
             graph.keep();
             return true;
         }
-        for &(op, end, job_free) in &self.timed {
-            let node = &mut graph.nodes[op as usize];
-            (node.reach[BACK], node.job_reach[BACK]) = (end, job_free);
-        }
         graph.undo();
         false
     }
 
-    /// Marks the operations whose arcs have changed. Returns the first position among them, and the
-    /// last at which an arc of the tree may be gone.
-    fn mark_neighbours<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>) -> (usize, usize) {
-        let (mut first, mut last) = (usize::MAX, 0);
-        for moved in graph.reversals() {
-            let (node, left) = (graph.node(moved.op), graph.node(moved.after));
-            for op in [moved.op, node.in_job[ON], node.on_machine[ON], left.on_machine[ON]] {
-                if graph.is_op(op) {
-                    let (position, branch) = (graph.node(op).position as usize, &self.tree[op as usize]);
-                    self.pending[position / 64] |= 1 << (position % 64);
-                    first = first.min(position);
-                    if op == moved.op || branch.weight > 0.0 {
-                        let parent = graph.node(branch.parent).position as usize;
-                        last = last.max(position).max(if graph.is_op(branch.parent) { parent } else { 0 });
-                    }
-                }
+    /// The last position at which the insertions may have taken away an arc of the tree.
+    fn last_lost_arc<const PLAIN: bool>(&self, graph: &Graph<PLAIN>) -> u32 {
+        let (mut last, position) = (0, |at: u32| if graph.is_op(at) { graph.node(at).position } else { 0 });
+        graph.each_touched(|op, moved| {
+            let branch = &self.tree[op as usize];
+            if op == moved || branch.weight > 0.0 {
+                last = last.max(position(op)).max(position(branch.parent));
             }
-        }
-        (first, last)
+        });
+        last
     }
 }

@@ -1,17 +1,15 @@
 //! Tabu search for the objectives that one job decides: the makespan and the largest tardiness.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::clock::Clock;
-use super::graph::{BACK, Graph, Insertion, ON};
 use super::neighbours::{Chooser, Move, Neighbours};
 use crate::local::LARGE;
 use crate::local::epoch::tabu_members;
 use crate::local::walk::{Best, Origin, Walk};
 use crate::model::{LimitCheck, Limits, Objective, Shop, Time};
+use crate::timing::{BACK, Graph, Insertion, ON};
 
 /// Pairs of operations share so many entries, which at worst bans a move needlessly.
 const PAIRS: usize = 1 << 13;
@@ -58,17 +56,17 @@ fn passed<'g, const PLAIN: bool>(
     std::iter::successors(next(op), move |&op| next(op))
 }
 
-/// Whether the times show that a pass closes no cycle. One would need a path from the job's neighbour of `op` to `past`.
+/// Whether the times show that a pass closes no cycle. One would need a path from a neighbour of `op` to `past`.
 #[inline]
 fn is_safe<const PLAIN: bool>(graph: &Graph<PLAIN>, op: u32, past: u32, way: usize) -> bool {
-    let (node, to) = (graph.node(op), graph.node(past));
-    let (neighbour, from) = (node.in_job[way], graph.node(node.in_job[way]));
-    let [first, second] = if way == ON { [from, to] } else { [to, from] };
-    !graph.is_op(neighbour)
-        || first.position > second.position
-        || (neighbour != past
-            && (first.job_reach[BACK] - first.lag > graph.moment(second.machine, second.start())
-                || -graph.moment(first.machine, first.duration - first.reach[ON]) < second.job_reach[ON]))
+    graph.arcs(graph.node(op), way).all(|neighbour| {
+        let [first, second] = if way == ON { [neighbour, past] } else { [past, neighbour] }.map(|at| graph.node(at));
+        !graph.is_op(neighbour)
+            || first.position > second.position
+            || (neighbour != past
+                && (first.job_reach[BACK] - first.lag > graph.moment(second.machine, second.start())
+                    || -graph.moment(first.machine, first.duration - first.reach[ON]) < second.job_reach[ON]))
+    })
 }
 
 /// Looks for the best move that is allowed; failing that, for any. No estimate lifts a ban: with a
@@ -237,13 +235,13 @@ impl<const PLAIN: bool> Tabu<'_, PLAIN> {
 }
 
 impl<'a, const PLAIN: bool> Tabu<'a, PLAIN> {
-    pub fn new(shop: &'a Shop, clocks: Arc<[Clock]>, seed: u64) -> Self {
+    pub fn new(shop: &'a Shop, seed: u64) -> Self {
         let last = |job| {
             let due = if shop.objective() == Objective::Makespan { 0 } else { shop.due(job)? };
             Some((shop.route(job).next_back()? as u32, due))
         };
         Self {
-            graph: Graph::new(shop, clocks),
+            graph: Graph::new(shop),
             neighbours: Neighbours::default(),
             bans: Bans { pairs: vec![0; PAIRS], modes: vec![0; shop.mode_count()], ops: vec![0; shop.op_count()] },
             lasts: (0..shop.job_count()).filter_map(last).collect(),

@@ -1,28 +1,27 @@
 use fastrand::Rng;
 
-use super::clock::Clock;
-use super::graph::{BACK, Graph, Insertion};
 use super::proposals::Proposals;
 use super::sum::Sum;
 use super::{ShopLandscape, ShopRule, dispatch};
 use crate::local::walk::Origin;
 use crate::local::{Landscape, Population, Rule};
-use crate::model::shop_testing::{random_data, random_shop, small_shops};
-use crate::model::{Limits, MAX_HORIZON, Objective, Shop, ShopData, ShopSchedule, verify_shop};
+use crate::model::shop_testing::{random_data, random_shop, scaled, small_shops};
+use crate::model::{Hours, Limits, MAX_HORIZON, Objective, Shop, ShopData, ShopSchedule, verify_shop};
+use crate::timing::{BACK, Graph, Insertion, build};
 
 fn random_start(shop: &Shop, seed: u64) -> ShopSchedule {
     dispatch(shop, ShopRule::Classic(Rule::Random), seed, &Limits::none())
 }
 
 fn random_graph(shop: &Shop, seed: u64) -> Graph<'_, false> {
-    let mut graph = Graph::new(shop, Clock::all(shop).into());
+    let mut graph = Graph::new(shop);
     graph.load(&random_start(shop, seed).sequence);
     graph
 }
 
 /// Checks the graph's order and times against the rule for time and the checker.
 fn checked_schedule(graph: &Graph<false>) -> ShopSchedule {
-    let (shop, schedule) = (graph.shop, ShopSchedule::from_sequence(graph.shop, graph.sequence()));
+    let (shop, schedule) = (graph.shop, build(graph.shop, graph.sequence()));
     assert_eq!(verify_shop(shop, &schedule), Ok(()));
     for (op, node) in graph.nodes.iter().enumerate().take(shop.op_count()) {
         assert_eq!(graph.order()[node.position as usize], op as u32);
@@ -109,14 +108,14 @@ fn without_downtime_a_trial_gives_up_only_on_moves_that_cost_too_much() {
     for seed in 0..300 {
         let mut rng = Rng::with_seed(seed);
         let mut data = ShopData { objective: Objective::Tardiness, ..random_data(&mut rng, 20, 5) };
-        data.machines.iter_mut().for_each(|machine| machine.downtime.clear());
+        data.machines.iter_mut().for_each(|machine| machine.hours = Hours::default());
         let shop = Shop::new(&data).unwrap();
         let mut graph = random_graph(&shop, seed);
         let (mut sum, mut proposals) = (Sum::new(&graph), Proposals::new(&shop, seed));
         for _ in 0..100 {
             sum.load(&graph);
             if proposals.make(&mut graph, &sum) {
-                let change = ShopSchedule::from_sequence(&shop, graph.sequence()).objective - sum.objective;
+                let change = build(&shop, graph.sequence()).objective - sum.objective;
                 assert_eq!(sum.try_insertions(&mut graph, 2.0), change <= 2, "seed {seed}");
                 given_up += usize::from(change > 2);
             }
@@ -151,26 +150,16 @@ fn a_seed_fixes_the_result() {
 #[test]
 fn the_largest_times_do_not_overflow() {
     for seed in 0..200 {
-        let mut data = random_data(&mut Rng::with_seed(seed), 4, 3);
+        let data = random_data(&mut Rng::with_seed(seed), 4, 3);
         let shop = Shop::new(&data).unwrap();
         let costs = (0..shop.job_count()).map(|job| shop.job_cost(job, shop.horizon()));
         let worst = costs.fold(0, |total, cost| shop.objective().combine(total, cost));
         let dues = data.jobs.iter().filter_map(|job| job.due).map(i64::abs);
-        let pauses = data.machines.iter().flat_map(|machine| &machine.downtime).flat_map(|span| [span.0.abs(), span.1]);
-        let factor = MAX_HORIZON / dues.chain(pauses).fold(worst.max(shop.horizon()).max(20), i64::max);
-        for job in &mut data.jobs {
-            (job.release, job.due) = (job.release * factor, job.due.map(|due| due * factor));
-            for step in &mut job.steps {
-                step.lag *= factor;
-                step.modes.iter_mut().for_each(|mode| mode.1 *= factor);
-            }
-        }
-        for machine in &mut data.machines {
-            machine.ready *= factor;
-            machine.changeovers.iter_mut().flatten().for_each(|time| *time *= factor);
-            machine.downtime.iter_mut().for_each(|span| *span = (span.0 * factor, span.1 * factor));
-        }
-        search(&Shop::new(&data).unwrap(), (1, seed), 30_000, 0);
+        let factor = MAX_HORIZON / 50 / dues.fold(worst.max(shop.horizon()).max(20), i64::max);
+        // With shifts the horizon does not grow in proportion.
+        let scaled = |factor| Shop::new(&scaled(data.clone(), factor)).ok();
+        let largest = [50, 25, 10, 1].into_iter().find_map(|more| scaled(factor * more));
+        search(&largest.unwrap(), (1, seed), 30_000, 0);
     }
 }
 

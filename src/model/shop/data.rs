@@ -1,6 +1,9 @@
 //! A shop as plain data, and what is asked of that data.
 
-use super::Objective;
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::{Hours, Objective};
 use crate::model::instance::MAX_COUNT;
 use crate::model::{MAX_HORIZON, Time};
 
@@ -8,6 +11,8 @@ use crate::model::{MAX_HORIZON, Time};
 pub struct ShopData {
     pub jobs: Vec<JobData>,
     pub machines: Vec<MachineData>,
+    /// Pairs of operations, by their numbers. The second follows the first, as a step follows the one before it.
+    pub links: Vec<[usize; 2]>,
     pub objective: Objective,
 }
 
@@ -40,22 +45,24 @@ pub struct MachineData {
     pub ready: Time,
     /// What it is set up for when it is ready. Without one, its first operation needs no changeover.
     pub family: Option<usize>,
-    /// Working time between direct neighbours, by the family before and the family after. Empty for none.
-    pub changeovers: Vec<Vec<Time>>,
-    /// From, and up to but not including.
-    pub downtime: Vec<(Time, Time)>,
+    /// Working time between direct neighbours, in a row for each family before. Machines may share one table.
+    pub changeovers: Arc<[Time]>,
+    pub hours: Hours,
 }
 
 impl ShopData {
-    /// Names the first place that makes no sense, or returns the horizon.
-    pub(super) fn check(&self) -> Result<Time, String> {
+    /// Names the first place that makes no sense.
+    pub(super) fn check(&self) -> Result<(), String> {
         let steps = || self.jobs.iter().flat_map(|job| &job.steps);
         if steps().map(|step| step.modes.len()).sum::<usize>().max(self.jobs.len()).max(self.machines.len()) > MAX_COUNT
         {
             return Err(format!("more than {MAX_COUNT} jobs, machines or ways to run a step"));
         }
+        let mut tables = HashSet::new();
         for (number, machine) in self.machines.iter().enumerate() {
-            machine.check().map_err(|cause| format!("machine {number}: {cause}"))?;
+            machine
+                .check(tables.insert(machine.changeovers.as_ptr()))
+                .map_err(|cause| format!("machine {number}: {cause}"))?;
         }
         for (number, job) in self.jobs.iter().enumerate() {
             job.check().map_err(|cause| format!("job {number}: {cause}"))?;
@@ -63,51 +70,8 @@ impl ShopData {
                 step.check(&self.machines).map_err(|cause| format!("job {number}, step {position}: {cause}"))?;
             }
         }
-        let horizon = self.horizon();
-        if horizon > MAX_HORIZON {
-            return Err(format!(
-                "the durations, changeovers, lags and the latest release or downtime add up to more than {MAX_HORIZON}"
-            ));
-        }
-        if self.worst_objective(horizon) > MAX_HORIZON {
-            return Err(format!("the objective {:?} could come to more than {MAX_HORIZON}", self.objective.name()));
-        }
-        Ok(horizon)
-    }
-
-    /// When all is done if the operations run one at a time, each in its slowest way, after the last downtime.
-    fn horizon(&self) -> Time {
-        let longest_changeovers = |machine: &MachineData| -> Vec<Time> {
-            let table = &machine.changeovers;
-            (0..table.len()).map(|to| table.iter().map(|row| row[to]).max().unwrap_or(0)).collect()
-        };
-        let changeovers: Vec<_> = self.machines.iter().map(longest_changeovers).collect();
-        let longest = |step: &StepData| {
-            let time = |&(machine, duration): &(usize, Time)| {
-                duration.saturating_add(changeovers[machine].get(step.family).copied().unwrap_or(0))
-            };
-            step.modes.iter().map(time).max().unwrap_or(0).saturating_add(step.lag)
-        };
-        let downtime = self.machines.iter().flat_map(|machine| &machine.downtime).filter(|(from, to)| from < to);
-        let moments = (self.jobs.iter().map(|job| job.release))
-            .chain(self.machines.iter().map(|machine| machine.ready))
-            .chain(downtime.map(|&(_, to)| to));
-        self.jobs.iter().flat_map(|job| &job.steps).map(longest).fold(moments.fold(0, Time::max), Time::saturating_add)
-    }
-
-    fn worst_objective(&self, horizon: Time) -> Time {
-        let jobs = self.jobs.iter().filter(|job| !job.steps.is_empty());
-        let tardiness = |job: &JobData| job.due.map_or(0, |due| (horizon - due).max(0));
-        let sum = |cost: &dyn Fn(&JobData) -> Time| {
-            jobs.clone().map(|job| job.weight.saturating_mul(cost(job))).fold(0, Time::saturating_add)
-        };
-        match self.objective {
-            Objective::Makespan => horizon,
-            Objective::Tardiness => sum(&tardiness),
-            Objective::LateJobs => sum(&|_| 1),
-            Objective::MaxTardiness => jobs.clone().map(tardiness).max().unwrap_or(0),
-            Objective::FlowTime => sum(&|job| horizon - job.release),
-        }
+        let count = steps().count();
+        require(self.links.as_flattened().iter().all(|&op| op < count), || "a link names an unknown operation".into())
     }
 }
 
@@ -146,67 +110,24 @@ impl StepData {
 }
 
 impl MachineData {
-    fn covers(&self, family: usize) -> bool {
-        self.changeovers.is_empty() || family < self.changeovers.len()
+    pub fn family_count(&self) -> usize {
+        self.changeovers.len().isqrt()
     }
 
-    fn check(&self) -> Result<(), String> {
+    fn covers(&self, family: usize) -> bool {
+        self.changeovers.is_empty() || family < self.family_count()
+    }
+
+    fn check(&self, has_new_table: bool) -> Result<(), String> {
         not_negative("the ready time", self.ready)?;
-        let size = self.changeovers.len();
-        for (from, row) in self.changeovers.iter().enumerate() {
-            require(row.len() == size, || {
-                format!("row {from} of {size} rows of changeovers has {} entries", row.len())
-            })?;
-            if let Some(to) = row.iter().position(|&time| time < 0) {
-                return Err(format!("the changeover from family {from} to family {to} is negative"));
-            }
+        let size = self.family_count();
+        require(size * size == self.changeovers.len(), || "its table of changeovers is not square".into())?;
+        if has_new_table && let Some(at) = self.changeovers.iter().position(|&time| time < 0) {
+            return Err(format!("the changeover from family {} to family {} is negative", at / size, at % size));
         }
         if let Some(family) = self.family.filter(|&family| !self.covers(family)) {
             return Err(format!("its initial family {family} is not in its changeovers"));
         }
-        let reversed = self.downtime.iter().find(|(from, to)| from > to);
-        reversed.map_or(Ok(()), |(from, to)| Err(format!("the downtime from {from} to {to} ends before it begins")))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn sound() -> ShopData {
-        let step = StepData { modes: vec![(0, 3), (1, 4)], lag: 1, family: 1 };
-        let machine = MachineData { changeovers: vec![vec![0, 5], vec![3, 0]], ..MachineData::default() };
-        ShopData {
-            jobs: vec![JobData { due: Some(2), steps: vec![step], ..JobData::default() }],
-            machines: vec![machine, MachineData { downtime: vec![(2, 10)], ..MachineData::default() }],
-            objective: Objective::Tardiness,
-        }
-    }
-
-    #[test]
-    fn each_fault_is_named_with_its_place() {
-        assert_eq!(sound().check(), Ok(10 + 3 + 5 + 1));
-        type Fault = fn(&mut ShopData);
-        let faults: [(Fault, &str); 13] = [
-            (|data| data.jobs[0].steps[0].modes.clear(), "job 0, step 0: there is no machine"),
-            (|data| data.jobs[0].steps[0].modes[1].0 = 0, "job 0, step 0: machine 0 is in the choice twice"),
-            (|data| data.jobs[0].steps[0].modes[1].0 = 2, "job 0, step 0: machine 2 is not among"),
-            (|data| data.jobs[0].steps[0].family = 2, "job 0, step 0: family 2 is not in"),
-            (|data| data.jobs[0].steps[0].lag = -1, "job 0, step 0: the lag is negative"),
-            (|data| data.jobs[0].weight = -1, "job 0: the weight is negative"),
-            (|data| data.jobs[0].due = Some(Time::MIN), "job 0: the due date"),
-            (|data| data.machines[0].changeovers[1].push(0), "machine 0: row 1"),
-            (|data| data.machines[0].changeovers[1][0] = -1, "machine 0: the changeover from family 1 to family 0"),
-            (|data| data.machines[0].family = Some(2), "machine 0: its initial family 2"),
-            (|data| data.machines[1].downtime.push((4, 3)), "machine 1: the downtime from 4 to 3"),
-            (|data| data.machines[0].changeovers[0][1] = Time::MAX, "the durations, changeovers"),
-            (|data| data.jobs[0].weight = MAX_HORIZON / 10, "the objective \"tardiness\" could"),
-        ];
-        for (fault, message) in faults {
-            let mut data = sound();
-            fault(&mut data);
-            let error = data.check().unwrap_err();
-            assert!(error.starts_with(message), "{error}");
-        }
+        self.hours.check()
     }
 }

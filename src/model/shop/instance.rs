@@ -1,10 +1,16 @@
-//! A shop in flat arrays, and the one rule for time.
+//! A shop in flat arrays.
 
+use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::{Calendar, JobData, MachineData, Objective, ShopData, StepData};
-use crate::model::instance::check_sequence;
-use crate::model::{Instance, Time};
+use super::arcs::Arcs;
+use super::horizon::horizon;
+use super::{Assumption, Calendar, JobData, MachineData, Objective, ShopData, StepData};
+use crate::model::{Instance, MAX_HORIZON, Time};
+
+/// The pauses that are written out ahead, for one calendar and for all together. They take 88 bytes each.
+const PAUSES_AHEAD: (usize, usize) = (1 << 10, 1 << 15);
 
 /// A *mode* is one way to run an operation: a machine and a duration. Operations are numbered
 /// through the jobs, and modes through the operations.
@@ -14,8 +20,11 @@ pub struct Shop {
     ops: Vec<Op>,
     modes: Vec<Mode>,
     machines: Vec<Machine>,
+    arcs: Arcs,
+    links: Vec<[usize; 2]>,
     objective: Objective,
     horizon: Time,
+    broken: Vec<Assumption>,
 }
 
 #[derive(Clone, Debug)]
@@ -49,30 +58,36 @@ struct Machine {
     family: Option<usize>,
     family_count: usize,
     /// Row by row.
-    changeovers: Vec<Time>,
-    calendar: Calendar,
+    changeovers: Arc<[Time]>,
+    calendar: Arc<Calendar>,
     modes: Vec<u32>,
 }
 
-impl Machine {
-    fn new(data: &MachineData) -> Self {
-        let has_changeovers = data.changeovers.iter().flatten().any(|&time| time > 0);
-        let table = if has_changeovers { &data.changeovers[..] } else { &[] };
-        Self {
+/// Those with equal hours share a calendar.
+fn machines(data: &[MachineData]) -> Vec<Machine> {
+    let hours: Vec<_> = data.iter().map(|machine| machine.hours.tidied()).collect();
+    let mut calendars: HashMap<_, _> = hours.iter().map(|hours| (hours, None)).collect();
+    let ahead = PAUSES_AHEAD.0.min(PAUSES_AHEAD.1 / calendars.len().max(1));
+    let machine = |(data, hours): (&MachineData, _)| {
+        let has_changeovers = data.changeovers.iter().any(|&time| time > 0);
+        let calendar = calendars.entry(hours).or_default();
+        Machine {
             ready: data.ready,
             family: data.family.filter(|_| has_changeovers),
-            family_count: table.len(),
-            changeovers: table.concat(),
-            calendar: Calendar::new(&data.downtime),
+            family_count: if has_changeovers { data.family_count() } else { 0 },
+            changeovers: if has_changeovers { Arc::clone(&data.changeovers) } else { Arc::default() },
+            calendar: Arc::clone(calendar.get_or_insert_with(|| Arc::new(Calendar::new(hours.clone(), ahead)))),
             modes: Vec::new(),
         }
-    }
+    };
+    data.iter().zip(&hours).map(machine).collect()
 }
 
 impl Shop {
     pub fn new(data: &ShopData) -> Result<Self, String> {
-        let horizon = data.check()?;
-        let mut machines: Vec<_> = data.machines.iter().map(Machine::new).collect();
+        data.check()?;
+        let mut machines = machines(&data.machines);
+        let horizon = horizon(data, &Vec::from_iter(machines.iter().map(|machine| &*machine.calendar)))?;
         let (mut jobs, mut ops, mut modes) = (Vec::new(), Vec::new(), Vec::new());
         for job in &data.jobs {
             let route = ops.len()..ops.len() + job.steps.len();
@@ -98,7 +113,36 @@ impl Shop {
             }
             jobs.push(Job { route, release: job.release, due: job.due, weight: job.weight });
         }
-        Ok(Self { jobs, ops, modes, machines, objective: data.objective, horizon })
+        let routes = (1..ops.len()).filter(|&op| ops[op - 1].job == ops[op].job).map(|op| [op - 1, op]);
+        let arcs = Arcs::new(ops.len(), routes.chain(data.links.iter().copied()).collect())
+            .map_err(|op| format!("job {}: its links form a circle", ops[op].job))?;
+        // Each rule says here which assumptions it breaks.
+        let rules = [(!data.links.is_empty(), Assumption::NoLinks)];
+        let broken = rules.into_iter().filter_map(|(is_present, broken)| is_present.then_some(broken)).collect();
+        let (links, objective) = (data.links.clone(), Objective::Makespan);
+        Self { jobs, ops, modes, machines, arcs, links, objective, horizon, broken }.with_objective(data.objective)
+    }
+
+    pub fn with_objective(self, objective: Objective) -> Result<Self, String> {
+        let shop = Self { objective, ..self };
+        let costs = (0..shop.job_count()).map(|job| shop.job_cost(job, shop.horizon).min(MAX_HORIZON + 1));
+        if costs.fold(0, |total, cost| objective.combine(total, cost).min(MAX_HORIZON + 1)) > MAX_HORIZON {
+            return Err(format!("the objective {:?} could come to more than {MAX_HORIZON}", objective.name()));
+        }
+        Ok(shop)
+    }
+
+    /// Whether none of its rules breaks any of some assumptions.
+    #[inline]
+    pub fn keeps(&self, assumptions: &[Assumption]) -> bool {
+        !self.broken.iter().any(|broken| assumptions.contains(broken))
+    }
+
+    /// The same shop, which claims to break one more assumption.
+    #[cfg(test)]
+    pub fn breaking(mut self, assumption: Assumption) -> Self {
+        self.broken.push(assumption);
+        self
     }
 
     /// The data of an equal shop, with the same numbers for operations and modes.
@@ -117,35 +161,15 @@ impl Shop {
         let machine = |machine: &Machine| MachineData {
             ready: machine.ready,
             family: machine.family,
-            changeovers: machine.changeovers.chunks(machine.family_count.max(1)).map(<[Time]>::to_vec).collect(),
-            downtime: machine.calendar.downtime().collect(),
+            changeovers: Arc::clone(&machine.changeovers),
+            hours: machine.calendar.hours().clone(),
         };
         ShopData {
             jobs: self.jobs.iter().map(job).collect(),
             machines: self.machines.iter().map(machine).collect(),
+            links: self.links.clone(),
             objective: self.objective,
         }
-    }
-
-    /// The start and end of a mode that is appended to its machine, whose last operation was of `family`.
-    /// The changeover needs only the machine, and the lag before is already in `job_free`.
-    #[inline]
-    pub fn place(&self, mode: usize, job_free: Time, machine_free: Time, family: Option<usize>) -> (Time, Time) {
-        let (machine, duration) = (self.machine(mode), self.duration(mode));
-        let (calendar, changeover) =
-            (self.calendar(machine), self.changeover(machine, family, self.family(self.op(mode))));
-        if calendar.is_always_open() {
-            let start = job_free.max(machine_free + changeover);
-            return (start, start + duration);
-        }
-        let worked = if job_free <= machine_free {
-            calendar.worked(machine_free) + changeover
-        } else if changeover == 0 {
-            calendar.worked(job_free)
-        } else {
-            calendar.worked(job_free).max(calendar.worked(machine_free) + changeover)
-        };
-        calendar.span_at(worked, duration)
     }
 
     #[inline]
@@ -185,7 +209,7 @@ impl Shop {
         Some(latest.map_or(self.horizon, |latest| latest.min(self.horizon)))
     }
 
-    /// No schedule that [`place`](Self::place) builds ends later than this.
+    /// No schedule without needless waits ends later than this.
     #[inline]
     pub fn horizon(&self) -> Time {
         self.horizon
@@ -253,6 +277,33 @@ impl Shop {
         (self.step(op) > 0).then(|| op - 1)
     }
 
+    /// Each job that has steps, with its last.
+    pub fn last_ops(&self) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.job_count()).filter_map(|job| Some((job, self.route(job).next_back()?)))
+    }
+
+    /// The operations that one follows, by route or by link. It starts no sooner than the end and the lag of each.
+    #[inline]
+    pub fn predecessors(&self, op: usize) -> impl ExactSizeIterator<Item = usize> + Clone + use<'_> {
+        self.arcs.neighbours(op, 0)
+    }
+
+    #[inline]
+    pub fn successors(&self, op: usize) -> impl ExactSizeIterator<Item = usize> + Clone + use<'_> {
+        self.arcs.neighbours(op, 1)
+    }
+
+    /// Its predecessors if `way` is 0, and its successors if it is 1.
+    #[inline]
+    pub fn neighbours(&self, op: usize, way: usize) -> impl ExactSizeIterator<Item = usize> + Clone + use<'_> {
+        self.arcs.neighbours(op, way)
+    }
+
+    /// All operations, each after those that it follows. Without links they are by number.
+    pub fn ops_in_order(&self) -> impl DoubleEndedIterator<Item = usize> {
+        self.arcs.order.iter().map(|&op| op as usize)
+    }
+
     #[inline]
     pub fn modes(&self, op: usize) -> Range<usize> {
         self.ops[op].modes.start as usize..self.ops[op].modes.end as usize
@@ -260,11 +311,6 @@ impl Shop {
 
     pub fn mode_on(&self, op: usize, machine: usize) -> Option<usize> {
         self.modes(op).find(|&mode| self.machine(mode) == machine)
-    }
-
-    /// Checks that a sequence takes the operations of each job in order, from its first.
-    pub fn check_sequence(&self, sequence: &[usize]) -> Result<(), String> {
-        check_sequence(sequence, self.job_count(), |op| (op < self.op_count()).then(|| (self.job(op), self.step(op))))
     }
 
     /// The mode of each operation, given its machine. Without a choice, the machines may be left out.
@@ -276,6 +322,9 @@ impl Shop {
             return Err(format!("{} machines for {} operations", machines.len(), ops.len()));
         }
         let mode = |(&op, &machine): (&usize, &usize)| {
+            if op >= self.op_count() {
+                return Err(format!("there is no operation {op}"));
+            }
             let fault = || format!("job {}, step {} cannot run on machine {machine}", self.job(op), self.step(op));
             self.mode_on(op, machine).ok_or_else(fault)
         };
@@ -351,8 +400,20 @@ impl Shop {
         from.filter(|_| *family_count > 0).map_or(0, |from| changeovers[from * family_count + to])
     }
 
+    /// The same, or 0 if its table lacks a family, as for an operation on a machine that cannot do it.
+    pub fn changeover_if_known(&self, machine: usize, from: Option<usize>, to: usize) -> Time {
+        self.changeover(machine, from.filter(|&from| from.max(to) < self.family_count(machine)), to)
+    }
+
+    /// By machine, what `derive` gives for the first machine that shares its table of changeovers.
+    pub fn by_table<T: Clone>(&self, derive: impl Fn(usize) -> T) -> Vec<T> {
+        let mut known = HashMap::new();
+        let tables = self.machines.iter().map(|machine| machine.changeovers.as_ptr()).enumerate();
+        tables.map(|(machine, table)| known.entry(table).or_insert_with(|| derive(machine)).clone()).collect()
+    }
+
     #[inline]
-    pub fn calendar(&self, machine: usize) -> &Calendar {
+    pub fn calendar(&self, machine: usize) -> &Arc<Calendar> {
         &self.machines[machine].calendar
     }
 
@@ -368,6 +429,15 @@ impl Shop {
         self.machines.iter().any(|machine| !machine.calendar.is_always_open())
     }
 
+    pub fn has_links(&self) -> bool {
+        !self.links.is_empty()
+    }
+
+    /// Whether an operation waits for nothing but the end of its job's last step and of its machine's last operation.
+    pub fn is_plain(&self) -> bool {
+        !(self.has_changeovers() || self.has_downtime() || self.has_links())
+    }
+
     pub fn has_lags(&self) -> bool {
         self.ops.iter().any(|op| op.lag > 0)
     }
@@ -378,6 +448,7 @@ impl Shop {
             (self.has_choice(), "a choice of machines".into()),
             (self.has_changeovers(), "changeovers".into()),
             (self.has_lags(), "lags".into()),
+            (self.has_links(), "links".into()),
             (self.has_downtime(), "downtime".into()),
             (self.objective != Objective::Makespan, format!("the objective {:?}", self.objective.name())),
         ];
@@ -398,7 +469,51 @@ impl Shop {
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+    use crate::model::Hours;
     use crate::model::shop_testing::small_shop;
+
+    fn sound() -> ShopData {
+        let step = StepData { modes: vec![(0, 3), (1, 4)], lag: 1, family: 1 };
+        let hours = Hours { downtime: vec![(2, 10)], ..Hours::default() };
+        let machine = MachineData { changeovers: [0, 5, 3, 0].into(), ..MachineData::default() };
+        ShopData {
+            jobs: vec![JobData { due: Some(2), steps: vec![step], ..JobData::default() }],
+            machines: vec![machine, MachineData { hours, ..MachineData::default() }],
+            links: Vec::new(),
+            objective: Objective::Tardiness,
+        }
+    }
+
+    #[test]
+    fn each_fault_is_named_with_its_place() {
+        assert_eq!(Shop::new(&sound()).unwrap().horizon(), 10 + 3 + 5 + 1);
+        type Fault = fn(&mut ShopData);
+        let faults: [(Fault, &str); 16] = [
+            (|data| data.jobs[0].steps[0].modes.clear(), "job 0, step 0: there is no machine"),
+            (|data| data.jobs[0].steps[0].modes[1].0 = 0, "job 0, step 0: machine 0 is in the choice twice"),
+            (|data| data.jobs[0].steps[0].modes[1].0 = 2, "job 0, step 0: machine 2 is not among"),
+            (|data| data.jobs[0].steps[0].family = 2, "job 0, step 0: family 2 is not in"),
+            (|data| data.jobs[0].steps[0].lag = -1, "job 0, step 0: the lag is negative"),
+            (|data| data.jobs[0].weight = -1, "job 0: the weight is negative"),
+            (|data| data.jobs[0].due = Some(Time::MIN), "job 0: the due date"),
+            (|data| data.links.push([0, 1]), "a link names an unknown"),
+            (|data| data.links.push([0, 0]), "job 0: its links form a circle"),
+            (|data| data.machines[0].changeovers = [0, 5, 3].into(), "machine 0: its table"),
+            (|data| data.machines[0].changeovers = [0, 5, -1, 0].into(), "machine 0: the changeover from family 1 to"),
+            (|data| data.machines[0].family = Some(2), "machine 0: its initial family 2"),
+            (|data| data.machines[1].hours.downtime.push((4, 3)), "machine 1: the downtime from 4 to 3"),
+            (|data| data.machines[1].hours.shifts.push((0, 3)), "machine 1: its shifts"),
+            (|data| data.machines[0].changeovers = [0, Time::MAX, 0, 0].into(), "the durations, changeovers"),
+            (|data| data.jobs[0].weight = MAX_HORIZON / 10, "the objective \"tardiness\" could"),
+        ];
+        for (fault, message) in faults {
+            let mut data = sound();
+            fault(&mut data);
+            let error = Shop::new(&data).unwrap_err();
+            assert!(error.starts_with(message), "{error}");
+        }
+    }
 
     #[test]
     fn the_latest_end_is_the_last_within_a_cost() {

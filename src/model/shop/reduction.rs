@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use super::{Calendar, Objective, Shop, ShopSchedule};
+use super::{Assumption, Calendar, Objective, Shop, ShopSchedule};
 use crate::model::{Instance, Schedule, Time};
 
 /// A classic instance whose makespans are in the order of the shop's objectives, schedule for schedule.
@@ -17,14 +17,15 @@ pub struct Reduction {
     pub instance: Arc<Instance>,
     /// For each operation of the instance, the shop's that it stands for, unless it is a wait.
     ops: Vec<Option<usize>>,
-    calendar: Calendar,
+    calendar: Arc<Calendar>,
     /// The makespan that stands for an objective of zero.
     offset: Time,
 }
 
 impl Reduction {
     pub fn new(shop: &Arc<Shop>) -> Option<Self> {
-        if shop.has_choice() || shop.has_changeovers() || shop.objective().is_sum() {
+        // The classic engines rest on every assumption.
+        if !shop.keeps(&Assumption::ALL) || shop.has_choice() || shop.has_changeovers() || shop.objective().is_sum() {
             return None;
         }
         let calendar = shared_calendar(shop)?;
@@ -69,9 +70,9 @@ impl Reduction {
         self.calendar.worked(objective - 1) + 1 + self.offset
     }
 
-    pub fn to_shop(&self, schedule: &Schedule) -> ShopSchedule {
-        let sequence = schedule.sequence(&self.instance).into_iter().filter_map(|op| self.ops[op]);
-        ShopSchedule::from_sequence(&self.shop, sequence)
+    /// The shop's modes in the order of a schedule of the instance.
+    pub fn sequence(&self, schedule: &Schedule) -> impl Iterator<Item = usize> {
+        schedule.sequence(&self.instance).into_iter().filter_map(|op| self.ops[op])
     }
 
     pub fn to_instance(&self, schedule: &ShopSchedule) -> Schedule {
@@ -83,17 +84,17 @@ impl Reduction {
 }
 
 /// The calendar of all machines in use, if a change of clock takes it away.
-fn shared_calendar(shop: &Shop) -> Option<Calendar> {
+fn shared_calendar(shop: &Shop) -> Option<Arc<Calendar>> {
     let mut machines = (0..shop.mode_count()).map(|mode| shop.machine(mode)).collect::<Vec<_>>();
     machines.sort_unstable();
     machines.dedup();
-    let Some(&first) = machines.first() else { return Some(Calendar::default()) };
+    let Some(&first) = machines.first() else { return Some(Arc::default()) };
     let calendar = shop.calendar(first);
     // Lags and tardiness run on during downtime, and an operation of no duration waits for its end.
     let stands_still = shop.objective() == Objective::Makespan
         && (0..shop.op_count()).all(|op| shop.lag(op) == 0 && shop.least_duration(op) > 0);
-    let is_shared = machines.iter().all(|&machine| shop.calendar(machine) == calendar);
-    (is_shared && (calendar.is_always_open() || stands_still)).then(|| calendar.clone())
+    let is_shared = machines.iter().all(|&machine| Arc::ptr_eq(shop.calendar(machine), calendar));
+    (is_shared && (calendar.is_always_open() || stands_still)).then(|| Arc::clone(calendar))
 }
 
 #[cfg(test)]
@@ -103,11 +104,12 @@ mod tests {
     use super::*;
     use crate::model::shop_testing::{random_schedule, random_shop};
     use crate::model::verify;
+    use crate::timing::build;
 
     #[test]
     fn every_schedule_has_its_twin() {
         let mut seen = [0; 3];
-        for seed in 0..5000 {
+        for seed in 0..10_000 {
             let mut rng = Rng::with_seed(seed);
             let shop = Arc::new(random_shop(&mut rng, 4, 3));
             let Some(reduction) = Reduction::new(&shop) else { continue };
@@ -116,7 +118,7 @@ mod tests {
             assert_eq!(verify(&reduction.instance, &twin.starts), Ok(twin.makespan), "{seed}");
             assert_eq!(reduction.objective(twin.makespan), schedule.objective, "{seed}");
             assert_eq!(reduction.makespan(schedule.objective), twin.makespan, "{seed}");
-            assert!(reduction.to_shop(&twin).objective <= schedule.objective, "{seed}");
+            assert!(build(&shop, reduction.sequence(&twin)).objective <= schedule.objective, "{seed}");
             let parts = [shop.has_lags(), shop.has_downtime(), reduction.offset > 0];
             seen.iter_mut().zip(parts).for_each(|(seen, part)| *seen += usize::from(part));
         }

@@ -2,11 +2,14 @@
 //!
 //! The search counts time moment by moment, so it shares nothing with the rule for time.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 
 use super::verify::value;
-use super::{JobData, MachineData, Objective, Shop, ShopData, ShopSchedule, StepData};
+use super::{Hours, JobData, MachineData, Objective, Shop, ShopData, ShopSchedule, Span, StepData};
 use crate::model::Time;
+use crate::timing::Builder;
 
 /// Each part is there by chance, as are uneven jobs, revisits and zero durations. Changeovers follow
 /// no triangle inequality, and downtime is short enough for operations to pause over it.
@@ -38,26 +41,78 @@ pub fn random_data(rng: &mut Rng, jobs: usize, machines: usize) -> ShopData {
             steps: route.into_iter().map(|machine| step(rng, machine)).collect(),
         }
     };
-    let calendar = |rng: &mut Rng| -> Vec<_> {
+    let calendar = |rng: &mut Rng| {
         let count = if downtime { rng.usize(..=(jobs + machines) / 2) } else { 0 };
-        (0..count).map(|_| (rng.i64(0..=span), rng.i64(0..=longest))).map(|(from, time)| (from, from + time)).collect()
+        let downtime = random_spans(rng, count, 0..span + 1, longest);
+        if count == 0 || rng.bool() {
+            return Hours { downtime, ..Hours::default() };
+        }
+        Hours { downtime, overtime: random_spans(rng, count, 0..span + 1, longest), ..random_week(rng, 3 * longest) }
     };
     let shared = calendar(rng);
     let machine = |rng: &mut Rng| {
         let size = if changeovers && rng.u8(..4) > 0 { families } else { 0 };
-        let row = |_| (0..size).map(|_| sometimes(rng, true) * rng.i64(1..=2)).collect();
         MachineData {
-            changeovers: (0..size).map(row).collect(),
+            changeovers: (0..size * size).map(|_| sometimes(rng, true) * rng.i64(1..=2)).collect(),
             ready: sometimes(rng, late),
             family: (set_up && rng.bool()).then(|| rng.usize(..families)),
-            downtime: if one_calendar { shared.clone() } else { calendar(rng) },
+            hours: if one_calendar { shared.clone() } else { calendar(rng) },
         }
     };
-    ShopData {
+    let data = ShopData {
         jobs: (0..jobs).map(|_| job(rng)).collect(),
         machines: (0..machines).map(|_| machine(rng)).collect(),
+        links: Vec::new(),
         objective: Objective::ALL[rng.usize(..Objective::ALL.len())],
+    };
+    if std::env::var_os("LINKS").is_some() && rng.u8(..3) == 0 { linked(rng, data) } else { data }
+}
+
+/// Adds links between any operations, as far as they close no circle.
+fn linked(rng: &mut Rng, mut data: ShopData) -> ShopData {
+    let shop = Shop::new(&data).unwrap();
+    let (order, count) = (random_schedule(rng, &shop).sequence, shop.op_count());
+    for second in (1..count).filter(|_| rng.u8(..4) == 0).collect::<Vec<_>>() {
+        data.links.push([rng.usize(..second), second].map(|position| shop.op(order[position])));
     }
+    data
+}
+
+pub fn random_spans(rng: &mut Rng, count: usize, begins: Range<Time>, longest: Time) -> Vec<Span> {
+    (0..count)
+        .map(|_| (rng.i64(begins.clone()), rng.i64(0..=longest)))
+        .map(|(from, time)| (from, from + time))
+        .collect()
+}
+
+/// One to three shifts, which may overlap.
+pub fn random_week(rng: &mut Rng, longest: Time) -> Hours {
+    let (week, count) = (rng.i64(2..=longest), rng.usize(1..=3));
+    let shifts = random_spans(rng, count, 0..week, week / 2).into_iter().map(|(from, to)| (from, week.min(to + 1)));
+    Hours { week, shifts: shifts.collect(), ..Hours::default() }
+}
+
+pub fn works(Hours { week, shifts, downtime, overtime }: &Hours, moment: Time) -> bool {
+    let holds = |spans: &[Span], moment: Time| spans.iter().any(|&(from, to)| from <= moment && moment < to);
+    (shifts.is_empty() || holds(shifts, moment % week) || holds(overtime, moment)) && !holds(downtime, moment)
+}
+
+/// With every time multiplied.
+pub fn scaled(mut data: ShopData, factor: Time) -> ShopData {
+    for job in &mut data.jobs {
+        (job.release, job.due) = (job.release * factor, job.due.map(|due| due * factor));
+        for step in &mut job.steps {
+            step.lag *= factor;
+            step.modes.iter_mut().for_each(|mode| mode.1 *= factor);
+        }
+    }
+    for MachineData { ready, changeovers, hours, .. } in &mut data.machines {
+        (*ready, hours.week) = (*ready * factor, hours.week * factor);
+        *changeovers = changeovers.iter().map(|time| time * factor).collect();
+        let spans = hours.shifts.iter_mut().chain(&mut hours.downtime).chain(&mut hours.overtime);
+        spans.for_each(|span| *span = (span.0 * factor, span.1 * factor));
+    }
+    data
 }
 
 pub fn random_shop(rng: &mut Rng, jobs: usize, machines: usize) -> Shop {
@@ -65,10 +120,15 @@ pub fn random_shop(rng: &mut Rng, jobs: usize, machines: usize) -> Shop {
 }
 
 pub fn random_schedule(rng: &mut Rng, shop: &Shop) -> ShopSchedule {
-    let mut jobs: Vec<_> = (0..shop.op_count()).map(|op| shop.job(op)).collect();
-    rng.shuffle(&mut jobs);
-    let mut routes: Vec<_> = (0..shop.job_count()).map(|job| shop.route(job)).collect();
-    ShopSchedule::from_sequence(shop, jobs.into_iter().map(|job| rng.usize(shop.modes(routes[job].next().unwrap()))))
+    let (mut builder, mut routes) =
+        (Builder::new(shop), Vec::from_iter((0..shop.job_count()).map(|job| shop.route(job))));
+    while routes.iter().any(|route| !route.is_empty()) {
+        let job = rng.usize(..routes.len());
+        if !routes[job].is_empty() && builder.is_next(routes[job].start) {
+            builder.place(rng.usize(shop.modes(routes[job].next().unwrap())), 0);
+        }
+    }
+    builder.finish()
 }
 
 /// A shop of up to 9 operations.
@@ -98,8 +158,8 @@ type Visit<'a> = dyn FnMut(&[usize], &[Time], &[Time], Time) + 'a;
 /// Visits every schedule without needless waits.
 pub fn each_shop_schedule(shop: &Shop, visit: &mut Visit) {
     let works = |machine: usize| {
-        let works = |moment: Time| shop.calendar(machine).downtime().all(|(from, to)| moment < from || to <= moment);
-        (0..shop.calendar(machine).downtime().last().map_or(0, |(_, to)| to)).map(works).collect()
+        let until = if shop.calendar(machine).is_always_open() { 0 } else { 2 * shop.horizon() };
+        (0..until).map(|moment| works(shop.calendar(machine).hours(), moment)).collect()
     };
     let mut search = Search {
         shop,
@@ -115,7 +175,7 @@ pub fn each_shop_schedule(shop: &Shop, visit: &mut Visit) {
 
 struct Search<'a> {
     shop: &'a Shop,
-    /// By machine and moment, up to its last downtime.
+    /// By machine and moment, far beyond the horizon, unless it always works.
     works: Vec<Vec<bool>>,
     next: Vec<usize>,
     last_on: Vec<Option<usize>>,
@@ -138,7 +198,8 @@ impl Search<'_> {
         let family = last.map(|last| shop.family(last)).or(shop.initial_family(machine));
         let free = last.map_or(shop.ready(machine), |last| self.ends[last]);
         let changed_over = self.after_working(machine, free, shop.changeover(machine, family, shop.family(op)));
-        let arrival = shop.previous_in_job(op).map_or(shop.release(shop.job(op)), |op| self.ends[op] + shop.lag(op));
+        let arrival =
+            shop.predecessors(op).map(|op| self.ends[op] + shop.lag(op)).fold(shop.release(shop.job(op)), Time::max);
         self.after_working(machine, arrival.max(changed_over), 1) - 1
     }
 
@@ -150,7 +211,8 @@ impl Search<'_> {
         }
         for job in 0..shop.job_count() {
             let op = self.next[job];
-            for mode in if op < shop.route(job).end { shop.modes(op) } else { 0..0 } {
+            let is_next = op < shop.route(job).end && shop.predecessors(op).all(|op| op < self.next[shop.job(op)]);
+            for mode in if is_next { shop.modes(op) } else { 0..0 } {
                 let machine = shop.machine(mode);
                 let start = self.earliest_start(op, machine);
                 if start >= last_start {

@@ -2,11 +2,12 @@
 
 use super::pass_runner::PassRunner;
 use crate::dp::ShopSpace;
-use crate::model::{Halt, Lease, ShopSchedule, Time, with_word};
+use crate::model::{Halt, Lease, Time, with_word};
 use crate::solver::context::Context;
 use crate::solver::open_work::PassSummary;
 use crate::solver::report::Activity;
 use crate::solver::work;
+use crate::timing::build;
 use crate::windows::{Lane, ShopLayout, ShopPropagator};
 
 /// The layout, the space and the root's windows, for each mode, job and machine.
@@ -51,7 +52,7 @@ impl<'a, W: Lane> ShopStages<'a, W> {
 
 /// Takes a pass through all its pieces. Each schedule that a piece finds lowers the target of those after it.
 pub(in crate::solver) fn finish_shop_pass(context: &Context, mut runner: PassRunner) -> Result<PassSummary, Halt> {
-    let schedule = |sequence| ShopSchedule::from_sequence(context.shop(), sequence);
+    let schedule = |sequence| build(context.shop(), sequence);
     while let Some(target) = runner.next_target() {
         if target < context.incumbent.lower_bound() {
             runner.discard();

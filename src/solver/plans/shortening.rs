@@ -7,6 +7,7 @@ use crate::model::{Halt, Objective, Shop, ShopData, ShopSchedule, Time};
 use crate::solver::context::Context;
 use crate::solver::report::{Activity, Outcome, StopReason};
 use crate::solver::work::{MILLISECOND, SECOND, Work};
+use crate::timing::build;
 
 /// The least and the most work of all attempts together.
 const EFFORT: (Work, Work) = (10 * MILLISECOND, SECOND);
@@ -74,7 +75,7 @@ fn attempt(context: &Context, data: &ShopData, work: Work) -> Result<Option<Outc
     let ending = pool.install(|| super::minimise(&nested)).map_or_else(StopReason::Halted, |()| StopReason::Optimal);
     let found = nested.incumbent.best_of_shop().map(|best| best.sequence);
     let found = found.or_else(|| Some(nested.incumbent.best()?.sequence(&nested.instance)));
-    found.into_iter().for_each(|found| context.offer_shop(ShopSchedule::from_sequence(shop, found), Activity::Tabu));
+    found.into_iter().for_each(|found| context.offer_shop(build(shop, found), Activity::Tabu));
     context.spend(nested.work())?;
     Ok(nested.incumbent.outcome(ending, 0))
 }

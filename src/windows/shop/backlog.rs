@@ -6,6 +6,7 @@
 
 use super::groups::{Group, groups};
 use crate::model::{Halt, LimitCheck, Objective, Shop, Time};
+use crate::timing::job_heads;
 
 /// The moments that are looked at. With fewer the bound loses about one part in this many.
 const MOMENTS: Time = 512;
@@ -20,7 +21,7 @@ struct Visit {
 
 /// `ends` are moments before which the jobs cannot end. It takes about linear time.
 pub fn backlog_bound(shop: &Shop, ends: &[Time], check: &mut LimitCheck) -> Result<Time, Halt> {
-    let (heads, mut most) = (shop.job_heads(), 0);
+    let (heads, mut most) = (job_heads(shop), 0);
     for group in groups(shop).iter().filter(|_| shop.objective().is_sum()) {
         most = most.max(extra_cost(shop, group, &heads, ends, check)?);
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::changeovers::{Changeovers, order_count};
 use super::groups::{Group, groups};
 use crate::model::{Objective, Shop, Time, Word};
+use crate::timing::job_heads;
 use crate::windows::kernel::OVERREAD;
 
 /// What a pair of cells stands for. The first cell is its least value, and the second counts back from the top.
@@ -168,7 +169,7 @@ impl<'a, W: Word> ShopLayout<'a, W> {
     }
 
     fn place_variables(&mut self) {
-        let (shop, heads) = (self.shop, self.shop.job_heads());
+        let (shop, heads) = (self.shop, job_heads(self.shop));
         let mut spare = self.cell_count();
         for cell in (0..self.cell_count()).step_by(2) {
             let pair = cell..cell + 2;

@@ -13,6 +13,7 @@ use rayon::prelude::*;
 
 use super::supply::Supply;
 use crate::model::{Halt, Lease, LimitCheck, Limits, Shop, ShopSchedule, Time};
+use crate::timing::{job_heads, simple_bound};
 
 /// The most starts that one round looks at, over all modes, and the most periods. A round takes up to about 30 ms.
 const MAX_STARTS: usize = 1 << 22;
@@ -132,11 +133,11 @@ impl<'a> Prices<'a> {
         }
         let cells = rows * (grid.periods + 1);
         let lease = limits.lease((grid.periods + 1) * shop.mode_count() * size_of::<Start>() + 64 * cells)?;
-        let heads = shop.job_heads();
+        let heads = job_heads(shop);
         let jobs = (0..shop.job_count()).into_par_iter().filter(|&job| !shop.route(job).is_empty());
         let jobs = jobs.map(|job| Plans::new(shop, job, &heads, grid, limits)).collect::<Result<_, _>>()?;
         let work = shop.mean_duration().max(1) as f64 * shop.op_count() as f64;
-        let step = FIRST_STEP * (known.objective - shop.simple_bound()) as f64 / work / grid.length() as f64;
+        let step = FIRST_STEP * (known.objective - simple_bound(shop)) as f64 / work / grid.length() as f64;
         Ok(Self {
             shop,
             grid,

@@ -4,7 +4,8 @@ use fastrand::Rng;
 
 use super::*;
 use crate::model::shop_testing::{each_shop_schedule, optimum, random_data, small_shops};
-use crate::model::{LimitCheck, Limits, Objective, Shop, ShopData, ShopSchedule, Time};
+use crate::model::{LimitCheck, Limits, Objective, Shop, ShopData, Time};
+use crate::timing::{build, simple_bound};
 use crate::windows::Vectors;
 
 /// A schedule's modes and starts by operation, and its objective.
@@ -59,7 +60,7 @@ fn propagation_keeps_a_schedule_while_the_windows_close_in_on_it() {
         }
         let layout = ShopLayout::<i16>::new(&shop, best);
         let mut below = ShopPropagator::new(&layout, best - 1, vectors[0], &limits);
-        refuted += usize::from(best > shop.simple_bound() && !below.settle(&mut layout.initial().to_vec()));
+        refuted += usize::from(best > simple_bound(&shop) && !below.settle(&mut layout.initial().to_vec()));
     }
     assert!(refuted > 300, "{refuted}");
 }
@@ -68,7 +69,7 @@ fn propagation_keeps_a_schedule_while_the_windows_close_in_on_it() {
 fn a_group_is_overloaded_though_none_of_its_machines_is() {
     let mut data = random_data(&mut Rng::with_seed(0), 0, 0);
     data.machines.resize_with(2, Default::default);
-    data.machines[1].downtime = vec![(2, 4)];
+    data.machines[1].hours.downtime = vec![(2, 4)];
     let step = crate::model::StepData { modes: vec![(0, 3), (1, 3)], lag: 0, family: 0 };
     data.jobs = vec![crate::model::JobData { release: 0, due: None, weight: 1, steps: vec![step] }; 6];
     let (shop, limits) = (Shop::new(&ShopData { objective: Objective::Makespan, ..data }).unwrap(), Limits::none());
@@ -117,7 +118,7 @@ fn the_backlog_never_passes_the_optimum_and_often_meets_it() {
         assert!(ShopPropagator::new(&layout, best, Vectors::widest(), &limits).settle(&mut settled));
         let bound = |windows| backlog_bound(&shop, &layout.job_ends(windows), &mut LimitCheck::new(&limits)).unwrap();
         assert!(bound(&settled) <= best && bound(layout.initial()) <= best, "{shop:?}");
-        met += usize::from(bound(layout.initial()) == best && best > shop.simple_bound());
+        met += usize::from(bound(layout.initial()) == best && best > simple_bound(&shop));
     }
     assert!(met > 20, "{met}");
 }
@@ -127,11 +128,11 @@ fn prices_never_pass_the_optimum_and_often_meet_it() {
     let (limits, mut met) = (Limits::none(), 0);
     rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
         for ((shop, best), periods) in crowded_shops(300).zip([3, 8, 20, 200].into_iter().cycle()) {
-            let known = ShopSchedule::from_sequence(&shop, (0..shop.op_count()).map(|op| shop.modes(op).start));
+            let known = build(&shop, (0..shop.op_count()).map(|op| shop.modes(op).start));
             let mut prices = Prices::with_periods(&shop, &known, periods, &limits).unwrap();
             let bound = std::iter::from_fn(|| (!prices.is_settled()).then(|| prices.round())).max().unwrap();
             assert!(bound <= best, "{shop:?}");
-            met += usize::from(bound == best && best > shop.simple_bound());
+            met += usize::from(bound == best && best > simple_bound(&shop));
         }
     });
     assert!(met > 20, "{met}");

@@ -5,8 +5,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::Shop;
-use crate::model::Time;
+use crate::model::{Shop, Time};
 
 /// The operations that the searches of one schedule may look at: under a second.
 const EFFORT: usize = 1 << 26;
@@ -14,7 +13,7 @@ const EFFORT: usize = 1 << 26;
 /// All operations by start, in an order that leaves each changeover its time if the search finds one.
 /// `modes` has a mode of each operation. The starts need not be feasible.
 pub fn order_of(shop: &Shop, starts: &[Time], modes: &[usize]) -> Vec<usize> {
-    let mut order: Vec<_> = (0..shop.op_count()).collect();
+    let mut order: Vec<_> = shop.ops_in_order().collect();
     order.sort_by_key(|&op| (starts[op], shop.duration(modes[op]) > 0));
     if shop.has_changeovers() {
         let (ties, mut effort) = (Ties::new(shop, starts, modes, &order), EFFORT);
@@ -82,13 +81,17 @@ impl<'a> Ties<'a> {
         self.worked(op).saturating_sub(done) >= self.shop.changeover(machine, family, self.shop.family(op))
     }
 
-    /// Whether an operation and the next of its job take no time, at one moment.
-    fn is_tied_to_next(&self, op: usize) -> bool {
-        let is_tied = |next: usize| self.starts[next] == self.starts[op] && self.shop.duration(self.modes[next]) == 0;
-        self.shop.duration(self.modes[op]) == 0 && self.shop.next_in_job(op).is_some_and(is_tied)
+    /// Whether two operations take no time, at one moment.
+    fn are_tied(&self, first: usize, second: usize) -> bool {
+        self.starts[first] == self.starts[second]
+            && [first, second].iter().all(|&op| self.shop.duration(self.modes[op]) == 0)
     }
 
-    /// The places in `order` of each set of operations whose orders depend on each other, by batch or by route.
+    fn tied_successors(&self, op: usize) -> impl Iterator<Item = usize> {
+        self.shop.successors(op).filter(move |&next| self.are_tied(op, next))
+    }
+
+    /// The places in `order` of each set of operations whose orders depend on each other, by batch or by arc.
     fn groups(&self, order: &[usize]) -> impl Iterator<Item = Vec<usize>> + use<> {
         let count = order.len();
         let mut parents: Vec<_> = (0..count + self.batches.len()).collect();
@@ -100,9 +103,7 @@ impl<'a> Ties<'a> {
             node
         };
         for op in 0..count {
-            let (batch, next) =
-                (self.batch_of[op].map(|batch| count + batch), self.is_tied_to_next(op).then_some(op + 1));
-            for other in batch.into_iter().chain(next) {
+            for other in self.batch_of[op].map(|batch| count + batch).into_iter().chain(self.tied_successors(op)) {
                 let own = root(&mut parents, op);
                 parents[own] = root(&mut parents, other);
             }
@@ -114,7 +115,7 @@ impl<'a> Ties<'a> {
         groups.into_values().filter(|places| places.len() > 1)
     }
 
-    /// Depth first, with a memory of dead ends. `ops` are by start, and then by number.
+    /// Depth first, with a memory of dead ends. `ops` are by start, and then as the arcs allow.
     fn search(&self, ops: &[usize], effort: &mut usize) -> Option<Vec<usize>> {
         let batches = ops.iter().filter_map(|&op| self.batch_of[op]);
         let mut walk = Walk {
@@ -147,15 +148,18 @@ impl<'a> Ties<'a> {
     fn candidates(&self, ops: &[usize], walk: &Walk) -> Vec<usize> {
         let Some(first) = walk.done.iter().position(|&done| !done) else { return Vec::new() };
         let tied = (first..ops.len()).take_while(|&at| self.starts[ops[at]] == self.starts[ops[first]]);
-        let waits = |at: usize| at > first && !walk.done[at - 1] && self.is_tied_to_next(ops[at - 1]);
-        let (mut found, mut kinds) = (Vec::new(), HashSet::new());
-        for at in tied.filter(|&at| !walk.done[at] && !waits(at)) {
+        let (mut found, mut kinds, mut waiting) = (Vec::new(), HashSet::new(), HashSet::new());
+        for at in tied.filter(|&at| !walk.done[at]) {
             let (op, family) = (ops[at], self.shop.family(ops[at]));
+            waiting.extend(self.tied_successors(op));
+            if waiting.contains(&op) {
+                continue;
+            }
             let Some(batch) = self.batch_of[op] else { return vec![at] };
             let (&Batch { machine, after, .. }, (set_up, left)) = (&self.batches[batch], walk.batches[&batch]);
             let ends_well = || left > 1 || after.is_none_or(|after| self.follows(machine, self.after(op), after));
             // Operations of one batch and family that nothing waits for can stand in for each other.
-            let is_new = self.is_tied_to_next(op) || kinds.insert((batch, family));
+            let is_new = self.tied_successors(op).next().is_some() || kinds.insert((batch, family));
             if is_new && self.follows(machine, set_up, op) && ends_well() {
                 found.push((set_up.0 != Some(family), at));
             }

@@ -1,26 +1,8 @@
 //! Start times near the old ones for a whole schedule, whose machines and orders stay.
 
 use super::distance::Slot;
-use crate::model::{Shop, ShopFrontier, ShopSchedule, Time};
-
-/// The schedule of a sequence of modes in which no operation starts before its `hold`.
-pub(super) fn held(shop: &Shop, sequence: Vec<usize>, hold: impl Fn(usize) -> Time) -> ShopSchedule {
-    let count = shop.op_count();
-    let (mut modes, mut starts, mut ends) = (vec![0; count], vec![0; count], vec![0; count]);
-    let mut frontier = ShopFrontier::new(shop);
-    for &mode in &sequence {
-        let op = shop.op(mode);
-        let job_free = &mut frontier.job_free[shop.job(op)];
-        *job_free = hold(op).max(*job_free);
-        (modes[op], (starts[op], ends[op])) = (mode, frontier.append(mode));
-    }
-    let (mut makespan, mut objective) = (0, 0);
-    for (job, &end) in frontier.job_free.iter().enumerate().filter(|&(job, _)| !shop.route(job).is_empty()) {
-        makespan = end.max(makespan);
-        objective = shop.objective().combine(objective, shop.job_cost(job, end));
-    }
-    ShopSchedule { sequence, modes, starts, ends, makespan, objective }
-}
+use crate::model::{Shop, ShopSchedule, Time};
+use crate::timing::build_held;
 
 /// By operation, the latest start with which the objective stays within `cap`, and no operation
 /// starts after its `limit`. In a sum, each job keeps the cost that it has.
@@ -35,8 +17,8 @@ pub(super) fn latest_starts(
     for &mode in schedule.sequence.iter().rev() {
         let (op, machine) = (shop.op(mode), shop.machine(mode));
         let (job, calendar) = (shop.job(op), shop.calendar(machine));
-        let job_needs = shop.next_in_job(op).map_or_else(|| deadline(shop, schedule, job, cap), |next| latest[next]);
-        let mut end = job_needs - shop.lag(op);
+        let job_needs = if shop.next_in_job(op).is_none() { deadline(shop, schedule, job, cap) } else { Time::MAX };
+        let mut end = shop.successors(op).map(|next| latest[next]).fold(job_needs, Time::min) - shop.lag(op);
         if let Some(next) = next_on[machine].replace(op) {
             let changeover = shop.changeover(machine, Some(shop.family(op)), shop.family(next));
             end = end.min(calendar.start_at(calendar.worked(latest[next]) - changeover));
@@ -62,5 +44,5 @@ fn deadline(shop: &Shop, schedule: &ShopSchedule, job: usize, cap: Time) -> Time
 pub(super) fn delayed(shop: &Shop, old: &[Option<Slot>], schedule: ShopSchedule, cap: Time) -> ShopSchedule {
     let limit = |op: usize| old[op].map_or(0, |old| old.start).max(schedule.starts[op]);
     let latest = latest_starts(shop, &schedule, cap, limit);
-    held(shop, schedule.sequence, |op| latest[op])
+    build_held(shop, schedule.sequence, |op| latest[op])
 }

@@ -1,14 +1,15 @@
-//! A shop's schedule as a graph: each operation follows one in its job and one on its machine.
+//! A shop's schedule as a graph, for moves: each operation follows some by their arcs, and one on its machine.
 //!
 //! An operation's times are kept in the working time of its machine, in which changeovers and durations
-//! simply add up. Only the arcs of a job pass through the clock.
+//! simply add up. Only the arcs pass through the clock.
 
-use std::ops::Range;
-use std::sync::Arc;
+use std::ops::{Deref, Range};
 
-use super::clock::Clock;
-pub(super) use crate::local::graph::{BACK, ON};
 use crate::model::{Shop, Time};
+
+/// Backward in time, and forward.
+pub const BACK: usize = 0;
+pub const ON: usize = 1;
 
 /// The family of a machine that has none at the start.
 const NO_FAMILY: u32 = u32::MAX;
@@ -19,7 +20,7 @@ const CACHED_NODES: usize = 6000;
 /// An operation, or the mark that closes the ring of a job or machine. Index [`BACK`] of each pair looks
 /// backward in time and index [`ON`] forward.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Node {
+pub struct Node {
     /// In working time: its end, and the negative of its latest start.
     pub reach: [Time; 2],
     /// On the clock: when its job can go on, and the negative of its latest start.
@@ -47,19 +48,33 @@ impl Node {
 
 /// Puts an operation, in one of its modes, directly after a node of that mode's machine.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Insertion {
+pub struct Insertion {
     pub op: u32,
     pub mode: u32,
     pub after: u32,
 }
 
+/// An operation that has been timed again, with the two reaches backward that it had.
+#[derive(Clone, Copy)]
+pub struct Retimed {
+    pub op: u32,
+    pub end: Time,
+    pub job_free: Time,
+}
+
+pub type Graph<'a, const PLAIN: bool> = GraphOf<&'a Shop, PLAIN>;
+
 /// The operations come first among the nodes, then a mark for each machine, then one for each job.
 ///
-/// `PLAIN` says that the shop has no downtime and no changeovers, so that their code is left out.
-pub(super) struct Graph<'a, const PLAIN: bool> {
-    pub shop: &'a Shop,
-    clocks: Arc<[Clock]>,
+/// `PLAIN` says that the shop [has only routes and machines](Shop::is_plain), so that the code for the rest is left out.
+pub struct GraphOf<S, const PLAIN: bool> {
+    pub shop: S,
     has_changeovers: bool,
+    has_downtime: bool,
+    /// Whether an operation may wait for more than [`Node::in_job`].
+    has_links_or_holds: bool,
+    /// By operation, a moment before which it does not start.
+    holds: Vec<Time>,
     pub nodes: Vec<Node>,
     /// The operations, each after those that it waits for.
     order: Vec<u32>,
@@ -71,11 +86,14 @@ pub(super) struct Graph<'a, const PLAIN: bool> {
     added: Time,
     marked: Vec<bool>,
     carried: Vec<u32>,
+    /// A bit for each position of the order that is yet to be timed again, and one more for all marks.
+    pending: Vec<u64>,
+    retimed: Vec<Retimed>,
 }
 
-impl<'a, const PLAIN: bool> Graph<'a, PLAIN> {
+impl<S: Deref<Target = Shop>, const PLAIN: bool> GraphOf<S, PLAIN> {
     /// The graph is not usable until it has [`load`](Self::load)ed a sequence.
-    pub fn new(shop: &'a Shop, clocks: Arc<[Clock]>) -> Self {
+    pub fn new(shop: S) -> Self {
         let job_marks = shop.op_count() + shop.machine_count();
         let ops = (0..shop.op_count()).map(|op| Node {
             lag: shop.lag(op),
@@ -97,9 +115,10 @@ impl<'a, const PLAIN: bool> Graph<'a, PLAIN> {
             ..Node::default()
         });
         Self {
-            shop,
-            clocks,
             has_changeovers: shop.has_changeovers(),
+            has_downtime: shop.has_downtime(),
+            has_links_or_holds: shop.has_links(),
+            holds: vec![0; if PLAIN { 0 } else { shop.op_count() }],
             nodes: ops.chain(machines).chain(jobs).collect(),
             order: Vec::new(),
             reversals: Vec::new(),
@@ -108,6 +127,9 @@ impl<'a, const PLAIN: bool> Graph<'a, PLAIN> {
             added: 0,
             marked: vec![false; job_marks + shop.job_count()],
             carried: vec![0; shop.op_count() + 1],
+            pending: vec![0; shop.op_count() / 64 + 1],
+            retimed: Vec::new(),
+            shop,
         }
     }
 
@@ -137,7 +159,7 @@ impl<'a, const PLAIN: bool> Graph<'a, PLAIN> {
 
     /// The time that timing an operation takes, against that in a plain shop that fits the cache.
     pub fn work_per_op(&self) -> usize {
-        (1 + usize::from(self.has_changeovers) + 2 * usize::from(!self.clocks.is_empty())) * self.cache_factor()
+        (1 + usize::from(self.has_changeovers) + 2 * usize::from(self.has_downtime)) * self.cache_factor()
     }
 
     /// How much slower a visit to a node is than in a shop that fits the cache.
@@ -174,6 +196,11 @@ impl<'a, const PLAIN: bool> Graph<'a, PLAIN> {
         self.nodes[self.shop.op_count() + self.shop.machine_count() + job].job_reach[ON] = -deadline;
     }
 
+    /// Keeps an operation from starting before a moment, once it is next timed. [`undo`](Self::undo) leaves that as it is.
+    pub fn hold(&mut self, op: usize, moment: Time) {
+        (self.holds[op], self.has_links_or_holds) = (moment, true);
+    }
+
     #[inline(always)]
     pub fn changeover(&self, machine: u32, from: u32, to: u32) -> Time {
         if PLAIN || !self.has_changeovers || from == NO_FAMILY {
@@ -191,33 +218,60 @@ impl<'a, const PLAIN: bool> Graph<'a, PLAIN> {
         self.changeover(self.node(to).machine, from, self.node(to).family)
     }
 
-    #[inline(always)]
-    fn clock(&self, machine: u32) -> Option<&Clock> {
-        if PLAIN { None } else { self.clocks.get(machine as usize) }
-    }
-
     /// A moment in a machine's working time.
     #[inline(always)]
     pub fn worked(&self, machine: u32, moment: Time) -> Time {
-        if let Some(clock) = self.clock(machine) { clock.worked(moment) } else { moment }
+        if PLAIN || !self.has_downtime { moment } else { self.shop.calendar(machine as usize).worked(moment) }
     }
 
     /// The working moment at which a machine has worked so long.
     #[inline(always)]
     pub fn moment(&self, machine: u32, worked: Time) -> Time {
-        if let Some(clock) = self.clock(machine) { clock.start_at(worked) } else { worked }
+        if PLAIN || !self.has_downtime { worked } else { self.shop.calendar(machine as usize).start_at(worked) }
     }
 
-    /// When an operation's job is there for it, in a machine's working time.
+    /// The nodes that an operation's arcs lead to, some perhaps twice. Each route has its job's mark at both ends.
+    #[inline(always)]
+    pub fn arcs(&self, node: &Node, way: usize) -> impl Iterator<Item = u32> {
+        let has_more = !PLAIN && self.has_links_or_holds;
+        let more = has_more.then(|| self.shop.neighbours(self.shop.op(node.mode as usize), way));
+        [node.in_job[way]].into_iter().chain(more.into_iter().flatten().map(|other| other as u32))
+    }
+
+    /// Of those nodes, the one that leaves it the least time.
+    #[inline(always)]
+    pub fn tightest_arc(&self, node: &Node, way: usize) -> u32 {
+        if PLAIN || !self.has_links_or_holds {
+            return node.in_job[way];
+        }
+        self.arcs(node, way).max_by_key(|&at| self.node(at).job_reach[way]).unwrap_or(node.in_job[way])
+    }
+
+    /// The node that keeps an operation from starting earlier, unless its hold does.
+    #[inline(always)]
+    pub fn cause(&self, node: &Node) -> u32 {
+        let waits_for_machine = self.machine_head(node) == node.start();
+        std::hint::select_unpredictable(waits_for_machine, node.on_machine[BACK], self.tightest_arc(node, BACK))
+    }
+
+    /// When an operation's job is there for it.
+    #[inline(always)]
+    pub fn arrival(&self, node: &Node) -> Time {
+        self.node(self.tightest_arc(node, BACK)).job_reach[BACK]
+    }
+
+    /// That or its hold, in a machine's working time.
     #[inline(always)]
     pub fn job_head(&self, node: &Node, machine: u32) -> Time {
-        self.worked(machine, self.node(node.in_job[BACK]).job_reach[BACK])
+        let hold =
+            if PLAIN || !self.has_links_or_holds { Time::MIN } else { self.holds[self.shop.op(node.mode as usize)] };
+        self.worked(machine, self.arrival(node).max(hold))
     }
 
     /// The negative of the latest end that an operation's job allows, in a machine's working time.
     #[inline(always)]
     pub fn job_tail(&self, node: &Node, machine: u32) -> Time {
-        -self.worked(machine, -self.node(node.in_job[ON]).job_reach[ON] - node.lag)
+        -self.worked(machine, -self.node(self.tightest_arc(node, ON)).job_reach[ON] - node.lag)
     }
 
     /// When an operation's machine is set up for it.
@@ -226,9 +280,9 @@ impl<'a, const PLAIN: bool> Graph<'a, PLAIN> {
         self.node(node.on_machine[BACK]).reach[BACK] + if PLAIN { 0 } else { node.changeover }
     }
 
-    /// [`Shop::place`], from the times of the two operations before.
+    /// [`place`](super::place), from the times that the nodes before it keep.
     #[inline(always)]
-    pub fn time_forward(&mut self, op: u32) {
+    fn time_forward(&mut self, op: u32) {
         let node = self.node(op);
         let end = self.job_head(node, node.machine).max(self.machine_head(node)) + node.duration;
         // It ends one unit after its last unit of work starts.
@@ -263,6 +317,95 @@ impl<'a, const PLAIN: bool> Graph<'a, PLAIN> {
         later[both..].iter().for_each(|&op| self.time_forward(op));
         earlier[..end - both].iter().rev().for_each(|&op| self.time_backward(op));
         self.order = order;
+    }
+
+    /// The operations whose arcs the insertions since the last [`keep`](Self::keep) have changed, each with the one
+    /// that was inserted.
+    #[inline(always)]
+    pub fn each_touched(&self, mut visit: impl FnMut(u32, u32)) {
+        for moved in &self.reversals {
+            let (node, left) = (self.node(moved.op), self.node(moved.after));
+            let others = [moved.op, node.on_machine[ON], left.on_machine[ON]];
+            others
+                .into_iter()
+                .chain(self.arcs(node, ON))
+                .filter(|&op| self.is_op(op))
+                .for_each(|op| visit(op, moved.op));
+        }
+    }
+
+    /// Times forward only what those insertions shift, in order, and asks after each operation whether to go on.
+    /// If the answer is no it returns false, and the caller must [`undo`](Self::undo).
+    #[inline(always)]
+    pub fn retime(&mut self, mut goes_on: impl FnMut(&Self, Retimed) -> bool) -> bool {
+        let (mut pending, count) = (std::mem::take(&mut self.pending), self.order.len());
+        let mut word = pending.len();
+        self.each_touched(|op, _| {
+            let position = self.node(op).position as usize;
+            pending[position / 64] |= 1 << (position % 64);
+            word = word.min(position / 64);
+        });
+        let is_timed = loop {
+            let Some(&bits) = pending.get(word) else { break true };
+            if bits == 0 {
+                word += 1;
+                continue;
+            }
+            pending[word] = bits & (bits - 1);
+            let Some(&op) = self.order.get(word * 64 + bits.trailing_zeros() as usize) else { break true };
+            let former = Retimed { op, end: self.node(op).reach[BACK], job_free: self.node(op).job_reach[BACK] };
+            self.retimed.push(former);
+            self.time_forward(op);
+            let mut mark = |next: u32, is_shifted: bool| {
+                let position = (self.node(next).position as usize).min(count);
+                pending[position / 64] |= u64::from(is_shifted) << (position % 64);
+            };
+            let node = self.node(op);
+            mark(node.on_machine[ON], node.reach[BACK] != former.end);
+            self.arcs(node, ON).for_each(|next| mark(next, node.job_reach[BACK] != former.job_free));
+            if !goes_on(self, former) {
+                pending[word..].fill(0);
+                break false;
+            }
+        };
+        self.pending = pending;
+        is_timed
+    }
+
+    /// What [`retime`](Self::retime) has timed since the last [`keep`](Self::keep).
+    pub fn retimed(&self) -> &[Retimed] {
+        &self.retimed
+    }
+
+    /// The last node of a machine that is not later than some point, and the nodes looked at. It starts near `op`.
+    #[inline(always)]
+    pub fn seek(&self, op: u32, machine: u32, is_later: impl Fn(u32) -> bool) -> (u32, usize) {
+        let (mark, position, mut looked_at) = (self.machine_mark(machine as usize), self.node(op).position, 0);
+        let [last, first] = self.node(mark).on_machine;
+        let mut at = if self.node(first).position > position {
+            mark
+        } else if self.node(last).position <= position {
+            last
+        } else {
+            let earlier = self.order[..=position as usize].iter().rev().inspect(|_| looked_at += 1);
+            earlier.copied().find(|&other| self.node(other).machine == machine).unwrap_or(mark)
+        };
+        while at != mark && is_later(at) {
+            (at, looked_at) = (self.node(at).on_machine[BACK], looked_at + 1);
+        }
+        while let next = self.node(at).on_machine[ON]
+            && next != mark
+            && !is_later(next)
+        {
+            (at, looked_at) = (next, looked_at + 1);
+        }
+        (at, looked_at)
+    }
+
+    /// The operations that follow a node in one direction on its machine.
+    pub fn along(&self, from: u32, way: usize) -> impl Iterator<Item = u32> {
+        let next = move |&op: &u32| Some(self.node(op).on_machine[way]).filter(|&next| self.is_op(next));
+        std::iter::successors(next(&from), next)
     }
 
     /// Changes the arcs and the order, and no times. If that closes a cycle it returns false, and
@@ -309,11 +452,16 @@ impl<'a, const PLAIN: bool> Graph<'a, PLAIN> {
         self.reversals.clear();
         self.saved_spans.clear();
         self.saved_ops.clear();
+        self.retimed.clear();
         self.added = 0;
     }
 
-    /// Takes back the insertions since the last [`keep`](Self::keep).
+    /// Takes back the insertions since the last [`keep`](Self::keep), and what was timed again.
     pub fn undo(&mut self) {
+        for Retimed { op, end, job_free } in self.retimed.drain(..) {
+            let node = &mut self.nodes[op as usize];
+            (node.reach[BACK], node.job_reach[BACK]) = (end, job_free);
+        }
         while let Some(reversal) = self.reversals.pop() {
             self.unlink(reversal.op);
             self.link(reversal);
@@ -357,6 +505,7 @@ impl<'a, const PLAIN: bool> Graph<'a, PLAIN> {
     /// Returns false if the one at `to` does.
     fn reorder<const WAY: usize>(&mut self, from: usize, to: usize) -> bool {
         let (nodes, order, marked) = (&mut self.nodes[..], &mut self.order[..], &mut self.marked[..]);
+        let linked = (!PLAIN && self.has_links_or_holds).then_some(&*self.shop);
         let at = |steps: usize| if WAY == ON { from + steps } else { from - steps };
         let (len, passed) = (from.abs_diff(to) + 1, order[to]);
         self.saved_spans.push((from.min(to), len));
@@ -368,7 +517,9 @@ impl<'a, const PLAIN: bool> Graph<'a, PLAIN> {
         for steps in 1..len {
             let op = order[at(steps)];
             let node = &mut nodes[op as usize];
-            let depends = marked[node.in_job[1 - WAY] as usize] | marked[node.on_machine[1 - WAY] as usize];
+            let depends = marked[node.in_job[1 - WAY] as usize]
+                | marked[node.on_machine[1 - WAY] as usize]
+                | linked.is_some_and(|shop| shop.neighbours(op as usize, 1 - WAY).any(|other| marked[other]));
             (marked[op as usize], node.position) = (depends, at(kept) as u32);
             (order[at(kept)], self.carried[carried]) = (op, op);
             kept += usize::from(!depends);
