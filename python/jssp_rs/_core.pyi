@@ -83,14 +83,14 @@ class SequenceData(TypedDict):
     machine_bounds: _Ints
 
 @final
-class Model:
-    """An instance as the engines hold it. Job j owns operations offsets[j]:offsets[j + 1]."""
+class Shop:
+    """The rule for time and the checker. Job j owns the operations offsets[j]:offsets[j + 1].
+
+    A `timetable` is a `_model.timetable.Timetable`, which need not be feasible.
+    """
 
     def __new__(
-        cls, offsets: _Ints, machines: _Ints, durations: _Ints, releases: _Ints, ready: _Ints
-    ) -> Model: ...
-    @staticmethod
-    def shop(
+        cls,
         *,
         offsets: _Ints,
         mode_offsets: _Ints,  # operation o owns the modes mode_offsets[o]:mode_offsets[o + 1]
@@ -102,20 +102,54 @@ class Model:
         lags: _Ints,  # by operation
         families: _Ints,
         ready: _Ints,  # by machine
-        initial_families: list[int | None],
-        changeovers: list[list[list[int]]],  # [from][to], or [] for none
-        downtime: list[list[tuple[int, int]]],
-        objective: str,
-    ) -> Model:
-        """A shop. It has the next three methods, and only a classic instance has those after."""
-    def dispatch_shop(self, rule: str, seed: int) -> _Schedule:
-        """By a rule of `dispatch`, or by EDD, SLACK or ATC."""
+        initial_families: dict[int, int],
+        changeovers: dict[int, _Ints],  # [from][to]; one array may serve many machines
+        week: int,
+        shifts: dict[int, _Ints],  # rows of (from, to)
+        downtime: dict[int, _Ints],
+    ) -> Shop: ...
+    @property
+    def horizon(self) -> int:
+        """No schedule without needless idle time ends later."""
+    def worked(self, machines: _Ints, moments: _Ints) -> _Ints:
+        """The working time up to each moment: a machine's own clock."""
+    def next_working(self, machines: _Ints, moments: _Ints) -> _Ints:
+        """Each moment itself, or the end of the time off that it falls in."""
+    def ends(self, machines: _Ints, starts: _Ints, work: _Ints) -> _Ints:
+        """The first moment at which so much has been worked since each start."""
+    def time_off(self, until: int) -> list[_Ints]:
+        """By machine, the beginning and end of each time off in turn, cut at `until`."""
     def order_of(self, starts: _Ints, machines: _Ints) -> _Ints:
         """All operations by start. Those of no duration at one moment come in an order that suits
         the changeovers, if a bounded search finds one. The starts need not be feasible.
         """
-    def place(self, sequence: _Ints, machines: _Ints) -> tuple[_Ints, _Ints]:
-        """Starts and ends, by position, of operations appended in this order on these machines."""
+    def place(self, sequence: _Ints, machines: _Ints) -> _Ints:
+        """Starts, by position, of operations appended in this order on these machines."""
+    def changeovers(self, timetable: object) -> list[_Ints]:
+        """The fields of `_model.timetable.Changeovers`."""
+    def critical_path(self, timetable: object, lasts: _Ints) -> _Ints:
+        """The chain of operations that best explains the start of one of `lasts`."""
+    def ends_alone(self, timetable: object, jobs: _Ints) -> list[int]:
+        """The earliest end of each job in a shop that holds only it and what has started."""
+    def violations(
+        self, timetable: object, given: NDArray[np.bool_]
+    ) -> list[tuple[str, int, int | None, int]]:
+        """Each is a kind, an operation, one that it should have waited for, and how many more."""
+
+@final
+class Model:
+    """An instance as the engines hold it."""
+
+    def __new__(
+        cls, offsets: _Ints, machines: _Ints, durations: _Ints, releases: _Ints, ready: _Ints
+    ) -> Model: ...
+    @staticmethod
+    def of(shop: Shop, objective: str) -> Model:
+        """It has the next method, and only a classic instance has those after."""
+    def dispatch_shop(self, rule: str, seed: int) -> _Schedule:
+        """By a rule of `dispatch`, or by EDD, SLACK or ATC."""
+    @property
+    def horizon(self) -> int: ...
     def dispatch(self, rule: str, seed: int) -> _Ints:
         """Start times by one of SPT, LPT, MWR, LWR, MOR, LOR and RND."""
     def starts_of(self, sequence: _Ints) -> _Ints:
@@ -259,7 +293,7 @@ class Settling:
     """A search for the schedule nearest to an old plan among those no worse than `given`.
 
     `old` is starts and machines by operation, with -1 as the machine of a new one. `mended` is a
-    schedule in the old plan's order. The model is one that `Model.shop` made.
+    schedule in the old plan's order. The model is one that `Model.of` made.
     """
 
     def __new__(

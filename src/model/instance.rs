@@ -50,10 +50,8 @@ impl Instance {
             return Err("a duration, release time or ready time is negative".into());
         }
         let latest = releases.iter().chain(&ready).copied().max().unwrap_or(0);
-        let horizon = durations.iter().fold(latest, |sum, &duration| sum.saturating_add(duration));
-        if horizon > MAX_HORIZON {
-            return Err(format!("the durations and the latest release add up to more than {MAX_HORIZON}"));
-        }
+        let horizon = durations.iter().chain([&latest]).copied().map(i128::from).sum();
+        let horizon = checked_horizon(horizon, "the durations and the latest release or ready time")?;
 
         let mut jobs = vec![0; count];
         let mut work_after = vec![0; count];
@@ -255,6 +253,12 @@ impl Instance {
 }
 
 /// `place` gives the job and the step of each operation that exists.
+/// `terms` says what it is the sum of.
+pub(super) fn checked_horizon(horizon: i128, terms: &str) -> Result<Time, String> {
+    let fault = || format!("{terms} add up to {horizon}, over the limit of {MAX_HORIZON}");
+    Time::try_from(horizon).ok().filter(|&horizon| horizon <= MAX_HORIZON).ok_or_else(fault)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -11,14 +11,31 @@ use crate::dp::StageStats;
 pub type IntsIn<'py> = PyReadonlyArray1<'py, i64>;
 pub type Ints<'py> = Bound<'py, PyArray1<i64>>;
 
+pub fn invalid(cause: String) -> PyErr {
+    PyValueError::new_err(cause)
+}
+
 pub fn times(array: &IntsIn) -> Vec<i64> {
     array.as_array().to_vec()
 }
 
+pub fn times_for(array: &IntsIn, count: usize) -> PyResult<Vec<i64>> {
+    let times = times(array);
+    if times.len() == count { Ok(times) } else { Err(invalid(format!("{} times for {count} operations", times.len()))) }
+}
+
 pub fn indices(array: &IntsIn) -> PyResult<Vec<usize>> {
-    let index =
-        |&value: &i64| usize::try_from(value).map_err(|_| PyValueError::new_err(format!("{value} is no index")));
-    array.as_array().iter().map(index).collect()
+    indices_below(array, usize::MAX)
+}
+
+pub fn indices_below(array: &IntsIn, count: usize) -> PyResult<Vec<usize>> {
+    let index = |&value: &i64| usize::try_from(value).ok().filter(|&index| index < count).ok_or(value);
+    array
+        .as_array()
+        .iter()
+        .map(index)
+        .collect::<Result<_, _>>()
+        .map_err(|value| invalid(format!("{value} is no index")))
 }
 
 pub fn ints(py: Python, values: impl IntoIterator<Item = usize>) -> Ints {

@@ -8,6 +8,7 @@ mod run;
 mod settling;
 mod shop;
 mod stepper;
+mod timing;
 
 use pyo3::prelude::*;
 
@@ -24,6 +25,7 @@ mod _core {
         run::Run,
         settling::Settling,
         stepper::{Stage, Stepper},
+        timing::Shop,
     };
     use crate::windows::Vectors;
 

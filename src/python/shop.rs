@@ -1,12 +1,17 @@
 //! A shop, from the arrays that Python holds it in.
 
-use pyo3::exceptions::PyValueError;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 
-use super::convert::{IntsIn, indices, times};
+use super::convert::{IntsIn, indices, invalid, times};
 use crate::model::{Hours, JobData, MachineData, ShopData, StepData, Time};
 
-/// The keywords of `Model.shop`.
+type Table<'py> = PyReadonlyArray2<'py, Time>;
+
+/// The keywords of `Shop`.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct ShopArrays<'py> {
@@ -20,10 +25,11 @@ pub struct ShopArrays<'py> {
     lags: IntsIn<'py>,
     families: IntsIn<'py>,
     ready: IntsIn<'py>,
-    initial_families: Vec<Option<usize>>,
-    changeovers: Vec<Vec<Vec<Time>>>,
-    downtime: Vec<Vec<(Time, Time)>>,
-    objective: String,
+    initial_families: HashMap<usize, usize>,
+    changeovers: HashMap<usize, Table<'py>>,
+    week: Time,
+    shifts: HashMap<usize, Table<'py>>,
+    downtime: HashMap<usize, Table<'py>>,
 }
 
 impl ShopArrays<'_> {
@@ -38,10 +44,9 @@ impl ShopArrays<'_> {
         let fits = divides(&offsets, releases.len(), lags.len())
             && divides(&mode_offsets, lags.len(), machines.len())
             && [self.due.len(), weights.len()] == [releases.len(); 2]
-            && [families.len(), durations.len()] == [lags.len(), machines.len()]
-            && [self.initial_families.len(), self.changeovers.len(), self.downtime.len()] == [ready.len(); 3];
+            && [families.len(), durations.len()] == [lags.len(), machines.len()];
         if !fits {
-            return Err(PyValueError::new_err("the arrays of the shop do not fit each other"));
+            return Err(invalid("the arrays of the shop do not fit each other".into()));
         }
         let step = |op: usize| StepData {
             modes: (mode_offsets[op]..mode_offsets[op + 1]).map(|mode| (machines[mode], durations[mode])).collect(),
@@ -54,18 +59,24 @@ impl ShopArrays<'_> {
             weight: weights[job],
             steps: (offsets[job]..offsets[job + 1]).map(step).collect(),
         };
-        let machine = |(((ready, family), table), downtime): ((_, Vec<Vec<Time>>), _)| MachineData {
-            ready,
-            family,
-            changeovers: table.concat().into(),
-            hours: Hours { downtime, ..Hours::default() },
+        let mut tables = HashMap::new();
+        let machine = |(number, ready): (usize, Time)| {
+            let entries = |table: &Table| Vec::from_iter(table.as_array().iter().copied());
+            let [shifts, downtime] = [&self.shifts, &self.downtime].map(|by_machine| {
+                let borders = by_machine.get(&number).map(entries).unwrap_or_default();
+                borders.chunks_exact(2).map(|span| (span[0], span[1])).collect()
+            });
+            let shared =
+                |table: &Table| Arc::clone(tables.entry(table.as_ptr()).or_insert_with(|| entries(table).into()));
+            MachineData {
+                ready,
+                family: self.initial_families.get(&number).copied(),
+                changeovers: self.changeovers.get(&number).map(shared).unwrap_or_default(),
+                hours: Hours { week: self.week, shifts, downtime, overtime: Vec::new() },
+            }
         };
-        let by_machine = ready.into_iter().zip(self.initial_families).zip(self.changeovers).zip(self.downtime);
-        Ok(ShopData {
-            jobs: (0..releases.len()).map(job).collect(),
-            machines: by_machine.map(machine).collect(),
-            links: Vec::new(),
-            objective: self.objective.parse().map_err(PyValueError::new_err::<String>)?,
-        })
+        let (jobs, machines) =
+            ((0..releases.len()).map(job).collect(), ready.into_iter().enumerate().map(machine).collect());
+        Ok(ShopData { jobs, machines, ..ShopData::default() })
     }
 }

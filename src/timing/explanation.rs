@@ -12,6 +12,8 @@ pub struct Changeover {
     pub duration: Time,
     /// It is done as early as it can be.
     pub span: Span,
+    /// By how much the operation starts too early for it, if not before its machine is free.
+    pub lacking: Time,
 }
 
 /// By operation. What started before the time of re-planning is not bound by the state of its machine.
@@ -26,9 +28,10 @@ pub fn changeovers(shop: &Shop, timetable: &Timetable) -> Vec<Changeover> {
         let usual = (free, shop.changeover_if_known(machine, family, shop.family(op)));
         let (free, duration) = next_changeovers.get(&op).copied().unwrap_or(usual);
         let (start, end) = shop.calendar(machine).span(free, duration);
+        let lacking = if duration > 0 && free <= starts[op] { (end - starts[op]).max(0) } else { 0 };
         // In the past, an operation that is gone from the shop may have led to a shorter one.
         let (duration, end) = if duration > 0 && (is_bound || end <= starts[op]) { (duration, end) } else { (0, free) };
-        found[op] = Changeover { previous, free, duration, span: (start, end) };
+        found[op] = Changeover { previous, free, duration, span: (start, end), lacking };
     }
     found
 }

@@ -1,4 +1,4 @@
-"""Weekly shifts repeat as far as a plan needs, however few weeks the engines are given at first."""
+"""Weekly shifts repeat as far as a plan needs."""
 
 import datetime
 import pickle
@@ -49,19 +49,8 @@ def tiny(seed):
     return with_shifts(case, seed)
 
 
-@pytest.fixture
-def one_week(monkeypatch):
-    """A calendar that every schedule outruns."""
-    monkeypatch.setattr("jssp_rs._model.shop.likely_weeks", lambda *_: 1)
-    monkeypatch.setattr("jssp_rs._solving.covering._for_first_schedule", lambda shop: shop)
-    tiny.cache_clear()
-    yield
-    tiny.cache_clear()
-
-
-@pytest.mark.usefixtures("one_week")
 @pytest.mark.parametrize("seed", range(5))
-def test_a_plan_past_the_calendar_is_true_and_optimal(seed):
+def test_a_plan_of_several_weeks_is_true_and_optimal(seed):
     instance, case = tiny(seed)
     for objective in OBJECTIVES:
         best = optimum(case, objective)
@@ -79,7 +68,6 @@ def test_a_plan_past_the_calendar_is_true_and_optimal(seed):
         assert job_ends_of(case, schedule.starts.tolist(), schedule.machines.tolist())
 
 
-@pytest.mark.usefixtures("one_week")
 @pytest.mark.parametrize("seed", range(4))
 def test_the_stages_are_true(seed):
     instance, case = tiny(seed)
@@ -91,7 +79,6 @@ def test_the_stages_are_true(seed):
     assert min(makespans) == min(last.bounds) == optimum(case, "makespan")
 
 
-@pytest.mark.usefixtures("one_week")
 @pytest.mark.parametrize("method", ["auto", "dp"])
 def test_a_chain_of_resumed_runs_ends_with_the_true_optimum(tmp_path, method):
     instance, case = with_shifts(full_shop(5, 3, 3), 0)
@@ -110,7 +97,6 @@ def test_a_chain_of_resumed_runs_ends_with_the_true_optimum(tmp_path, method):
     assert values == sorted(values, reverse=True)
 
 
-@pytest.mark.usefixtures("one_week")
 def test_the_result_is_no_worse_than_the_initial_schedule():
     instance, _ = with_shifts(full_shop(5, 3, 3), 1)
     first = Solver(instance, objective="tardiness").run()
@@ -118,7 +104,6 @@ def test_the_result_is_no_worse_than_the_initial_schedule():
     assert again.objective == first.objective
 
 
-@pytest.mark.usefixtures("one_week")
 def test_progress_reports_no_schedule_that_does_not_exist():
     instance, case = tiny(0)
     reports = []
@@ -135,6 +120,19 @@ def test_a_machine_that_is_down_for_years_keeps_its_shifts():
     result = Solver(two_jobs(downtime={0: [(1, 7 * 300)]})).run()
     assert (result.makespan, result.optimal) == (7 * 301 + 2, True)
     assert (7 * 301 + 2, 7 * 302) in result.schedule.instance.downtime[0]
+
+
+def test_a_plan_ninety_years_on_is_the_same_in_the_same_memory():
+    def run(weeks):
+        case = full_shop(5, 3, 3)
+        shifts = dict.fromkeys(range(3), ((0, 2), (3, 5)))
+        instance = Instance(case.routes, releases=[7 * weeks] * 5, shifts=shifts, **DATED)
+        result = Solver(instance, objective="flow_time", threads=1).run()
+        assert result.optimal
+        return result.objective, result.stats.peak_memory
+
+    assert run(52 * 90) == pytest.approx(run(52 * 45), rel=0.1)
+    assert run(52 * 90)[0] == run(0)[0]
 
 
 def test_a_machine_that_is_down_for_ever_is_avoided():
@@ -171,4 +169,5 @@ def test_the_stored_samples_open_whole(tmp_path):
     assert result.schedule.instance == instance
     assert jssp_rs.verify(instance, result.schedule) == []
     path = shutil.copy(SAMPLES / "checkpoint-3-auto.ckpt", tmp_path)
-    assert Solver(instance, checkpoint=path, threads=1).run().objective == result.objective
+    with pytest.warns(UserWarning, match="schedule and bounds are kept, but not its open work"):
+        assert Solver(instance, checkpoint=path, threads=1).run().objective == result.objective

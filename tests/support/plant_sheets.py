@@ -97,5 +97,5 @@ def facts_of(instance):
         "start_families": instance.start_families,
         "changeovers": {m: table.tolist() for m, table in shop.changeovers.items()},
         "shifts": instance.shifts,
-        "stoppages": {m: spans.tolist() for m, spans in shop.stoppages.items()},
+        "stoppages": {m: spans.tolist() for m, spans in shop.downtime.items()},
     }

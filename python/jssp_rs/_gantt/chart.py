@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.calendar import Downtime, by_machine
-from .._model.critical_path import critical_path
+from .._model.parts import SpansByMachine
 from .._model.timetable import Timetable
 from .._util.arguments import choice
-from .._util.arrays import Floats, Ints, Mask
+from .._util.arrays import Floats, Ints, Mask, by_machine
 from .._util.printable import shortened
 from .time_axis import DAY, HOUR, TimeAxis
 
@@ -100,7 +99,7 @@ class Chart:
             return makespan
         dates = [due for due in self.shop.due or () if due is not None]
         last = max([makespan, *(due for due in dates if due <= _MAX_WIDENING * makespan)])
-        return last if self.shop.can_cover(last) else makespan
+        return last if self.shop.can_last(last) else makespan
 
     @cached_property
     def axis(self) -> TimeAxis:
@@ -119,20 +118,17 @@ class Chart:
         return folds
 
     @cached_property
-    def downtime(self) -> Downtime:
+    def downtime(self) -> SpansByMachine:
         """By machine, as far as the chart reaches."""
-        return self._cut(self.shop.covering(self.last_tick).downtime)
+        return self.shop.time_off(self.last_tick)
 
     @property
-    def stoppages(self) -> Downtime:
+    def stoppages(self) -> SpansByMachine:
         """The downtime that is not for want of a shift. Without shifts, none stands out."""
-        return self._cut(self.shop.stoppages) if self.shop.shifts else {}
-
-    def _cut(self, downtime: Downtime) -> Downtime:
         return {
             machine: np.minimum(periods[:count], self.last_tick)
-            for machine, periods in downtime.items()
-            if (count := np.searchsorted(periods[:, 0], self.last_tick))
+            for machine, periods in self.shop.downtime.items()
+            if self.shop.shifts and (count := np.searchsorted(periods[:, 0], self.last_tick))
         }
 
     @cached_property
@@ -152,7 +148,11 @@ class Chart:
     @cached_property
     def changeovers(self) -> Spans:
         """Each belongs to the operation that follows it."""
-        return Spans(*np.array(self.timetable.changeovers(), dtype=np.int64).reshape(-1, 3).T)
+        if not self.shop.changeovers:
+            return Spans(*np.empty((3, 0), dtype=np.int64))
+        found = self.timetable.changeovers
+        ops = np.flatnonzero(found.durations)
+        return Spans(ops, found.starts[ops], found.ends[ops])
 
     @cached_property
     def pauses(self) -> Spans:
@@ -183,11 +183,11 @@ class Chart:
         """The critical path, if the makespan is the aim. Or else that of the job that is latest."""
         if self.shop.objective == "makespan":
             meaning = "if one of these is late, so is the schedule"
-            return Chain("critical path", meaning, critical_path(self.timetable))
+            return Chain("critical path", meaning, self.timetable.critical_path())
         if not self.tardiness.any():
             return None
         job = int(self.tardiness.argmax())
         name = self.shop.job_labels[job]
         name = shortened(name, _MAX_NAME) if isinstance(name, str) else f"{self.job_word} {name}"
         meaning = f"each waits for the one before, and no {self.job_word} is later"
-        return Chain(f"what holds up {name}", meaning, critical_path(self.timetable, job))
+        return Chain(f"what holds up {name}", meaning, self.timetable.critical_path(job))

@@ -6,7 +6,6 @@ from functools import cache, partial
 
 import numpy as np
 
-from .._model.changeovers import changeovers_in
 from .._model.units import WEEKDAYS, TimeScale
 from .._model.wording import due_day, span_in_words
 from .chart import Chart
@@ -25,7 +24,7 @@ def operation_notes(chart: Chart) -> dict[int, list[str]]:
         listed = others[:_MAX_LISTED] + ["..."] * (len(others) > _MAX_LISTED)
         notes[op].append(f"Could also run on {', '.join(listed)}")
     if shop.changeovers and shop.families is not None:
-        durations = changeovers_in(timetable).durations
+        durations = timetable.changeovers.durations
         for op in np.flatnonzero(durations).tolist():
             family = f" to {shop.family_names[shop.families[op]]}" if shop.family_names else ""
             notes[op].append(f"After a changeover{family}, of {shown(durations[op])}")

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.calendar import Downtime
-from .._model.changeovers import NONE, previous_in
+from .._model.parts import SpansByMachine
 from .._util.arrays import Floats, Ints
 from .chart import MANY_JOBS, Chart, Spans
 from .colours import colours_for
@@ -96,9 +95,9 @@ class View:
     @cached_property
     def colours(self) -> list[str]:
         """Of the others."""
-        before = previous_in(np.lexsort((self.bars.ends, self.bars.starts)), self.rows)
-        ops = np.flatnonzero(before != NONE)
-        return colours_for(len(self.other_names), self.others[before[ops]], self.others[ops])
+        ops = np.lexsort((self.bars.ends, self.bars.starts, self.rows))
+        others, in_one_row = self.others[ops], np.diff(self.rows[ops]) == 0
+        return colours_for(len(self.other_names), others[:-1][in_one_row], others[1:][in_one_row])
 
     @cached_property
     def layers(self) -> list[Layer]:
@@ -162,6 +161,6 @@ def _marked(job_names: Iterable[object], chart: Chart) -> list[str]:
     return [f"{LATE_SIGN if late else ''}{name}" for name, late in pairs]
 
 
-def _as_spans(downtime: Downtime) -> Spans:
+def _as_spans(downtime: SpansByMachine) -> Spans:
     rows = [np.insert(periods, 0, row, axis=1) for row, periods in downtime.items()]
     return Spans(*np.concatenate([np.empty((0, 3), dtype=np.int64), *rows]).T)

@@ -310,7 +310,7 @@ class Instance:
         The time between `shifts` is among them, but only for as many weeks as a plan is likely to
         take. In a schedule's instance, they reach past its end.
         """
-        return self._pairs(self._shop.downtime)
+        return self._pairs(self._shop.listed_time_off())
 
     @property
     def shifts(self) -> dict[int, list[tuple[Time, Time]]]:

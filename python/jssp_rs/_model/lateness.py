@@ -4,13 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Ints, Mask
+from .._util.arrays import Ints, Mask, by_machine
 from .._util.printable import shortened
-from .alone import ends_alone
-from .calendar import by_machine, worked
-from .changeovers import NONE, changeovers_in
 from .load import taken_before
-from .timetable import Timetable
+from .timetable import NONE, Timetable
 from .units import Time, TimeScale
 from .wording import span_in_words
 
@@ -100,12 +97,14 @@ def late_jobs(timetable: Timetable) -> list[LateJob]:
 def lateness_in(timetable: Timetable) -> list[Lateness]:
     """Of each late job, beginning with the one that is late by the most."""
     tardiness = timetable.tardiness
-    jobs = np.argsort(-tardiness, kind="stable")[: np.count_nonzero(tardiness)].tolist()
-    if not jobs:
+    jobs = np.argsort(-tardiness, kind="stable")[: np.count_nonzero(tardiness)]
+    if not len(jobs):
         return []
     waits, ends = _waits(timetable, tardiness > 0), timetable.job_ends.tolist()
     found = []
-    for job, alone in zip(jobs, ends_alone(timetable, jobs), strict=True):
+    for job, alone in zip(
+        jobs.tolist(), timetable.shop.timing.ends_alone(timetable, jobs), strict=True
+    ):
         own = sorted(waits.get(job, []), key=lost_to, reverse=True)
         facts = Lateness(job, ends[job] - int(tardiness[job]), ends[job], alone, own, "")
         found.append(facts._replace(reason=_reason(timetable, facts)))
@@ -124,10 +123,10 @@ def _waits(timetable: Timetable, is_late: Mask) -> dict[int, list[Wait]]:
     # A release time that lies after a start has been moved since, and says nothing of the wait.
     first = np.minimum(shop.releases[shop.jobs], starts)
     arrivals = np.maximum(np.where(shop.steps, np.roll(timetable.job_free, 1), first), releases)
-    changeovers = changeovers_in(timetable)
+    changeovers = timetable.changeovers
     before = np.where(changeovers.previous == NONE, 0, ends[changeovers.previous])
     arrived, started, freed, ready = (
-        worked(shop.downtime, timetable.machines, moments)
+        shop.timing.worked(timetable.machines, moments)
         for moments in (arrivals, starts, before, changeovers.free)
     )
     waits: dict[int, list[Wait]] = {}

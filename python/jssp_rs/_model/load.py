@@ -7,9 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Floats, Ints
-from .calendar import by_machine, worked
-from .changeovers import changeovers_in
+from .._util.arrays import Floats, Ints, by_machine
 from .shop import Shop
 from .timetable import Timetable
 from .units import Times
@@ -39,12 +37,11 @@ class MachineLoad(NamedTuple):
 
 def load_of(timetable: Timetable) -> list[MachineLoad]:
     """By machine and then by week. A week in which nothing runs on any machine is left out."""
-    changeovers = changeovers_in(timetable)
+    changeovers = timetable.changeovers
     begins = np.concatenate([timetable.starts, changeovers.starts[changeovers.durations > 0]])
     ends = np.concatenate([timetable.ends, changeovers.ends[changeovers.durations > 0]])
     weeks, edges = _periods(timetable, begins, ends)
-    shop, last = timetable.shop, int(np.ceil(edges.max()))
-    shop = shop.covering(last) if shop.can_cover(last) else shop
+    shop = timetable.shop
     ops_of = dict(by_machine(timetable.machines, range(shop.num_machines)))
     loads: list[MachineLoad] = []
     for machine, label in enumerate(shop.machine_labels):
@@ -94,7 +91,7 @@ def _clock(shop: Shop, machine: int, moments: Floats | Ints) -> Floats:
     """The machine's working time up to each moment, which may lie between two ticks."""
     ticks = np.floor(moments).astype(np.int64).ravel()
     machines = np.full(len(ticks), machine)
-    before, after = (worked(shop.downtime, machines, at) for at in (ticks, ticks + 1))
+    before, after = (shop.timing.worked(machines, at) for at in (ticks, ticks + 1))
     readings: Floats = before + (after - before) * (moments.ravel() - ticks).astype(np.float64)
     return readings.reshape(moments.shape)
 

@@ -13,13 +13,14 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._util.arrays import Ints, listed, whole_numbers
+from .._util.arrays import Ints, listed, once_each, read_only, whole_numbers
 from .._util.errors import InstanceError
-from .calendar import Downtime, merged
 from .routing import Routing, numbered
 from .units import MAX_TICKS_PER_UNIT, TimeScale, checked_ticks, exact_time
 
 Weight = int | Fraction
+# By machine, rows of (from, to): in order, and none touches the next.
+SpansByMachine = dict[int, Ints]
 
 # Each part, as a sentence names it.
 PARTS = {
@@ -85,10 +86,15 @@ def checked_families(shop: Routing, values: Any) -> Ints | None:
 def checked_changeovers(
     shop: Routing, values: Any, families: Ints | None, given: TimeScale
 ) -> dict[int, Ints]:
-    tables = {
-        machine: _table(f"machine {shop.machine_labels[machine]}", table, given)
-        for machine, table in numbered(values, "changeovers", "machine", shop.num_machines)
-    }
+    """Machines with equal tables share one array."""
+    known: dict[bytes, Ints] = {}
+
+    def shared(machine: int) -> Ints:
+        table = _table(f"machine {shop.machine_labels[machine]}", listing[machine], given)
+        return known.setdefault(table.tobytes(), table)
+
+    listing = dict(numbered(values, "changeovers", "machine", shop.num_machines))
+    tables = once_each(listing, shared)
     if not tables:
         return {}
     if families is None:
@@ -116,7 +122,7 @@ def checked_start_families(
     return families
 
 
-def checked_downtime(shop: Routing, values: Any, given: TimeScale) -> Downtime:
+def checked_downtime(shop: Routing, values: Any, given: TimeScale) -> SpansByMachine:
     """What overlaps or touches is merged, and what lies before 0 is cut off."""
     downtime = {}
     for machine, spans in numbered(values, "downtime", "machine", shop.num_machines):
@@ -124,6 +130,17 @@ def checked_downtime(shop: Routing, values: Any, given: TimeScale) -> Downtime:
         if len(spans := merged(checked_spans(spans, place, "downtime", given).clip(0))):
             downtime[machine] = spans
     return downtime
+
+
+def merged(spans: Ints) -> Ints:
+    """Rows of (from, to) in order: joined where they overlap or touch, and without empty ones."""
+    spans = spans[spans[:, 0] < spans[:, 1]]
+    if len(spans):
+        spans = spans[np.argsort(spans[:, 0], kind="stable")]
+        reach = np.maximum.accumulate(spans[:, 1])
+        is_apart = spans[1:, 0] > reach[:-1]
+        spans = np.column_stack([spans[np.r_[True, is_apart], 0], reach[np.r_[is_apart, True]]])
+    return read_only(spans)
 
 
 def checked_spans(values: Any, place: str, noun: str, given: TimeScale) -> Ints:

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from .._util.arguments import choice
 from .._util.arrays import Ints, read_only
 from .._util.errors import InstanceError
-from .critical_path import critical_path
 from .feasibility import require_feasible
 from .instance import Instance, shop_of
 from .objectives import OBJECTIVES, scale_of
@@ -84,7 +83,7 @@ class BaseSchedule:
         is released and its machine is ready, unless the schedule leaves needless idle time before
         it.
         """
-        return critical_path(self._timetable)
+        return self._timetable.critical_path()
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, BaseSchedule):

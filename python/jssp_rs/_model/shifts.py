@@ -1,18 +1,12 @@
-"""Weekly shifts, and how far they are written out as downtime.
-
-The engines know only a list of downtime, after whose end a machine works for ever. A shop whose
-shifts are written out up to some time is therefore a relaxation: its bounds are true, and so is
-every schedule that ends before that time.
-"""
+"""Weekly shifts as the user gives them, and how long a plan with dates may last."""
 
 from typing import Any
 
 import numpy as np
 
-from .._util.arrays import Ints, read_only
+from .._util.arrays import Ints
 from .._util.errors import InstanceError
-from .calendar import Downtime, merged
-from .parts import checked_spans
+from .parts import checked_spans, merged
 from .routing import Routing, numbered
 from .units import TimeScale
 
@@ -55,25 +49,11 @@ def checked_shifts(shop: Routing, values: Any, scale: TimeScale, given: TimeScal
     return shifts
 
 
-def written_out(shifts: Shifts, stoppages: Downtime, week: int, weeks: int) -> Downtime:
-    """All time off: between the shifts of so many weeks, and every stoppage, however late."""
-    downtime, beginnings = dict(stoppages), week * np.arange(weeks)[:, None, None]
-    # Most machines share their calendar and their holidays with others.
-    known: dict[tuple[bytes, bytes], Ints] = {}
-    for machine, working in shifts.items():
-        stopped = stoppages.get(machine, working[:0])
-        if (key := (working.tobytes(), stopped.tobytes())) not in known:
-            gaps = np.concatenate([[0], working.ravel(), [week]]).reshape(-1, 2)
-            known[key] = merged(np.concatenate([(gaps + beginnings).reshape(-1, 2), stopped]))
-        downtime[machine] = read_only(known[key])
-    return dict(sorted(downtime.items()))
-
-
 def likely_weeks(
     shop: Routing, shifts: Shifts, week: int, lags: Ints | None, changeovers: dict[int, Ints]
 ) -> int:
     """Twice an estimate of a plan's length: the latest release, the fullest machine and the longest
-    job, one after another. Only speed depends on it.
+    job, one after another. `Instance.downtime` lists so many.
     """
     offsets, machines, durations = shop.all_modes
     working, changing = np.full(shop.num_machines, float(week)), np.zeros(shop.num_machines)

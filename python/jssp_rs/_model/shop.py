@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
@@ -11,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._util.arrays import INT64_MAX, Ints, exact_sum
+from .._util.arrays import Ints, once_each, read_only
 from .._util.errors import InstanceError
 from . import parts
 from .objectives import checked_objective, scale_of
 from .origin import Dialect, checked_family_names, checked_orders
 from .routing import MAX_COUNT, Label, Routing
-from .shifts import MAX_YEARS, checked_shifts, last_tick, likely_weeks, week_of, written_out
+from .shifts import MAX_YEARS, Shifts, checked_shifts, last_tick, likely_weeks, week_of
 from .units import MAX_TICKS_PER_UNIT, TimeScale
 
 __all__ = ["MAX_COUNT", "Label", "Shop"]
@@ -27,10 +28,6 @@ class Shop(Routing):
     """What an `Instance` holds, checked. Times are in ticks, unless they are given `in_units`.
 
     A part that the shop lacks is None or an empty mapping.
-
-    The argument `downtime` is kept as `stoppages`. The attribute `downtime` is all time off: the
-    stoppages, and the time between the `shifts` of the first `weeks`. It is complete before the
-    time `covered`, and `covering` takes it further.
     """
 
     def __init__(
@@ -78,12 +75,13 @@ class Shop(Routing):
         self.families = parts.checked_families(self, families)
         self.changeovers = parts.checked_changeovers(self, changeovers, self.families, given)
         self.start_families = parts.checked_start_families(self, start_families, self.changeovers)
-        self.stoppages = parts.checked_downtime(self, downtime, given)
+        self.downtime = parts.checked_downtime(self, downtime, given)
         self.shifts = checked_shifts(self, shifts, self.scale, given)
-        if self.shifts and not weeks:
-            week = week_of(self.scale)
-            weeks = likely_weeks(self, self.shifts, week, self.lags, self.changeovers)
-        self._write_out(weeks)
+        # How many weeks of them `listed_time_off` has, if not as many as a plan is likely to take.
+        self.weeks = weeks
+        self._last_tick = None if self.scale.start is None else last_tick(self.scale)
+        self.objective = "makespan"
+        self.horizon = self._checked_horizon()
         self.objective = "makespan" if objective is None else checked_objective(self, objective)
         self.orders = checked_orders(orders, self.num_jobs)
         in_use = [-1 if self.families is None else int(self.families.max())]
@@ -91,69 +89,65 @@ class Shop(Routing):
         self.family_names = checked_family_names(family_names, count)
         self.dialect = None if dialect is None else Dialect(*dialect)
 
-    def _write_out(self, weeks: int) -> None:
-        self.weeks, self.downtime = 0, self.stoppages
-        self.covered = INT64_MAX if self.scale.start is None else last_tick(self.scale)
-        if self.shifts:
-            week = week_of(self.scale)
-            self.weeks = min(weeks, min(self.covered, _core.MAX_HORIZON) // week)
-            self.covered = self.weeks * week
-            self.downtime = written_out(self.shifts, self.stoppages, week, self.weeks)
-        self.horizon = self._checked_horizon()
+    def _checked_horizon(self) -> int:
+        """No schedule without needless idle time ends later, whatever its objective."""
+        try:
+            return (self.timing if self.unclassic_parts else self._classic_core).horizon
+        except ValueError as error:
+            cause = re.sub(r"\d{5,}", lambda number: f"{int(number[0]):,}", str(error))
+            raise InstanceError(f"{cause}; use a coarser unit of time") from None
 
-    def can_cover(self, ticks: int) -> bool:
-        """Whether a plan may last until then. Only one with dates has a limit."""
-        return self.scale.start is None or ticks < min(last_tick(self.scale), _core.MAX_HORIZON)
+    @property
+    def has_time_off(self) -> bool:
+        return bool(self.downtime or self.shifts)
 
-    def covering(self, ticks: int) -> "Shop":
-        """The same shop, with its shifts written out beyond a time. It is itself if they are."""
-        if self.scale.start is None or ticks < self.covered:
-            return self
-        if not self.can_cover(ticks):
-            raise InstanceError(self._too_long(ticks))
-        return self.with_weeks(2 * (int(ticks) // week_of(self.scale) + 1))
+    def time_off(self, until: int) -> parts.SpansByMachine:
+        """The downtime and the time between the shifts, cut at a moment."""
+        borders = enumerate(self.timing.time_off(until) if self.has_time_off else ())
+        return {machine: read_only(own.reshape(-1, 2)) for machine, own in borders if len(own)}
 
-    def with_weeks(self, weeks: int) -> "Shop":
-        """The same shop, with so many weeks of its shifts written out."""
-        if not self.shifts or weeks == self.weeks:
-            return self
-        shop = self._copy()
-        shop._write_out(weeks)  # noqa: SLF001
-        checked_objective(shop, shop.objective)
-        return shop
-
-    def covering_all(self) -> "Shop":
-        """The same shop, covering every schedule without needless idle time, up to the limit."""
+    def listed_time_off(self) -> parts.SpansByMachine:
+        """All downtime, and the time between the shifts of the first weeks."""
         if not self.shifts:
-            return self
-        week = week_of(self.scale)
-        least = min(int(np.diff(periods).sum()) for periods in self.shifts.values())
-        latest = (int(at.max()) for at in (self.releases, self.ready, *self.stoppages.values()))
-        # One after another, each operation and its changeover take their weeks and begin another.
-        return self.with_weeks(
-            max(latest) // week + self._total_time() // least + 2 * self.num_operations + 2
-        )
+            return self.downtime
+        spans = self.time_off(self._listed_weeks * week_of(self.scale))
+        for machine, own in self.downtime.items():
+            spans[machine] = parts.merged(np.concatenate([own, spans.get(machine, own)]))
+        return dict(sorted(spans.items()))
 
-    def without_dates(self) -> "Shop":
-        """What the engines see: the shifts that are written out, as plain downtime."""
+    @property
+    def _listed_weeks(self) -> int:
+        week = week_of(self.scale)
+        weeks = self.weeks or likely_weeks(self, self.shifts, week, self.lags, self.changeovers)
+        return min(weeks, min(last_tick(self.scale), _core.MAX_HORIZON) // week)
+
+    def listing(self, ticks: int) -> "Shop":
+        """The same shop, whose `listed_time_off` reaches past a time. It is itself if it does."""
+        if not self.shifts or (weeks := ticks // week_of(self.scale) + 1) <= self._listed_weeks:
+            return self
         shop = self._copy()
-        shop.scale, shop.shifts, shop.stoppages = replace(self.scale, start=None), {}, self.downtime
-        shop.weeks, shop.covered = 0, INT64_MAX
-        vars(shop)["core"] = self.core
+        shop.weeks = 2 * weeks
         return shop
 
-    def _too_long(self, ticks: int) -> str:
+    def can_last(self, ticks: int) -> bool:
+        """Whether a plan may last until then. Only one with dates has a limit."""
+        return self._last_tick is None or ticks < min(self._last_tick, _core.MAX_HORIZON)
+
+    def require_can_last(self, ticks: int) -> None:
+        if self.can_last(ticks):
+            return
         when = self.scale.when
         causes = [
-            f"job {self.job_labels[job]} is released on {when(self.releases[job])}"
-            for job in np.flatnonzero(self.releases >= last_tick(self.scale)).tolist()
+            f"job {label} is released on {when(release)}"
+            for label, release in zip(self.job_labels, self.releases.tolist(), strict=True)
+            if not self.can_last(release)
         ]
         for machine, label in enumerate(self.machine_labels):
-            ends = self.stoppages[machine][:, 1].tolist() if machine in self.stoppages else []
-            if not self.can_cover(end := max([int(self.ready[machine]), *ends])):
+            ends = self.downtime[machine][:, 1].tolist() if machine in self.downtime else []
+            if not self.can_last(end := max([int(self.ready[machine]), *ends])):
                 causes.append(f"machine {label} does not work until {when(end)}")
         advice = "check the dates, the quantities, the unit of the times and the shifts"
-        return (
+        raise InstanceError(
             f"the plan would last until {when(ticks)} or later, which is over the limit of "
             f"{MAX_YEARS} years from its start; {', and '.join(causes[:3]) or advice}"
         )
@@ -161,37 +155,8 @@ class Shop(Routing):
     def _copy(self) -> "Shop":
         shop = Shop.__new__(Shop)
         vars(shop).update(vars(self))
-        vars(shop).pop("core", None)
+        vars(shop).pop("shop_core", None)
         return shop
-
-    def _total_time(self) -> int:
-        """Of each step's longest duration, its longest changeover and its lag."""
-        offsets, machines, durations = self.all_modes
-        times = [np.maximum.reduceat(durations, offsets[:-1]) if self.choices else durations]
-        if self.changeovers:
-            longest = np.zeros(self.num_machines, dtype=np.int64)
-            longest[list(self.changeovers)] = [table.max() for table in self.changeovers.values()]
-            times.append(np.maximum.reduceat(longest[machines], offsets[:-1]))
-        if self.lags is not None:
-            times.append(self.lags)
-        return sum(map(exact_sum, times))
-
-    def _checked_horizon(self) -> int:
-        """No schedule without needless idle time ends later, whatever its objective."""
-        latest = max(int(at.max()) for at in (self.releases, self.ready, *self.downtime.values()))
-        horizon = latest + self._total_time()
-        if horizon > _core.MAX_HORIZON:
-            terms = "the durations and the latest release or ready time"
-            if self.changeovers or self.lags is not None or self.downtime:
-                terms = (
-                    "the durations, changeovers, lags and the latest release, ready time or "
-                    "end of downtime"
-                )
-            raise InstanceError(
-                f"{terms} add up to {horizon:,}, over the limit of {_core.MAX_HORIZON:,}; "
-                "use a coarser unit of time"
-            )
-        return horizon
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -225,18 +190,28 @@ class Shop(Routing):
     def objective_scale(self) -> TimeScale:
         return scale_of(self, self.objective)
 
-    @cached_property
+    @property
     def core(self) -> _core.Model:
-        """The shop as the engines hold it. Only here does it cross the bindings."""
-        if self.unclassic_parts:
-            return self.full_core()
+        """The shop as the engines hold it."""
+        return self.shop_core if self.unclassic_parts else self._classic_core
+
+    @cached_property
+    def _classic_core(self) -> _core.Model:
         return _core.Model(self.offsets, self.machines, self.durations, self.releases, self.ready)
 
-    def full_core(self) -> _core.Model:
+    @cached_property
+    def shop_core(self) -> _core.Model:
         """The same with every part, even those that do not bear on the objective."""
-        offsets, machines, durations = self.all_modes
-        zeros, numbers = np.zeros_like(self.machines), range(self.num_machines)
-        return _core.Model.shop(
+        return _core.Model.of(self.timing, self.objective)
+
+    @cached_property
+    def timing(self) -> _core.Shop:
+        """Ask this about calendars, changeovers and the rules."""
+        return self.timing_with(shifts=self.shifts)
+
+    def timing_with(self, *, shifts: Shifts) -> _core.Shop:
+        (offsets, machines, durations), zeros = self.all_modes, np.zeros_like(self.machines)
+        return _core.Shop(
             offsets=self.offsets,
             mode_offsets=offsets,
             machines=machines,
@@ -247,17 +222,11 @@ class Shop(Routing):
             lags=zeros if self.lags is None else self.lags,
             families=self.families if self.families is not None and self.changeovers else zeros,
             ready=self.ready,
-            initial_families=[
-                self.start_families.get(m) if m in self.changeovers else None for m in numbers
-            ],
-            changeovers=[
-                self.changeovers[m].tolist() if m in self.changeovers else [] for m in numbers
-            ],
-            downtime=[
-                list(zip(*self.downtime[m].T.tolist(), strict=True)) if m in self.downtime else []
-                for m in numbers
-            ],
-            objective=self.objective,
+            initial_families=self.start_families,
+            changeovers=self.changeovers,
+            week=week_of(self.scale) if shifts else 0,
+            shifts=shifts,
+            downtime=self.downtime,
         )
 
     def identity(self) -> bytes:
@@ -278,7 +247,7 @@ class Shop(Routing):
         )
 
     def _part_arguments(self) -> dict[str, Any]:
-        values = {part: getattr(self, part) for part in parts.PARTS} | {"downtime": self.stoppages}
+        values = {part: getattr(self, part) for part in parts.PARTS}
         if self.objective == "makespan":
             del values["objective"]
         return {part: value for part, value in values.items() if value is not None and len(value)}
@@ -316,8 +285,10 @@ class Shop(Routing):
 
     def _numbers(self) -> tuple[object, ...]:
         arrays = self.offsets, self.machines, self.durations, self.releases, self.ready
-        others = _as_json(self._part_arguments() | {"objective": None})
-        return self.scale.per_unit, self.scale.start, others, *(array.tobytes() for array in arrays)
+        others = _as_json(self._part_arguments() | {"objective": None, "changeovers": None})
+        tables = once_each(self.changeovers, lambda machine: self.changeovers[machine].tobytes())
+        scale = self.scale.per_unit, self.scale.start
+        return *scale, others, *tables.items(), *(array.tobytes() for array in arrays)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Shop, **self.arguments()), ()
@@ -327,7 +298,12 @@ def _as_json(values: dict[str, Any]) -> bytes:
     def plain(value: Ints | Fraction) -> object:
         return str(value) if isinstance(value, Fraction) else value.tolist()
 
-    return json.dumps(values, default=plain, sort_keys=True, separators=(",", ":")).encode()
+    text = partial(json.dumps, default=plain, sort_keys=True, separators=(",", ":"))
+    tables = values.get("changeovers") or {}
+    # A large table that many machines share is spelled out once.
+    each = (f'"{m}":{table}' for m, table in once_each(tables, lambda m: text(tables[m])).items())
+    whole = text(values | dict.fromkeys(["changeovers"] * bool(tables), "TABLES"))
+    return whole.replace('"TABLES"', "{" + ",".join(each) + "}").encode()
 
 
 def _scaled(times: Any, factor: int) -> Any:
@@ -335,7 +311,7 @@ def _scaled(times: Any, factor: int) -> Any:
     if isinstance(times, np.ndarray):
         return (times.astype(object) * factor).tolist()
     if isinstance(times, dict):
-        return {key: _scaled(value, factor) for key, value in times.items()}
+        return once_each(times, lambda key: _scaled(times[key], factor))
     if isinstance(times, tuple):
         return [_scaled(value, factor) for value in times]
     return times and times * factor

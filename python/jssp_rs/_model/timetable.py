@@ -8,11 +8,11 @@ import numpy as np
 
 from .. import _core
 from .._util.arrays import Ints, read_only
-from .calendar import after_working, next_working, worked
-from .changeovers import changeovers_in, searched_order
 from .objectives import SUMS, TITLES, job_costs
 from .shop import Label, Shop
 from .units import Time
+
+NONE = -1
 
 
 class ScheduledOperation(NamedTuple):
@@ -25,12 +25,25 @@ class ScheduledOperation(NamedTuple):
     end: Time
 
 
+class Changeovers(NamedTuple):
+    """Each array is by operation, and speaks of the changeover before it."""
+
+    previous: Ints
+    """The operation before it on its machine, or `NONE`."""
+    free: Ints
+    """From when the machine could begin."""
+    durations: Ints
+    starts: Ints
+    """Each is done as early as it can be."""
+    ends: Ints
+    lacking: Ints
+    """By how much the operation starts too early for it. One in the past then has no duration."""
+
+
 @dataclass(frozen=True, eq=False)
 class Timetable:
     """It need not be feasible. Whatever describes a schedule asks this, and not the shop, for an
     operation's machine, duration and end.
-
-    Its shop always covers it: where the given one does not, one whose shifts go further is taken.
     """
 
     shop: Shop
@@ -52,39 +65,14 @@ class Timetable:
 
     def __post_init__(self) -> None:
         if self.shop.scale.start is not None:
-            object.__setattr__(self, "shop", self.shop.covering(int(self.starts.max())))
-            while (shop := self.shop.covering(int(self.ends.max()))) is not self.shop:
-                object.__setattr__(self, "shop", shop)
-                del vars(self)["ends"]
+            self.shop.require_can_last(int(self.starts.max()))
+            self.shop.require_can_last(int(self.ends.max()))
 
     @classmethod
     def from_core(cls, shop: Shop, data: "_core.IncumbentData") -> "Timetable":
         """`shop` is the one that the core was given."""
         chosen = data["machines"] if shop.choices else None
-        return cls.from_engine(shop, data["starts"], chosen, data["sequence"])
-
-    @classmethod
-    def from_engine(
-        cls, shop: Shop, starts: Ints, chosen: Ints | None, sequence: Ints | None
-    ) -> "Timetable":
-        """A schedule that is feasible for `shop.core`. If it runs past the shifts that are written
-        out there, it keeps its order and is timed again.
-        """
-        timetable = cls(shop, starts, chosen=chosen, sequence=sequence)
-        if timetable.shop is shop:
-            return timetable
-        return cls.in_order(timetable.shop, timetable.order, timetable.machines)
-
-    @classmethod
-    def in_order(cls, shop: Shop, sequence: Ints, machines: Ints) -> "Timetable":
-        """Each operation of a sequence as early as it can be. `machines` is by operation."""
-        while True:
-            starts = np.zeros(shop.num_operations, dtype=np.int64)
-            starts[sequence], _ = shop.core.place(sequence, machines[sequence])
-            timetable = cls(shop, read_only(starts), chosen=machines, sequence=sequence)
-            if timetable.shop is shop:
-                return timetable
-            shop = timetable.shop
+        return cls(shop, data["starts"], chosen=chosen, sequence=data["sequence"])
 
     @property
     def machines(self) -> Ints:
@@ -100,7 +88,10 @@ class Timetable:
 
     @cached_property
     def ends(self) -> Ints:
-        ends = after_working(self.shop.downtime, self.machines, self.starts, self.durations)
+        if self.shop.has_time_off:
+            ends = self.shop.timing.ends(self.machines, self.starts, self.durations)
+        else:
+            ends = self.starts + self.durations
         ends[list(self.past_ends)] = list(self.past_ends.values())
         return read_only(ends)
 
@@ -116,8 +107,32 @@ class Timetable:
         """All operations by time. Those of no duration at one moment follow the `sequence`."""
         if not self.has_ties:
             return np.lexsort((self.ends, self.starts))
-        sequence = searched_order(self) if self.sequence is None else self.sequence
+        sequence = self._searched_order() if self.sequence is None else self.sequence
         return sequence[np.lexsort((self.ends[sequence], self.starts[sequence]))]
+
+    def _searched_order(self) -> Ints:
+        """One that suits the changeovers if the core finds one. The checker goes on to test it."""
+        shop, started = self.shop, self.starts < self.now
+        if (shop.durations_on(self.machines) < 0).any():
+            return np.arange(len(self.starts))
+        if started.any():
+            # A machine that had begun to work has no state at the start, and is down until ready.
+            ready, families, downtime = (
+                shop.ready.copy(),
+                {**shop.start_families},
+                {**shop.downtime},
+            )
+            for machine in set(self.machines[started].tolist()):
+                if (end := self.ends[started & (self.machines == machine)].max()) < ready[machine]:
+                    downtime[machine] = np.array(
+                        [*downtime.get(machine, ()), (end, ready[machine])]
+                    )
+                ready[machine] = 0
+                families.pop(machine, None)
+            shop = shop.changed(
+                ready=ready, start_families=families, downtime=downtime, objective=None
+            )
+        return shop.timing.order_of(self.starts, self.machines)
 
     @property
     def turns(self) -> Ints:
@@ -145,19 +160,14 @@ class Timetable:
         stated = replace(self, sequence=sequence)
         return min(stated, self, key=_shortfall) if any(_shortfall(stated)) else stated
 
-    @property
+    @cached_property
     def working_starts(self) -> Ints:
         """By operation, its start, or the end of the downtime that this falls in."""
-        starts, past = (
-            next_working(self.shop.downtime, self.machines, self.starts),
-            list(self.past_ends),
-        )
-        if past:
-            starts = starts.copy()
-            starts[past] = self.starts[past]
+        starts = self.shop.timing.next_working(self.machines, self.starts)
+        starts[list(self.past_ends)] = self.starts[list(self.past_ends)]
         return starts
 
-    @property
+    @cached_property
     def job_free(self) -> Ints:
         """By operation, when its job may go on: at its end, and after its lag."""
         return self.ends if self.shop.lags is None else self.ends + self.shop.lags
@@ -202,18 +212,15 @@ class Timetable:
             f"{weighted}{TITLES[shop.objective]} {shop.objective_scale.with_unit(self.objective)}"
         )
 
-    def changeovers(self) -> list[tuple[int, int, int]]:
-        """Those that take time: the operation that follows, the start and the end.
+    @cached_property
+    def changeovers(self) -> Changeovers:
+        return Changeovers(*self.shop.timing.changeovers(self))
 
-        Each is done as early as it can be.
-        """
-        if not self.shop.changeovers:
-            return []
-        found = changeovers_in(self)
-        ops = np.flatnonzero(found.durations)
-        return list(
-            zip(*(a.tolist() for a in (ops, found.starts[ops], found.ends[ops])), strict=True)
-        )
+    def critical_path(self, job: int | None = None) -> Ints:
+        """The chain of operations that holds the makespan, or the end of a job that has steps."""
+        latest = np.flatnonzero(self.job_free == self.makespan)
+        lasts = latest if job is None else self.shop.offsets[[job + 1]] - 1
+        return self.shop.timing.critical_path(self, lasts)
 
     def labels(self, ops: Ints) -> tuple[list[Label], list[Label], list[Label]]:
         """The job, the step and the machine of some operations: by name, or else by number."""
@@ -246,9 +253,9 @@ class Timetable:
             )
         else:
             if self.shop.changeovers:
-                np.add.at(busy, self.machines, changeovers_in(self).durations)
-            working = worked(
-                self.shop.downtime, np.arange(len(busy)), np.full_like(busy, self.makespan)
+                np.add.at(busy, self.machines, self.changeovers.durations)
+            working = self.shop.timing.worked(
+                np.arange(len(busy)), np.full_like(busy, self.makespan)
             )
             loads = busy / np.maximum(working, 1)
             machine = int(loads.argmax())
@@ -259,5 +266,5 @@ class Timetable:
 
 def _shortfall(timetable: Timetable) -> tuple[int, int]:
     """How many changeovers are too short: from now on, and in all."""
-    is_short = changeovers_in(timetable).is_short
+    is_short = timetable.changeovers.lacking > 0
     return int(is_short[timetable.starts >= timetable.now].sum()), int(is_short.sum())

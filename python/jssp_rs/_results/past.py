@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.calendar import next_working, worked
 from .._util.arrays import Mask
 from .._util.errors import warn_of_each
 from ..formats._schedules.match import MatchedRows, finder
@@ -76,7 +75,7 @@ def _from_first_start(matched: MatchedRows) -> tuple[MatchedRows, Mask]:
         releases=releases,
         ready=shop.ready + lead * (shop.ready > 0),
         due=shop.due and [None if due is None else due + lead for due in shop.due],
-        downtime={machine: spans + lead for machine, spans in shop.stoppages.items()},
+        downtime={machine: spans + lead for machine, spans in shop.downtime.items()},
         shifts={machine: spans + lead for machine, spans in shop.shifts.items()},
     )
     return replace(matched, shop=earlier, rows=matched.rows.recounted(shift=lead)), is_early
@@ -106,8 +105,9 @@ def _past_durations(matched: MatchedRows) -> ExactTicks:
     if len(ops):
         fine = matched.refined(matched.ends[ops])
         starts, ends = fine.timetable.starts[ops], fine.ends[ops].astype(np.int64)
-        downtime, machines = fine.shop.covering(int(ends.max())).downtime, matched.machines[ops]
-        work = worked(downtime, machines, ends) - worked(downtime, machines, starts)
+        fine.shop.require_can_last(int(ends.max()))
+        worked, machines = fine.shop.timing.worked, matched.machines[ops]
+        work = worked(machines, ends) - worked(machines, starts)
         tick = Fraction(matched.shop.scale.per_unit, fine.shop.scale.per_unit)
         durations[ops] = [tick * ticks for ticks in work.tolist()]
     return durations
@@ -136,10 +136,11 @@ def _with_past_ends(matched: MatchedRows, is_before_start: Mask) -> MatchedRows:
     """
     timetable, durations = matched.timetable, matched.by_operation(matched.rows.durations)
     shop, machines, starts = timetable.shop, timetable.machines, timetable.starts
-    is_off = next_working(shop.downtime, machines, starts) > starts
-    is_off &= next_working(shop.stoppages, machines, starts) == starts
+    stoppages = shop.timing_with(shifts={})
+    is_off = shop.timing.next_working(machines, starts) > starts
+    is_off &= stoppages.next_working(machines, starts) == starts
     until = timetable.ends.clip(max=timetable.now)
-    lost_before, lost_until = (at - worked(shop.stoppages, machines, at) for at in (starts, until))
+    lost_before, lost_until = (at - stoppages.worked(machines, at) for at in (starts, until))
     is_later = matched.ends > timetable.ends
     # A running one has paused over time off that is no longer listed, or is now given overtime.
     has_paused = is_later & ((durations < 0) | (durations == timetable.durations))

@@ -117,8 +117,8 @@ class Schedule(BaseSchedule):
 
 def schedule_of(instance: Instance, timetable: Timetable) -> Schedule:
     """Wrap a feasible timetable, without a second check. Its ticks may be finer."""
-    if timetable.shop is not shop_of(instance):
-        instance = instance_of(timetable.shop)
+    if (shop := timetable.shop.listing(timetable.makespan)) is not shop_of(instance):
+        instance = instance_of(shop)
     schedule = Schedule.__new__(Schedule)
     schedule.__setstate__(state_of(instance, timetable))
     return schedule

@@ -28,6 +28,6 @@ def dispatch(instance: Instance, rule: str, *, seed: int = 0) -> Schedule:
     seed = integer("seed", seed, 0, MAX_SEED)
     plain = shop.with_objective("makespan")
     if rule in _DUE_DATE_RULES or plain.unclassic_parts:
-        found = shop.full_core().dispatch_shop(rule, seed)
-        return schedule_of(instance, Timetable.from_engine(shop, *found))
+        starts, machines, sequence = shop.shop_core.dispatch_shop(rule, seed)
+        return schedule_of(instance, Timetable(shop, starts, chosen=machines, sequence=sequence))
     return schedule_of(instance, Timetable(shop, plain.core.dispatch(rule, seed)))

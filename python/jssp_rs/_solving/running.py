@@ -17,8 +17,6 @@ class Start:
     lower_bound: int = 0
     objective_bound: int = 0
     open_work: "_core.OpenWork | None" = None
-    weeks: int = 0
-    """Of shifts, that were written out when the bounds and the open work were found."""
     resumable: bool = False
     """Whether snapshots will be asked for."""
     is_proven: bool = False

@@ -4,16 +4,14 @@ import os
 import reprlib
 import signal
 import time
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
-from functools import partial
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .. import _core
 from .._model.instance import Instance, instance_of, shop_of
-from .._model.shop import Shop
 from .._model.timetable import Timetable
 from .._results.result import Result
 from .._results.schedule import schedule_of
@@ -23,7 +21,6 @@ from .._util.arguments import bad_argument, integer
 from .._util.errors import ClusterError
 from .._util.signals import postponing
 from .checkpoint.checkpointer import Checkpoint, Checkpointer
-from .covering import CoveringRun, PlainRun
 from .display import listening, notice_of_no_limit
 from .initial import initial_timetable
 from .options import Options
@@ -43,9 +40,9 @@ from .running import LocalRun, Start
 from .stage import Stage
 
 if TYPE_CHECKING:
-    from .cluster import Cluster
+    from .cluster import Cluster, ClusterRun
 
-Run: TypeAlias = "PlainRun | CoveringRun"
+Run: TypeAlias = "LocalRun | ClusterRun"
 
 # Python notices Ctrl-C only between waits, and the core then needs about as long again to stop.
 _WAIT_SECONDS = 0.05
@@ -243,9 +240,7 @@ class Solver:
 
     def _step(self, options: _core.Options, target: int | None) -> Generator[Stage, None, None]:
         self._begin()
-        shop = self._shop.covering_all()
-        instance = self._instance if shop is self._shop else instance_of(shop)
-        stepper = _core.Stepper(shop.core, options, target)
+        stepper = _core.Stepper(self._shop.core, options, target)
         with self._stoppable(stepper):
             while True:
                 while not stepper.wait(_WAIT_SECONDS):
@@ -253,7 +248,7 @@ class Solver:
                 stage = stepper.take()
                 if stage is None:
                     return
-                yield Stage(instance, stage, ordered=self._options.method == "ordered")
+                yield Stage(self._instance, stage, ordered=self._options.method == "ordered")
 
     @property
     def _offset(self) -> int:
@@ -288,15 +283,12 @@ class Solver:
             start = checkpointer.resume(self._initial, self._announce)
         notice = self._notice() if self._options.ends_only_with_proof else None
         listener = stack.enter_context(listening(self._progress, notice, self._shop.scale))
-        launch: Callable[[Shop, Start], PlainRun] = LocalRun
         if self._cluster is not None and not start.is_proven:
             from .cluster import ClusterRun, connected
 
-            launch = partial(ClusterRun, stack.enter_context(connected(self._cluster)))
-        if self._shop.scale.start is None:
-            return launch(self._shop, start), listener
-        on_calendar = checkpointer.take_calendar if checkpointer else lambda _: None
-        return CoveringRun(self._shop, start, launch, on_calendar), listener
+            client = stack.enter_context(connected(self._cluster))
+            return ClusterRun(client, self._shop, start), listener
+        return LocalRun(self._shop, start), listener
 
     @contextmanager
     def _stoppable(self, work: "Run | _core.Stepper") -> Iterator[None]:
@@ -319,6 +311,9 @@ class Solver:
                 listener(self._report(run))
             if checkpointer is not None:
                 checkpointer.save_if_due(run.snapshot)
+            # Where no plan with dates is short enough, the result will say so.
+            if self._shop.scale.start and not self._shop.can_last(run.progress()["lower_bound"]):
+                run.stop()
             waits += 1
 
     def _finish(self, run: Run, checkpointer: Checkpointer | None) -> Result:

@@ -92,7 +92,7 @@ class Stage:
         ops = self._stage.sequence(state)
         starts, machines = np.zeros_like(shop.machines), shop.machines.copy()
         machines[ops] = self._stage.machines(state)
-        starts[ops], _ = shop.core.place(ops, machines[ops])
+        starts[ops] = shop.timing.place(ops, machines[ops])
         return Timetable(shop, starts, chosen=machines).operations(ops)
 
     def _checked(self, state: int) -> int:

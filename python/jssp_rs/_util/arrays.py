@@ -1,10 +1,10 @@
 """Turning the numbers that a user gives into arrays of 64-bit integers, without rounding."""
 
 import reprlib
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Set
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,8 @@ Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 
 INT64_MAX = 2**63 - 1
+
+_Value = TypeVar("_Value")
 
 
 def read_only(array: Ints) -> Ints:
@@ -57,6 +59,23 @@ def whole_numbers(values: Any, subject: str, place: Callable[[int], str]) -> Int
 def exact_sum(values: Ints) -> int:
     """The sum of values from 0 up, even where it passes 64 bits."""
     return (int((values >> 32).sum()) << 32) + int((values & 0xFFFF_FFFF).sum())
+
+
+def by_machine(machines: Ints, wanted: Collection[int]) -> Iterator[tuple[int, Ints]]:
+    """Each wanted machine that occurs in `machines`, with the positions at which it does."""
+    if wanted:
+        order = np.argsort(machines, kind="stable")
+        found, firsts = np.unique(machines[order], return_index=True)
+        for machine, at in zip(found.tolist(), np.split(order, firsts[1:]), strict=False):
+            if machine in wanted:
+                yield machine, at
+
+
+def once_each(tables: Mapping[int, Any], derive: Callable[[int], _Value]) -> dict[int, _Value]:
+    """By machine, what is derived for the first machine that has the very same table."""
+    firsts = {id(table): machine for machine, table in reversed(list(tables.items()))}
+    derived = {machine: derive(machine) for machine in sorted(firsts.values())}
+    return {machine: derived[firsts[id(table)]] for machine, table in tables.items()}
 
 
 def _all_fit(array: NDArray[Any]) -> bool:

@@ -5,7 +5,8 @@ use std::collections::{HashMap, HashSet};
 use super::calendar::Calendar;
 use super::data::{MachineData, ShopData, StepData};
 use super::hours::Hours;
-use crate::model::{MAX_HORIZON, Time};
+use crate::model::Time;
+use crate::model::instance::checked_horizon;
 
 /// When all is done if the operations run one at a time, each in its slowest way, after the last exception.
 pub(super) fn horizon(data: &ShopData, calendars: &[&Calendar]) -> Result<Time, String> {
@@ -38,13 +39,8 @@ pub(super) fn horizon(data: &ShopData, calendars: &[&Calendar]) -> Result<Time, 
     if let Some(common) = Hours::common(HashSet::<&Hours>::from_iter(hours()).into_iter()) {
         length = length.min(on_the_clock(&common, total(&|_, work| work + 1)));
     }
-    let horizon = length.saturating_add(latest.into());
-    Time::try_from(horizon).ok().filter(|&horizon| horizon <= MAX_HORIZON).ok_or_else(|| {
-        format!(
-            "the durations, changeovers, lags and the latest release, ready time or end of downtime add up to \
-             {horizon}, over the limit of {MAX_HORIZON}"
-        )
-    })
+    let terms = "the durations, changeovers, lags and the latest release, ready time or end of downtime";
+    checked_horizon(length.saturating_add(latest.into()), terms)
 }
 
 /// By the family after.

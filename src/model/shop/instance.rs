@@ -322,9 +322,6 @@ impl Shop {
             return Err(format!("{} machines for {} operations", machines.len(), ops.len()));
         }
         let mode = |(&op, &machine): (&usize, &usize)| {
-            if op >= self.op_count() {
-                return Err(format!("there is no operation {op}"));
-            }
             let fault = || format!("job {}, step {} cannot run on machine {machine}", self.job(op), self.step(op));
             self.mode_on(op, machine).ok_or_else(fault)
         };

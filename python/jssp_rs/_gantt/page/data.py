@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._model.calendar import Downtime
+from ..._model.parts import SpansByMachine
 from ..._model.units import WEEKDAYS
 from ..._util.arrays import Ints
 from ..._util.printable import printable
@@ -107,7 +107,7 @@ def _layers(chart: Chart) -> dict[str, Any]:
     return {kind: _shared(chart, periods) for kind, periods in layers.items() if periods}
 
 
-def _shared(chart: Chart, periods: Downtime) -> dict[str, Any]:
+def _shared(chart: Chart, periods: SpansByMachine) -> dict[str, Any]:
     """Each list of edges once, since machines share their shifts, and by machine which it has."""
     numbers: dict[bytes, int] = {}
     of = {m: numbers.setdefault(own.tobytes(), len(numbers)) for m, own in periods.items()}

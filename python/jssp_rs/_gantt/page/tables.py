@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.calendar import worked
 from ..._util import html
 from ..._util.arrays import Floats, Ints
 from ..chart import Chart
@@ -32,10 +31,9 @@ class Loads(NamedTuple):
 
 def loads_of(chart: Chart) -> Loads:
     timetable, machines = chart.timetable, np.arange(chart.shop.num_machines)
-    ops, starts, ends = chart.changeovers
-    on, changing = timetable.machines[ops], np.zeros_like(machines, dtype=np.int64)
-    np.add.at(changing, on, worked(chart.downtime, on, ends) - worked(chart.downtime, on, starts))
-    working = worked(chart.downtime, machines, np.full_like(changing, timetable.makespan))
+    changing = np.zeros_like(machines, dtype=np.int64)
+    np.add.at(changing, timetable.machines, timetable.changeovers.durations)
+    working = chart.shop.timing.worked(machines, np.full_like(changing, timetable.makespan))
     return Loads(timetable.busy(), changing, working)
 
 

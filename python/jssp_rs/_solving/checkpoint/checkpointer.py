@@ -108,6 +108,12 @@ class Checkpointer:
         self._by_recipe, self._earlier_runs = saved.open_work, saved.runs
         self._was_proven = best.objective == saved.objective_bound
         announce(f"resuming from {path}: {self._describe(saved, best, open_work)}")
+        if saved.has_lost_work:
+            warnings.warn(
+                f"{path}: its schedule and bounds are kept, but not its open work, which an "
+                "earlier release made for a limited number of weeks",
+                stacklevel=1,
+            )
         if initial is None or best.rank <= initial.rank:
             initial = best
         # With the same seed, a local search that gained nothing would repeat itself in every run.
@@ -117,16 +123,9 @@ class Checkpointer:
             lower_bound=saved.lower_bound,
             objective_bound=saved.objective_bound,
             open_work=open_work,
-            weeks=saved.weeks,
             resumable=True,
             is_proven=initial.objective == saved.objective_bound,
         )
-
-    def take_calendar(self, shop: Shop) -> None:
-        """The engines get this shop. Open work holds only for the weeks that it was made with."""
-        if shop.weeks != self._shop.weeks:
-            self._by_recipe = {}
-        self._shop = shop
 
     def save_if_due(self, snapshots: Snapshots) -> None:
         if time.monotonic() >= self._due:
@@ -139,7 +138,7 @@ class Checkpointer:
         began = time.monotonic()
         try:
             snapshot = snapshots()
-            if snapshot is None:
+            if snapshot is None or not self._shop.can_last(snapshot["makespan"]):
                 return
             with replacing(self._target) as file:
                 write(file, self._contents(snapshot))
@@ -187,7 +186,6 @@ class Checkpointer:
             raise damaged("it does not have one start time for each operation")
         data = saved.open_work.get(self._recipe)
         try:
-            self._shop = self._shop.with_weeks(saved.weeks or self._shop.weeks)
             chosen = chosen_machines(self._shop, saved.machines)
             best = Timetable(self._shop, saved.starts, 0, chosen, sequence=saved.sequence)
             require_feasible(best)
@@ -214,10 +212,9 @@ class Checkpointer:
             fingerprint=self._fingerprint,
             starts=best.starts,
             machines=best.machines if self._shop.unclassic_parts else None,
-            sequence=best.order if best.has_ties else None,
+            sequence=best.order if best.has_ties or self._shop.shifts else None,
             lower_bound=snapshot["lower_bound"],
             objective_bound=snapshot["objective_bound"],
-            weeks=self._shop.weeks,
             runs=(self._earlier_runs + 1) & MAX_SEED,
             open_work=by_recipe,
         )

@@ -14,8 +14,8 @@ from ..._util.errors import InstanceError
 from ..options import Options
 
 _MARK = b"jssp-rs checkpoint\n"
-# Version 2 adds what a real shop needs, version 3 what shifts do, and version 4 the order of
-# operations that their times leave open. A run is saved in the first version that holds it.
+# Version 2 adds what a real shop needs, and version 4 the order of the operations. Version 3 is
+# only read: its engines knew the shifts of so many weeks, and machines that never stop after those.
 _VERSION = 4
 # The mark, the version and the size of the file.
 _HEAD = struct.Struct(f"<{len(_MARK)}sIQ")
@@ -41,12 +41,12 @@ class Contents:
     sequence: Ints | None = None
     lower_bound: int
     objective_bound: int
-    weeks: int = 0
-    """Of shifts, that the engines were given."""
     runs: int
     """How many runs have saved to it."""
     open_work: dict[bytes, bytes]
     """By recipe, as the core wrote it."""
+    has_lost_work: bool = False
+    """Whether the file has open work that no longer holds."""
 
 
 def fingerprint_of(shop: Shop) -> bytes:
@@ -71,11 +71,9 @@ def write(file: BinaryIO, contents: Contents) -> None:
     ]
     version = 1
     if contents.machines is not None:
-        version = 4 if contents.sequence is not None else 3 if contents.weeks else 2
+        version = 2 if contents.sequence is None else 4
         bound = _OBJECTIVE_BOUND.pack(contents.objective_bound)
         parts += [bound, contents.machines.astype(_TIME).tobytes()]
-    if version > 2:
-        parts.append(_WEEKS.pack(contents.weeks))
     if contents.sequence is not None:
         parts.append(contents.sequence.astype(_TIME).tobytes())
     for recipe, open_work in contents.open_work.items():
@@ -109,7 +107,7 @@ def read(file: BinaryIO) -> Contents:
     if version > 1:
         (objective_bound,) = _OBJECTIVE_BOUND.unpack(take(_OBJECTIVE_BOUND.size))
         machines = numbers(operations)
-    (weeks,) = _WEEKS.unpack(take(_WEEKS.size)) if version > 2 else (0,)
+    take(_WEEKS.size if version == 3 else 0)
     sequence = numbers(operations) if version > 3 else None
     by_recipe = {}
     for _ in range(recipes):
@@ -124,9 +122,9 @@ def read(file: BinaryIO) -> Contents:
         sequence=sequence,
         lower_bound=lower_bound,
         objective_bound=objective_bound,
-        weeks=weeks,
         runs=runs,
-        open_work=by_recipe,
+        open_work={} if version == 3 else by_recipe,
+        has_lost_work=version == 3 and bool(by_recipe),
     )
 
 

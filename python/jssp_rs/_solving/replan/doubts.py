@@ -27,7 +27,7 @@ def require_clear(matched: MatchedRows) -> None:
 def warn_of_doubts(current: Timetable, left: Mask, matched: MatchedRows) -> None:
     shop, now = current.shop, matched.now
     warn_of_each(
-        f"planned again, since earlier work{' or downtime' * bool(shop.downtime)} now keeps it "
+        f"planned again, since earlier work{' or downtime' * shop.has_time_off} now keeps it "
         "from having started on time",
         [shop.place(op) for op in np.flatnonzero(matched.is_started & left).tolist()],
     )

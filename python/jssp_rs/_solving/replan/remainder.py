@@ -4,6 +4,7 @@ In it, each job is released and each machine is ready when the work that stays l
 none before now. So the engines need to know nothing of re-planning.
 """
 
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -17,7 +18,7 @@ from ..._model.shop import Shop
 from ..._model.timetable import Timetable
 from ..._results.past import Past, as_it_ran
 from ..._results.verify import AnySchedule, rows_to_verify
-from ..._util.arrays import Ints, Mask
+from ..._util.arrays import Ints, Mask, once_each
 from ..._util.errors import InstanceError
 from ...formats._cells.columns import without_collecting
 from ...formats._schedules.match import MatchedRows
@@ -84,7 +85,7 @@ def _at_now(matched: MatchedRows, undone: Mask | bool) -> tuple[Past, Timetable,
     # A later start that no tick can hold is rounded down.
     with suppress(InstanceError):
         matched = matched.refined(matched.starts)
-    matched = replace(matched, shop=matched.shop.covering(int(matched.now)))
+    matched.shop.require_can_last(int(matched.now))
     current = matched.ordered()
     order = current_order(current, matched)
     kept = kept_work(current, order, matched.is_started & np.logical_not(undone), matched)
@@ -97,9 +98,12 @@ def _rest(current: Timetable, kept: Kept, set_ups: dict[int, SetUp]) -> Shop:
     releases = np.maximum(np.maximum(shop.releases, kept.job_free), current.now)
     ready = np.maximum(np.maximum(shop.ready, kept.machine_free), current.now)
     # The state of a machine at now is one more family, to which nothing changes.
-    tables = {m: np.pad(shop.changeovers[m], (0, 1)) for m in set_ups}
-    for machine, table in tables.items():
-        table[-1, :-1] = set_ups[machine].remaining
+    own, added, states = shop.changeovers, Counter(map(id, shop.changeovers.values())), {}
+    tables = once_each(own, lambda machine: np.pad(own[machine], (0, added[id(own[machine])])))
+    for machine, set_up in set_ups.items():
+        added[id(own[machine])] -= 1
+        states[machine] = len(own[machine]) + added[id(own[machine])]
+        tables[machine][states[machine], : len(own[machine])] = set_up.remaining
 
     # One more job, on a machine of its own, ends when the work that stays does.
     end = max(kept.job_free)
@@ -122,8 +126,8 @@ def _rest(current: Timetable, kept: Kept, set_ups: dict[int, SetUp]) -> Shop:
         lags=None if shop.lags is None else np.append(shop.lags[left], 0),
         families=None if shop.families is None else np.append(shop.families[left], 0),
         changeovers=tables,
-        start_families={machine: len(table) - 1 for machine, table in tables.items()},
-        downtime=shop.stoppages,
+        start_families=states,
+        downtime=shop.downtime,
         shifts=shop.shifts,
         **goal,
     )
@@ -133,8 +137,6 @@ def _in_order(rest: Shop, current: Timetable, left: Mask, order: Ints) -> Timeta
     numbers = np.cumsum(left) - 1
     sequence = np.append(numbers[order][left[order]], rest.num_operations - 1)
     machines = np.append(current.machines[left], rest.machines[-1])
-    if rest.unclassic_parts:
-        return Timetable.in_order(rest, sequence, machines)
     starts = np.empty_like(sequence)
-    starts[sequence] = rest.core.starts_of(sequence)
-    return Timetable(rest, starts, chosen=machines)
+    starts[sequence] = rest.timing.place(sequence, machines[sequence])
+    return Timetable(rest, starts, chosen=machines, sequence=sequence)

@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.calendar import by_machine, worked
 from ..._model.timetable import Timetable
-from ..._util.arrays import Ints
+from ..._util.arrays import Ints, by_machine
 from ..._util.errors import warn_of_each
 from ...formats._schedules.match import MatchedRows, finder
 from ...formats._schedules.rows import Row
@@ -104,7 +103,7 @@ def _set_up(
         return np.zeros_like(table[0]) if family == _FREE else np.array(table[family])
 
     def working(begin: int, end: int) -> int:
-        readings = worked(shop.downtime, np.array([machine] * 2), np.array([begin, end]))
+        readings = shop.timing.worked(np.array([machine] * 2), np.array([begin, end]))
         return max(0, int(readings[1] - readings[0]))
 
     kept_free = max(kept.machine_free[machine], int(shop.ready[machine]))

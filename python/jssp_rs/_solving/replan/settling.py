@@ -68,9 +68,8 @@ def settled(
     # The last operation stands for the work that stays, and is where it was.
     old_starts = np.append(replanning.old.starts[left], found.starts[-1])
     old_machines = np.append(replanning.old.machines[left], found.machines[-1])
-    shop = found.shop.covering(max(mended.makespan, replanning.current.makespan))
     search = _core.Settling(
-        shop.core if shop.unclassic_parts else shop.full_core(),
+        found.shop.shop_core,
         old=(old_starts, old_machines),
         mended=(mended.starts, mended.machines, mended.order),
         given=(found.starts, found.machines, found.order),
@@ -84,6 +83,4 @@ def settled(
         if is_stopped():
             work = min(work, search.work + _WORK_AFTER_STOP)
     starts, machines, sequence = search.best()
-    nearest = Timetable(shop, starts, chosen=machines, sequence=sequence)
-    # One that runs past the shifts that the search knew would have to be timed again.
-    return nearest if nearest.shop is shop else found
+    return Timetable(found.shop, starts, chosen=machines, sequence=sequence)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.calendar import worked
 from ..._model.timetable import Timetable
 from ..._util.arrays import Ints, Mask
 from ...formats._schedules.match import MatchedRows, finder
@@ -29,7 +28,7 @@ def kept_work(current: Timetable, order: Ints, is_started: Mask, matched: Matche
     # A changeover is in doubt only if the work between which it lay is all still there. With
     # dates, finished work keeps its times, so only a later edit of the table could shorten one.
     checked = set() if shop.scale.start else shop.changeovers.keys() - gone_rows(matched).keys()
-    clocks = [worked(shop.downtime, machines, at) for at in (starts, current.ends) if checked]
+    clocks = [shop.timing.worked(machines, at) for at in (starts, current.ends) if checked]
     last: dict[int, int] = {}
 
     def is_changed_over(op: int, machine: int, family: int) -> bool:

@@ -34,6 +34,8 @@ def to_pyjobshop(source: Instance | BaseSchedule) -> Any:
         import pyjobshop
 
     shop = shop_to_export(source, "PyJobShop", EVERYTHING - {FRACTIONS})
+    if shop.shifts:
+        shop = shop.changed(downtime=shop.listed_time_off(), shifts=None)
     if shop.horizon - min(0, *filter(None, shop.due or ()), 0) > pyjobshop.MAX_VALUE:
         raise InstanceError(f"the times add up to over PyJobShop's limit, {pyjobshop.MAX_VALUE:,}")
     model = pyjobshop.Model()

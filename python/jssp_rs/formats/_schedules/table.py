@@ -156,7 +156,7 @@ def _choose_job(table: Table, shop: Shop) -> None:
 
 def _take_durations(table: Table, shop: Shop) -> None:
     """Without ends, a column of whole durations is held to the instance in their place."""
-    is_whole = not table.candidates("setup", "quantity") and not shop.downtime
+    is_whole = not table.candidates("setup", "quantity") and not shop.has_time_off
     for one in table.best(
         "duration", lambda one: "duration" in one.heading.concepts and one.has_numbers
     )[:1]:

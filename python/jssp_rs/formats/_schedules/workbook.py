@@ -8,10 +8,9 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..._model.changeovers import NONE, changeovers_in
 from ..._model.lateness import Lateness, lateness_in, lost_to
 from ..._model.load import load_of
-from ..._model.timetable import Timetable
+from ..._model.timetable import NONE, Timetable
 from ..._model.wording import due_day
 from ..._util.printable import shortened
 from .._cells.columns import without_collecting
@@ -82,7 +81,7 @@ class PlanSheets:
         return replace(self.page(layout.SCHEDULE, self._operations), is_locked=False)
 
     def work_list(self) -> Page:
-        timetable, changeovers = self._timetable, changeovers_in(self._timetable)
+        timetable, changeovers = self._timetable, self._timetable.changeovers
         order = timetable.order[np.argsort(timetable.machines[timetable.order], kind="stable")]
         ops = order.tolist()
         titles = dict.fromkeys(["machine", "start", "end", self._duration, *self._operations])

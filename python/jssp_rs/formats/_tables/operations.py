@@ -41,7 +41,7 @@ def parse_table(header: Header | None, request: Request, name: str | None) -> Sh
         timeline.apply(table)
         operations = Operations(table)
         shop = Shop(**operations.arguments(operations.scale(), timeline.order), name=name)
-        shop.covering(int(shop.releases.max()))
+        shop.require_can_last(int(shop.releases.max()))
         operations.report(shop)
         return shop
 

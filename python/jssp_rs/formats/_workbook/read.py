@@ -144,7 +144,7 @@ class _Workbook:
             self._work.warn(f"no order has a due date, so the objective {objective!r} is left out")
             objective = None
         shop = Shop(**arguments, name=name, objective=objective)
-        shop.covering(int(shop.releases.max()))
+        shop.require_can_last(int(shop.releases.max()))
         operations.report(shop)
         return shop
 
