@@ -18,7 +18,7 @@ pub use classic::{Splitter, Starts};
 pub use domain::Domain;
 pub use saved::Saved;
 pub use search::{Answer, TreeSearch};
-pub use shop::{ShopSplitter, ShopVariables};
+pub use shop::{ShopSplitter, ShopVariables, can_split};
 
 use crate::model::Time;
 

@@ -5,15 +5,24 @@ use std::sync::Arc;
 use super::domain::{Domain, Leaf, spread};
 use super::saved::Saved;
 use super::search::TreeSearch;
+use crate::model::Assumption::{self, *};
 use crate::model::{Halt, Limits, Objective, Shop, ShopSchedule, Time};
-use crate::timing::build;
+use crate::timing::{MachineState, build};
 use crate::windows::{Lane, ShopLayout, ShopPropagator, Variable};
+
+/// A leaf stands for its earliest starts alone, and is refuted if a route or a machine cannot take them in turn.
+const LEAVES: &[Assumption] = &[EarlierEndsNoLater, LaterNeverGains, MachineRunsOneOperation, JobRunsOneOperation];
+
+/// Whether splitting is exact for a shop.
+pub fn can_split(shop: &Shop) -> bool {
+    shop.keeps(LEAVES) && ShopLayout::sees_changeovers(shop)
+}
 
 pub type ShopSplitter<'a, W> = TreeSearch<'a, ShopVariables<'a, W>>;
 
 impl<'a, W: Lane> ShopSplitter<'a, W> {
-    /// `windows` are settled for the propagator's target, the highest that will be asked, and the layout
-    /// [sees changeovers](ShopLayout::sees_changeovers). See [`over`](Self::over) for `count`.
+    /// `windows` are settled for the propagator's target, the highest that will be asked, and the shop
+    /// [can be split](can_split). See [`over`](Self::over) for `count`.
     pub fn new(
         propagator: ShopPropagator<'a, W>,
         windows: &[W],
@@ -21,14 +30,14 @@ impl<'a, W: Lane> ShopSplitter<'a, W> {
         limits: &'a Arc<Limits>,
     ) -> Result<Self, Halt> {
         let shop = propagator.layout().shop();
-        assert!(ShopLayout::sees_changeovers(shop), "the shop is too large to split");
+        assert!(can_split(shop), "the shop cannot be split");
         Self::over(&ShopVariables { propagator, spacing: shop.mean_duration() }, windows, count, limits)
     }
 }
 
 impl Saved {
     pub fn fits_shop(&self, shop: &Shop) -> bool {
-        ShopLayout::sees_changeovers(shop) && self.fits_variables(Variable::all(shop).count())
+        can_split(shop) && self.fits_variables(Variable::all(shop).count())
     }
 }
 
@@ -157,16 +166,17 @@ impl<W: Lane> Earliest<'_, W> {
         if schedule.objective <= target {
             return Leaf::Found(schedule);
         }
-        // The earliest starts keep the routes and meet the target, so some machine cannot keep to them.
+        // The earliest starts keep the arcs and meet the target, so some machine cannot keep to them.
         let mut lasts = vec![None; shop.machine_count()];
         for &mode in &schedule.sequence {
             let machine = shop.machine(mode);
             let last = lasts[machine].replace(mode);
-            let (free, family) = match last {
-                Some(last) => (self.end(last), Some(shop.family(shop.op(last)))),
-                None => (shop.calendar(machine).worked(shop.ready(machine)), shop.initial_family(machine)),
+            let after = |last: usize| {
+                let (_, end) = shop.calendar(machine).span_at(self.head(last), shop.duration(last));
+                MachineState::after(shop, shop.op(last), end)
             };
-            if self.head(mode) < free + shop.changeover(machine, family, shop.family(shop.op(mode))) {
+            let state = last.map_or(MachineState::initial(shop, machine), after);
+            if self.head(mode) < state.set_up(shop, machine, shop.family(shop.op(mode))) {
                 return self.resolve(last, mode);
             }
         }
@@ -213,7 +223,7 @@ mod tests {
     use fastrand::Rng;
 
     use super::*;
-    use crate::model::shop_testing::{optimum, random_data, scaled, small_shops};
+    use crate::model::shop_testing::{optimum, random_data, scaled, shop_count, small_shops};
     use crate::model::{ShopData, verify_shop};
     use crate::split::Answer;
     use crate::windows::Vectors;
@@ -267,13 +277,9 @@ mod tests {
         (shop, best)
     }
 
-    fn count(usual: u64) -> u64 {
-        std::env::var("JSSP_RS_SHOPS").map_or(usual, |count| count.parse().unwrap())
-    }
-
     #[test]
     fn it_walks_down_to_the_optimum_and_refutes_what_lies_below() {
-        in_every_way(small_shops(count(1500)), |shop, best, in_shares| {
+        in_every_way(small_shops(shop_count(1500)), |shop, best, in_shares| {
             assert_eq!(walk_down::<i16>(shop, in_shares), best, "{shop:?}");
         });
     }
@@ -312,14 +318,14 @@ mod tests {
             }
             solved(&data)
         };
-        in_every_way((0..count(600)).map(instant), |shop, best, in_shares| {
+        in_every_way((0..shop_count(600)).map(instant), |shop, best, in_shares| {
             assert_eq!(walk_down::<i32>(shop, in_shares), best, "{shop:?}");
         });
     }
 
     #[test]
     fn times_near_the_limit_give_the_same_optimum() {
-        let cases = small_shops(count(300)).filter(|(shop, _)| !shop.has_downtime());
+        let cases = small_shops(shop_count(300)).filter(|(shop, _)| !shop.has_downtime());
         in_every_way(cases, |shop, best, in_shares| {
             // A changeover that is never made may be longer than the horizon.
             let data = shop.data();

@@ -19,7 +19,7 @@ pub use kernel::{Lane, RoomMeter, Vectors};
 pub use layout::{Layout, Side};
 pub use propagate::Propagator;
 pub use shave::{Shaved, shave};
-pub use shop::{Prices, ShopLayout, ShopPropagator, Variable, backlog_bound};
+pub use shop::{Prices, ShopLayout, ShopPropagator, Variable, backlog_bound, families_on};
 
 /// A cell, counted from its machine's first, and a value that it must reach.
 type Lift<W> = (u32, W);

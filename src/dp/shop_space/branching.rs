@@ -1,24 +1,30 @@
-//! Which moves a state needs: the rule of Giffler and Thompson, made safe for choices and changeovers.
+//! Which moves a state needs: the rule of Giffler and Thompson, made safe for choices, changeovers and links.
 //!
-//! The *pivot* is the mode that can end first among the next operations that are [removable](super::set_ups::removable_ops).
+//! An operation is *next* if all that it follows are placed. The *pivot* is the mode that can end first among
+//! the next operations that are [removable](super::set_ups::removable_ops).
 //! Take any completion that meets the target. Moving the pivot's operation to the front of the pivot's
 //! machine makes nothing later, unless one of two things holds:
 //!
 //! 1. the first operation on that machine starts before the pivot and its changeover would be over;
 //! 2. the operation ends even sooner where it is.
 //!
-//! Either says that some operation starts early. If it is not next in its job, the one that is starts
-//! earlier still, and so does the first on that one's machine. That chain runs backwards through the
-//! completion, so it ends at an operation that is first in both its job and its machine, and can be
-//! appended now. So the pivot and the possible ends of such chains are all the moves needed. Without
-//! changeovers no chain leaves the pivot's machine, and this is the classic rule.
+//! Either says that some operation starts early. If it is not next, it follows one that is yet to be placed,
+//! by route or by link. That one starts earlier still, and so does the first on its machine. The chain runs
+//! backwards through the completion, so it ends at an operation that is both next and first on its machine,
+//! and can be appended now. So the pivot and the possible ends of such chains are all the moves needed.
+//! Without changeovers no chain leaves the pivot's machine, and this is the classic rule.
 
 use super::ShopSpace;
 use crate::dp::Counts;
+use crate::model::Assumption::{self, *};
 use crate::model::Time;
 use crate::windows::Lane;
 
-/// A mode of a job's next operation, appended now.
+/// Moving the pivot forward must cost nothing, and a chain takes each operation to end before the next begins.
+pub(super) const BRANCHING: &[Assumption] =
+    &[EarlierEndsNoLater, LaterNeverGains, MachineRunsOneOperation, JobRunsOneOperation];
+
+/// A mode of a next operation, appended now.
 #[derive(Clone, Copy)]
 struct Candidate {
     mode: usize,
@@ -50,7 +56,8 @@ impl Branching {
     ) {
         let shop = space.shop;
         self.candidates.clear();
-        for mode in (0..shop.job_count()).filter_map(|job| space.next_op(header, job)).flat_map(|op| shop.modes(op)) {
+        let ops = (0..shop.job_count()).filter_map(|job| space.next_op(header, job));
+        for mode in ops.filter(|&op| space.awaited(header, op).is_none()).flat_map(|op| shop.modes(op)) {
             let head = windows[space.layout.window(mode)];
             if head < W::FAR {
                 let (start, end) = space.place(header, mode);
@@ -100,12 +107,17 @@ impl Branching {
         let shop = space.shop;
         for (visit, head) in space.open_visits(windows, &header[space.shape.steps.clone()], machine) {
             let (op, limit) = (shop.op(visit.mode as usize), limit(visit.mode as usize));
-            if head.time() < limit
-                && let Some(next) = space.next_op(header, visit.job as usize).filter(|&next| next != op)
-            {
-                let between = shop.time_after(next) - shop.time_after(op) - shop.least_duration(op);
-                self.follow_op(space, windows, next, shop.calendar(machine).start_at(limit - 1) - between);
+            if head.time() >= limit {
+                continue;
             }
+            let (before, between) = match space.next_op(header, visit.job as usize).filter(|&first| first != op) {
+                Some(first) => (first, shop.time_after(first) - shop.time_after(op) - shop.least_duration(op)),
+                None => match space.awaited(header, op) {
+                    Some(before) => (before, shop.lag(before)),
+                    None => continue,
+                },
+            };
+            self.follow_op(space, windows, before, shop.calendar(machine).start_at(limit - 1) - between);
         }
     }
 

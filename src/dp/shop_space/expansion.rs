@@ -1,11 +1,12 @@
 //! How the stage loop expands a shop's states, and builds and ranks their children.
 
-use super::ShopSpace;
-use super::branching::Branching;
+use super::branching::{BRANCHING, Branching};
 use super::rank::Rollout;
+use super::{DOMINANCE, PLACING, ShopSpace};
 use crate::dp::space::{Shape, Verdict, word};
 use crate::dp::{Counts, Space};
-use crate::model::Instance;
+use crate::model::{Instance, Shop, Time};
+use crate::timing::MachineState;
 use crate::windows::{Lane, ShopPropagator};
 
 pub struct Scratch<'a, W: Lane> {
@@ -14,6 +15,13 @@ pub struct Scratch<'a, W: Lane> {
     rollout: Rollout,
     /// The modes looked at outside propagation.
     visited: u64,
+}
+
+impl ShopSpace<'_, Time> {
+    /// Whether a shop keeps all that the stage loop rests on.
+    pub fn takes(shop: &Shop) -> bool {
+        [PLACING, DOMINANCE, BRANCHING].iter().all(|rule| shop.keeps(rule))
+    }
 }
 
 impl<'a, W: Lane> Space for ShopSpace<'a, W> {
@@ -53,7 +61,7 @@ impl<'a, W: Lane> Space for ShopSpace<'a, W> {
             *free = if shop.route(job).is_empty() { W::FAR } else { word(shop.release(job)) };
         }
         for machine in 0..shop.machine_count() {
-            self.set_machine(header, machine, shop.ready(machine), shop.initial_family(machine));
+            self.set_machine(header, machine, MachineState::initial(shop, machine));
         }
         // If that fails, so does each child.
         self.assess(&mut row);
@@ -70,6 +78,7 @@ impl<'a, W: Lane> Space for ShopSpace<'a, W> {
         self.append(header, mode);
         self.write_job_need(parent, header, self.shop.job(self.shop.op(mode)));
         self.write_machine_need(parent, header, self.shop.machine(mode));
+        self.write_link_needs(parent, header);
         self.write_cost_need(header);
     }
 

@@ -2,7 +2,7 @@
 //!
 //! A row is the windows and then a header: the offer, the need, λ, each machine's free time and
 //! family, and the bound. Offer and need have a word for each job, [some](SetUps) for each machine,
-//! and a last one for the cost.
+//! one for each operation that a link leads to, and a last one for the cost.
 
 mod branching;
 mod expansion;
@@ -15,9 +15,16 @@ use std::ops::Range;
 
 use self::set_ups::{SetUps, removable_ops};
 use super::space::{Shape, word};
+use crate::model::Assumption::{self, *};
 use crate::model::{Instance, PACK, Shop, Time};
 use crate::timing::{MachineState, place};
 use crate::windows::{Lane, ShopLayout, ShopPropagator};
+
+/// Each move starts as early as it can, after all that is on its machine and all that it follows.
+const PLACING: &[Assumption] = &[EarlierEndsNoLater, LaterNeverGains, MachineRunsOneOperation, JobRunsOneOperation];
+
+/// The past counts only by when it frees each job, link and machine, and sooner is never worse.
+const DOMINANCE: &[Assumption] = &[EarlierEndsNoLater, LaterNeverGains, MachineRunsOneOperation, JobRunsOneOperation];
 
 pub struct ShopSpace<'a, W: Lane> {
     shop: &'a Shop,
@@ -31,6 +38,8 @@ pub struct ShopSpace<'a, W: Lane> {
     machines: Vec<Machine>,
     /// By operation: whether taking it off its machine can never delay the others there.
     removable: Vec<bool>,
+    /// The operations that links lead to, by number. The offer says from when those that are placed let each start.
+    linked: Vec<usize>,
     /// Where the cost lies in the offer.
     cost: usize,
 }
@@ -63,7 +72,8 @@ impl ShopSpace<'_, Time> {
 }
 
 impl<'a, W: Lane> ShopSpace<'a, W> {
-    /// `windows` are settled for the target of the propagator, and no schedule beats `floor`.
+    /// `windows` are settled for the target of the propagator, no schedule beats `floor`,
+    /// and the stage loop [takes](ShopSpace::takes) the shop.
     pub fn new(
         modes_as_instance: &'a Instance,
         windows: &'a [W],
@@ -71,6 +81,7 @@ impl<'a, W: Lane> ShopSpace<'a, W> {
         propagator: ShopPropagator<'a, W>,
     ) -> Self {
         let (layout, shop) = (propagator.layout(), propagator.layout().shop());
+        assert!(ShopSpace::takes(shop), "the stage loop cannot take the shop");
         let mut cost = shop.job_count();
         let machine = |machine: usize| {
             let set_ups = SetUps::new(shop, machine);
@@ -86,6 +97,9 @@ impl<'a, W: Lane> ShopSpace<'a, W> {
             Machine { visits: shop.modes_on(machine).map(visit).collect(), set_ups, words }
         };
         let machines: Vec<_> = (0..shop.machine_count()).map(machine).collect();
+        let is_linked = |&op: &usize| shop.predecessors(op).any(|before| Some(before) != shop.previous_in_job(op));
+        let linked: Vec<_> = (0..shop.op_count()).filter(is_linked).collect();
+        cost += linked.len();
 
         let (header, padded) = (windows.len().next_multiple_of(PACK), (cost + 1).next_multiple_of(PACK));
         let steps = 2 * padded..2 * padded + shop.job_count().next_multiple_of(PACK);
@@ -102,7 +116,7 @@ impl<'a, W: Lane> ShopSpace<'a, W> {
             scale: 1,
         };
         let removable = removable_ops(shop);
-        Self { shop, modes_as_instance, layout, windows, propagator, floor, shape, machines, removable, cost }
+        Self { shop, modes_as_instance, layout, windows, propagator, floor, shape, machines, removable, linked, cost }
     }
 
     /// Where a machine's free time lies in the header, and its family, counted from 1.
@@ -115,6 +129,23 @@ impl<'a, W: Lane> ShopSpace<'a, W> {
     fn next_op(&self, header: &[W], job: usize) -> Option<usize> {
         let route = self.shop.route(job);
         Some(route.start + header[self.shape.steps.start + job].index()).filter(|&op| op < route.end)
+    }
+
+    /// Where an operation's word lies in the offer, if a link leads to it.
+    #[inline]
+    fn link_place(&self, op: usize) -> Option<usize> {
+        Some(self.cost - self.linked.len() + self.linked.binary_search(&op).ok()?)
+    }
+
+    #[inline]
+    fn is_placed(&self, header: &[W], op: usize) -> bool {
+        self.shop.step(op) < header[self.shape.steps.start + self.shop.job(op)].index()
+    }
+
+    /// For the next operation of a job: one that it follows and that is yet to be placed.
+    #[inline]
+    fn awaited(&self, header: &[W], op: usize) -> Option<usize> {
+        self.link_place(op).and_then(|_| self.shop.predecessors(op).find(|&before| !self.is_placed(header, before)))
     }
 
     /// The modes on a machine that may still be used, each with its head on the machine's own clock.
@@ -135,8 +166,9 @@ impl<'a, W: Lane> ShopSpace<'a, W> {
     /// The start and end of a mode that is appended to a state.
     #[inline]
     fn place(&self, header: &[W], mode: usize) -> (Time, Time) {
-        let arrival = header[self.shop.job(self.shop.op(mode))].time();
-        place(self.shop, mode, arrival, self.machine(header, self.shop.machine(mode)))
+        let op = self.shop.op(mode);
+        let arrival = header[self.shop.job(op)].max(self.link_place(op).map_or(W::ZERO, |at| header[at]));
+        place(self.shop, mode, arrival.time(), self.machine(header, self.shop.machine(mode)))
     }
 
     #[inline]
@@ -146,11 +178,11 @@ impl<'a, W: Lane> ShopSpace<'a, W> {
     }
 
     #[inline]
-    fn set_machine(&self, header: &mut [W], machine: usize, free: Time, family: Option<usize>) {
+    fn set_machine(&self, header: &mut [W], machine: usize, state: MachineState) {
         let (Machine { set_ups, words, .. }, places) = (&self.machines[machine], self.machine_places(machine));
-        (header[places.0], header[places.1]) = (word(free), W::of(family.map_or(0, |family| family as Time + 1)));
-        let worked = self.shop.calendar(machine).worked(free);
-        set_ups.write_offer(self.shop, machine, (worked, family), &mut header[words.clone()]);
+        header[places.0] = word(state.free);
+        header[places.1] = W::of(state.family.map_or(0, |family| family as Time + 1));
+        set_ups.write_offer(self.shop, machine, state, &mut header[words.clone()]);
     }
 
     /// Books a mode in a header, all but its need, and returns its start and end.
@@ -158,7 +190,12 @@ impl<'a, W: Lane> ShopSpace<'a, W> {
     fn append(&self, header: &mut [W], mode: usize) -> (Time, Time) {
         let (shop, op, (start, end)) = (self.shop, self.shop.op(mode), self.place(header, mode));
         let (job, job_free) = (shop.job(op), end + shop.lag(op));
-        self.set_machine(header, shop.machine(mode), end, Some(shop.family(op)));
+        self.set_machine(header, shop.machine(mode), MachineState::after(shop, op, end));
+        if !self.linked.is_empty() {
+            for at in shop.successors(op).filter_map(|next| self.link_place(next)) {
+                header[at] = header[at].max(word(job_free));
+            }
+        }
         header[self.shape.steps.start + job] = W::of(shop.step(op) as Time + 1);
         if shop.next_in_job(op).is_some() {
             header[job] = word(job_free);
@@ -169,13 +206,26 @@ impl<'a, W: Lane> ShopSpace<'a, W> {
         (start, end)
     }
 
-    /// No completion within the windows uses the job sooner.
+    /// No completion within the windows starts the operation sooner. Without one, it is never.
     #[inline]
-    fn write_job_need(&self, windows: &[W], header: &mut [W], job: usize) {
-        let modes = self.next_op(header, job).map_or(0..0, |op| self.shop.modes(op));
+    fn earliest_start(&self, windows: &[W], op: Option<usize>) -> W {
+        let modes = op.map_or(0..0, |op| self.shop.modes(op));
         let heads = modes.map(|mode| (mode, windows[self.layout.window(mode)])).filter(|&(_, head)| head < W::FAR);
         let starts = heads.map(|(mode, head)| word(self.shop.calendar(self.shop.machine(mode)).start_at(head.time())));
-        header[self.shape.need.start + job] = starts.fold(W::FAR, W::min).max(header[job]);
+        starts.fold(W::FAR, W::min)
+    }
+
+    #[inline]
+    fn write_job_need(&self, windows: &[W], header: &mut [W], job: usize) {
+        header[self.shape.need.start + job] = self.earliest_start(windows, self.next_op(header, job)).max(header[job]);
+    }
+
+    #[inline]
+    fn write_link_needs(&self, windows: &[W], header: &mut [W]) {
+        for (at, &op) in (self.cost - self.linked.len()..).zip(&self.linked) {
+            let unplaced = Some(op).filter(|&op| !self.is_placed(header, op));
+            header[self.shape.need.start + at] = self.earliest_start(windows, unplaced).max(header[at]);
+        }
     }
 
     /// Whatever comes first on the machine, in a completion within the windows, starts no sooner.
@@ -209,7 +259,8 @@ impl<'a, W: Lane> ShopSpace<'a, W> {
     /// Writes the need and the bound, unless the bound is above the target.
     ///
     /// A completion that meets the target also fits after any state of the class whose offer is within
-    /// that need: each job and each machine is ready for its first operation, and nothing ends later.
+    /// that need: each job and each machine is ready for its first operation, no link holds one back,
+    /// and nothing ends later.
     fn assess(&self, row: &mut [W]) -> bool {
         let (shop, (windows, header)) = (self.shop, row.split_at_mut(self.shape.header));
         let unfinished = (0..shop.job_count()).filter(|&job| header[job] < W::FAR);
@@ -225,6 +276,7 @@ impl<'a, W: Lane> ShopSpace<'a, W> {
                 header[self.machine_places(machine).0] = W::FAR;
             }
         }
+        self.write_link_needs(windows, header);
         self.write_cost_need(header);
         true
     }

@@ -27,6 +27,9 @@ const LATER_WORK: f64 = 0.1;
 const ENDS_IN_SUM: f64 = 0.01;
 const ENDS_IN_LARGEST: f64 = 0.3;
 
+/// In place of the machine of an operation that follows one that is yet to be placed.
+const HELD: usize = usize::MAX;
+
 #[derive(Clone, Copy)]
 struct Urgency {
     /// The latest end that costs nothing or, if only the largest cost counts, that meets the target.
@@ -45,6 +48,8 @@ pub(super) struct Rollout {
     waiting: Vec<Waiting>,
     /// By job.
     ends: Vec<Time>,
+    /// By operation, if there are links: when it lets those that follow it start, once it is placed.
+    frees: Vec<Option<Time>>,
     /// The modes placed on trial so far, or the like of it.
     pub trials: u64,
 }
@@ -54,6 +59,7 @@ pub(super) struct Rollout {
 struct Waiting {
     op: usize,
     free: Time,
+    /// Or [`HELD`].
     machine: usize,
     end: Time,
     /// The least goes first.
@@ -99,6 +105,11 @@ impl Rollout {
         self.machines.extend((0..shop.machine_count()).map(|machine| space.machine(header, machine)));
         self.ends.clear();
         self.ends.extend((0..shop.job_count()).map(|job| windows[space.layout.job_end(job)].time()));
+        self.frees.clear();
+        if shop.has_links() {
+            let free = |op: usize| space.layout.earliest_end(windows, op) + shop.lag(op);
+            self.frees.extend((0..shop.op_count()).map(|op| space.is_placed(header, op).then(|| free(op))));
+        }
         self.waiting.clear();
         for (job, op) in (0..shop.job_count()).filter_map(|job| Some((job, space.next_op(header, job)?))) {
             let waiting = self.weigh(space, windows, op, header[space.shape.need.start + job].time());
@@ -108,6 +119,9 @@ impl Rollout {
             let first = self.waiting.iter().enumerate().min_by(|a, b| a.1.priority.total_cmp(&b.1.priority));
             let Some((at, &Waiting { op, machine, end, .. })) = first else { break };
             self.machines[machine] = MachineState::after(shop, op, end);
+            if let Some(free) = self.frees.get_mut(op) {
+                *free = Some(end + shop.lag(op));
+            }
             if let Some(next) = shop.next_in_job(op) {
                 self.waiting[at] = self.weigh(space, windows, next, end + shop.lag(op));
             } else {
@@ -116,7 +130,7 @@ impl Rollout {
             }
             for other in 0..self.waiting.len() {
                 let Waiting { op, free, machine: own, .. } = self.waiting[other];
-                if own == machine {
+                if own == machine || own == HELD {
                     self.waiting[other] = self.weigh(space, windows, op, free);
                 }
             }
@@ -129,9 +143,15 @@ impl Rollout {
 
     /// What can start soon goes first, and of that, the job with the least work and slack for its weight.
     #[inline]
-    fn weigh<W: Lane>(&mut self, space: &ShopSpace<W>, windows: &[W], op: usize, free: Time) -> Waiting {
+    fn weigh<W: Lane>(&mut self, space: &ShopSpace<W>, windows: &[W], op: usize, mut free: Time) -> Waiting {
         let (shop, modes) = (space.shop, space.shop.modes(op));
         self.trials += modes.len() as u64;
+        if !self.frees.is_empty() {
+            match shop.predecessors(op).try_fold(free, |free, before| Some(free.max(self.frees[before]?))) {
+                Some(arrival) => free = arrival,
+                None => return Waiting { op, free, machine: HELD, end: free, priority: f64::INFINITY },
+            }
+        }
         let ends = modes
             .filter(|&mode| space.layout.is_open(windows, mode))
             .map(|mode| (place(shop, mode, free, self.machines[shop.machine(mode)]).1, shop.machine(mode)));

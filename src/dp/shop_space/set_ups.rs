@@ -2,7 +2,8 @@
 
 use crate::dp::space::word;
 use crate::model::{Shop, Time};
-use crate::windows::Lane;
+use crate::timing::MachineState;
+use crate::windows::{Lane, families_on};
 
 /// Each family costs a word in every comparison. Beyond this many, those words cost more than they drop.
 const MAX_FAMILIES: usize = 32;
@@ -22,9 +23,7 @@ impl SetUps {
         if shop.family_count(machine) == 0 {
             return Self::None;
         }
-        let mut families: Vec<_> = shop.modes_on(machine).map(|mode| shop.family(shop.op(mode))).collect();
-        families.sort_unstable();
-        families.dedup();
+        let families = families_on(shop, machine);
         if families.len() <= MAX_FAMILIES { Self::Few(families) } else { Self::Many }
     }
 
@@ -42,13 +41,9 @@ impl SetUps {
     }
 
     #[inline]
-    pub fn write_offer<W: Lane>(
-        &self,
-        shop: &Shop,
-        machine: usize,
-        (free, last): (Time, Option<usize>),
-        offer: &mut [W],
-    ) {
+    pub fn write_offer<W: Lane>(&self, shop: &Shop, machine: usize, state: MachineState, offer: &mut [W]) {
+        // As `MachineState::set_up`, with one look at the calendar for all families.
+        let (free, last) = (shop.calendar(machine).worked(state.free), state.family);
         match self {
             Self::None => offer[0] = word(free),
             Self::Few(families) => {
@@ -70,7 +65,7 @@ const MAX_EXACT_FAMILIES: usize = 100;
 /// By operation: whether on each of its machines it takes, with the changeovers to and from it, at
 /// least as long as any changeover that it stands in the place of.
 pub(super) fn removable_ops(shop: &Shop) -> Vec<bool> {
-    let savings: Vec<_> = (0..shop.machine_count()).map(|machine| savings(shop, machine)).collect();
+    let savings = shop.by_table(|machine| savings(shop, machine));
     let saves_nothing = |op: usize, mode: usize| {
         savings[shop.machine(mode)].get(shop.family(op)).is_none_or(|&saving| saving <= shop.duration(mode))
     };

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::dp::{Pass, PassOptions};
-use crate::model::shop_testing::{optimum, random_data, small_shops};
+use crate::model::shop_testing::{linked, optimum, random_data, shop_count, small_shops};
 use crate::model::{JobData, Limits, MachineData, Objective, ShopData, StepData, verify_shop, with_word};
 use crate::timing::{build, simple_bound};
 use crate::windows::Vectors;
@@ -39,7 +39,7 @@ fn check(shop: &Shop, optimum: Time) {
 
 #[test]
 fn an_exact_pass_finds_the_optimum() {
-    small_shops(600).for_each(|(shop, optimum)| check(&shop, optimum));
+    small_shops(shop_count(600)).for_each(|(shop, optimum)| check(&shop, optimum));
 }
 
 /// Changeovers that dwarf the durations make for long chains, and for detours that pay.
@@ -57,7 +57,23 @@ fn with_long_changeovers(seed: u64, jobs: usize, machines: usize) -> Shop {
 
 #[test]
 fn long_changeovers_lose_no_optimum() {
-    for shop in (0..400).map(|seed| with_long_changeovers(seed, 3, 3)) {
+    for shop in (0..shop_count(400)).map(|seed| with_long_changeovers(seed, 3, 3)) {
+        check(&shop, optimum(&shop));
+    }
+}
+
+/// Links that cross make states differ in more than when their jobs and machines are free.
+#[test]
+fn many_links_lose_no_optimum() {
+    for seed in 0..shop_count(600) {
+        let mut rng = Rng::with_seed(seed);
+        let (jobs, machines) = [(3, 3), (4, 2), (5, 2)][rng.usize(..3)];
+        let data = if rng.bool() {
+            with_long_changeovers(seed, jobs, machines).data()
+        } else {
+            random_data(&mut rng, jobs, machines)
+        };
+        let shop = Shop::new(&(0..3).fold(data, |data, _| linked(&mut rng, data))).unwrap();
         check(&shop, optimum(&shop));
     }
 }

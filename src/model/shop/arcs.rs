@@ -1,11 +1,14 @@
 //! Which operations follow which: the steps of each route, and the links between any others.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 #[derive(Clone, Debug)]
 pub(super) struct Arcs {
     /// Backward and forward in time: where each operation's neighbours begin, and all of them.
     ways: [(Vec<u32>, Vec<u32>); 2],
     /// All operations, each after those that it follows. Without links they are by number.
-    pub order: Vec<u32>,
+    pub order: Vec<usize>,
 }
 
 impl Arcs {
@@ -18,20 +21,30 @@ impl Arcs {
             let firsts = (0..=count).map(|op| pairs.partition_point(|pair| pair.0 < op) as u32).collect();
             (firsts, pairs.into_iter().map(|pair| pair.1).collect())
         });
-        let (mut arcs, mut waits) = (Self { ways, order: Vec::with_capacity(count) }, Vec::new());
-        waits.extend((0..count).map(|op| arcs.neighbours(op, 0).len()));
-        let mut free: Vec<_> = (0..count).rev().filter(|&op| waits[op] == 0).collect();
-        while let Some(op) = free.pop() {
-            arcs.order.push(op as u32);
-            for next in arcs.neighbours(op, 1) {
+        let mut arcs = Self { ways, order: Vec::new() };
+        let Err(waits) = arcs.sorted(Vec::new(), |_| ()).map(|order| arcs.order = order) else { return Ok(arcs) };
+        // What still waits does so for another that waits, so going back for long enough ends on a circle.
+        let back = |op: usize, _| arcs.neighbours(op, 0).find(|&before| waits[before] > 0).unwrap_or(op);
+        Err((0..count).fold(waits.iter().position(|&waits| waits > 0).unwrap_or(0), back))
+    }
+
+    /// After Kahn. If there is a circle, the error tells for how many others each operation still waits.
+    pub fn sorted<K: Ord>(&self, mut more: Vec<[usize; 2]>, key: impl Fn(usize) -> K) -> Result<Vec<usize>, Vec<u32>> {
+        let mut waits: Vec<_> = self.ways[0].0.windows(2).map(|firsts| firsts[1] - firsts[0]).collect();
+        more.sort_unstable();
+        more.iter().for_each(|arc| waits[arc[1]] += 1);
+        let entry = |op: usize| Reverse((key(op), op));
+        let mut free: BinaryHeap<_> = (0..waits.len()).filter(|&op| waits[op] == 0).map(entry).collect();
+        let mut order = Vec::with_capacity(waits.len());
+        while let Some(Reverse((_, op))) = free.pop() {
+            order.push(op);
+            let own = more[more.partition_point(|arc| arc[0] < op)..].iter().take_while(|arc| arc[0] == op);
+            for next in self.neighbours(op, 1).chain(own.map(|arc| arc[1])) {
                 waits[next] -= 1;
-                free.extend((waits[next] == 0).then_some(next));
+                free.extend((waits[next] == 0).then(|| entry(next)));
             }
         }
-        // What still waits does so for another that waits, so going back for long enough ends on a circle.
-        let back = |&op: &usize| arcs.neighbours(op, 0).find(|&before| waits[before] > 0);
-        let circled = std::iter::successors((0..count).find(|&op| waits[op] > 0), back).nth(count);
-        circled.map_or(Ok(arcs), Err)
+        if order.len() == waits.len() { Ok(order) } else { Err(waits) }
     }
 
     #[inline]

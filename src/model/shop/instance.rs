@@ -301,7 +301,12 @@ impl Shop {
 
     /// All operations, each after those that it follows. Without links they are by number.
     pub fn ops_in_order(&self) -> impl DoubleEndedIterator<Item = usize> {
-        self.arcs.order.iter().map(|&op| op as usize)
+        self.arcs.order.iter().copied()
+    }
+
+    /// All operations by `key`, as far as their arcs and some `more` allow. There is no such order if these form a circle.
+    pub fn ops_by<K: Ord>(&self, more: Vec<[usize; 2]>, key: impl Fn(usize) -> K) -> Option<Vec<usize>> {
+        self.arcs.sorted(more, key).ok()
     }
 
     #[inline]

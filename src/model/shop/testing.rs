@@ -65,11 +65,11 @@ pub fn random_data(rng: &mut Rng, jobs: usize, machines: usize) -> ShopData {
         links: Vec::new(),
         objective: Objective::ALL[rng.usize(..Objective::ALL.len())],
     };
-    if std::env::var_os("LINKS").is_some() && rng.u8(..3) == 0 { linked(rng, data) } else { data }
+    if rng.u8(..3) == 0 { linked(rng, data) } else { data }
 }
 
 /// Adds links between any operations, as far as they close no circle.
-fn linked(rng: &mut Rng, mut data: ShopData) -> ShopData {
+pub fn linked(rng: &mut Rng, mut data: ShopData) -> ShopData {
     let shop = Shop::new(&data).unwrap();
     let (order, count) = (random_schedule(rng, &shop).sequence, shop.op_count());
     for second in (1..count).filter(|_| rng.u8(..4) == 0).collect::<Vec<_>>() {
@@ -136,6 +136,11 @@ pub fn small_shop(seed: u64) -> Shop {
     let mut rng = Rng::with_seed(seed);
     let (jobs, machines) = [(2, 3), (3, 2), (3, 3), (4, 2), (2, 4), (5, 1), (3, 3)][rng.usize(..7)];
     random_shop(&mut rng, jobs, machines)
+}
+
+/// How many shops a comparison with the exhaustive search takes.
+pub fn shop_count(usual: u64) -> u64 {
+    std::env::var("JSSP_RS_SHOPS").map_or(usual, |count| count.parse().unwrap())
 }
 
 /// Seeded small shops, each with its optimum.

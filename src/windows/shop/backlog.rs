@@ -5,8 +5,12 @@
 //! Each of them costs its weight for each unit of time that it stays.
 
 use super::groups::{Group, groups};
+use crate::model::Assumption::{self, *};
 use crate::model::{Halt, LimitCheck, Objective, Shop, Time};
 use crate::timing::job_heads;
+
+/// Beside what the groups rest on: a job goes on from a group step by step, and each delay adds to its least cost.
+const BACKLOG: &[Assumption] = &[EarlierEndsNoLater, LaterNeverGains, JobRunsOneOperation];
 
 /// The moments that are looked at. With fewer the bound loses about one part in this many.
 const MOMENTS: Time = 512;
@@ -21,6 +25,9 @@ struct Visit {
 
 /// `ends` are moments before which the jobs cannot end. It takes about linear time.
 pub fn backlog_bound(shop: &Shop, ends: &[Time], check: &mut LimitCheck) -> Result<Time, Halt> {
+    if !shop.keeps(BACKLOG) {
+        return Ok(0);
+    }
     let (heads, mut most) = (job_heads(shop), 0);
     for group in groups(shop).iter().filter(|_| shop.objective().is_sum()) {
         most = most.max(extra_cost(shop, group, &heads, ends, check)?);

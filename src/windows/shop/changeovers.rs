@@ -30,7 +30,7 @@ pub(super) fn order_count(shop: &Shop) -> Option<usize> {
 }
 
 /// The families that a machine meets, in order.
-pub(super) fn families_on(shop: &Shop, machine: usize) -> Vec<usize> {
+pub fn families_on(shop: &Shop, machine: usize) -> Vec<usize> {
     let mut met: Vec<_> = shop.modes_on(machine).map(|mode| shop.family(shop.op(mode))).collect();
     met.sort_unstable();
     met.dedup();

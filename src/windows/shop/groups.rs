@@ -3,7 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use crate::model::Assumption::{self, *};
 use crate::model::{Shop, Time};
+
+/// Whatever is said of a group weighs the sum of its operations' durations against its machines' time.
+const GROUPS: &[Assumption] = &[MachineRunsOneOperation];
 
 /// The most groups that come from single operations' choices: those with the most work for each machine.
 const MAX_CHOICE_GROUPS: usize = 32;
@@ -31,7 +35,7 @@ pub(super) fn groups(shop: &Shop) -> Vec<Group> {
     sets.extend(components(shop).chain((0..shop.machine_count()).map(|machine| vec![machine])));
     sets.sort_unstable();
     sets.dedup();
-    let entries: Vec<_> = (0..shop.machine_count()).map(|machine| entry_times(shop, machine)).collect();
+    let entries = shop.by_table(|machine| entry_times(shop, machine));
     let group = |machines: Vec<usize>| {
         let is_inside = |op: &usize| shop.modes(*op).all(|mode| machines.binary_search(&shop.machine(mode)).is_ok());
         let firsts = machines
@@ -45,7 +49,7 @@ pub(super) fn groups(shop: &Shop) -> Vec<Group> {
         };
         Group { entry_times: (0..).map_while(least).collect(), machines, ops }
     };
-    sets.into_iter().map(group).filter(|group| group.ops.len() > group.machines.len()).collect()
+    sets.into_iter().map(group).filter(|group| shop.keeps(GROUPS) && group.ops.len() > group.machines.len()).collect()
 }
 
 fn entry_times(shop: &Shop, machine: usize) -> Vec<Time> {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::changeovers::{Changeovers, order_count};
 use super::groups::{Group, groups};
+use crate::model::Assumption::{self, *};
 use crate::model::{Objective, Shop, Time, Word};
 use crate::timing::job_heads;
 use crate::windows::kernel::OVERREAD;
@@ -27,6 +28,15 @@ pub enum Variable {
 
 pub(super) const NONE: u32 = u32::MAX;
 
+/// The windows as a whole: a cost is read as a deadline, the horizon as the last one, and an end pushes what follows.
+pub(super) const WINDOWS: &[Assumption] = &[EarlierEndsNoLater, LaterNeverGains, JobRunsOneOperation];
+
+/// The filters of a machine, with and without changeovers, put one of any two operations after the other.
+const MACHINE_FILTERS: &[Assumption] = &[MachineRunsOneOperation];
+
+/// The bound from queueing has a machine serve one operation at a time.
+const QUEUEING: &[Assumption] = &[MachineRunsOneOperation];
+
 /// What a rise of a cell sets off.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Link<W> {
@@ -35,7 +45,7 @@ pub(super) struct Link<W> {
     pub distance: W,
     /// The machine to filter or, one past the machines, the costs.
     pub filter: u32,
-    /// The operation whose modes are to be brought in line.
+    /// The operation whose modes are to be brought in line, and whose other arcs are to be followed.
     pub op: u32,
     /// Whether a window that is too narrow rules out only this mode.
     pub is_optional: bool,
@@ -71,19 +81,22 @@ pub struct ShopLayout<'a, W> {
     pub(super) top: Time,
     variables: Vec<Variable>,
     pub(super) links: Vec<Link<W>>,
+    /// By operation, if the shop has links: the arcs off its route, as its own cell, the cell that this pushes, and how far.
+    pub(super) other_arcs: Vec<Vec<(usize, usize, Time)>>,
     pub(super) durations: Vec<W>,
     pub(super) modes: Vec<ModeCells>,
     /// By pair of cells of the modes, as [`ModeCells::choice`].
     pub(super) choices: Vec<u32>,
     pub(super) ops: Vec<OpCells>,
     pub(super) machines: Vec<MachineCells>,
+    pub(super) filters_machines: bool,
     pub(super) groups: Vec<Group>,
     first_job: usize,
     initial: Vec<W>,
 }
 
 /// Whether an operation's one mode is all there is to it.
-pub(super) fn is_plain(shop: &Shop, op: usize) -> bool {
+fn is_plain(shop: &Shop, op: usize) -> bool {
     shop.modes(op).len() == 1 && shop.calendar(shop.machine(shop.modes(op).start)).is_always_open()
 }
 
@@ -94,8 +107,9 @@ fn top(shop: &Shop, target: Time) -> Time {
 }
 
 /// The modes of a machine that queueing looks at, by falling weight for their duration. Each is its job's last there.
-fn by_priority(shop: &Shop, machine: usize) -> Vec<usize> {
-    let (job, modes) = (|mode: usize| shop.job(shop.op(mode)), Vec::from_iter(shop.modes_on(machine)));
+pub(super) fn by_priority(shop: &Shop, machine: usize) -> Vec<usize> {
+    let job = |mode: usize| shop.job(shop.op(mode));
+    let modes: Vec<_> = shop.modes_on(machine).filter(|_| shop.keeps(QUEUEING)).collect();
     let grows = |job: usize| match shop.objective() {
         Objective::Tardiness => shop.weight(job) > 0 && shop.due(job).is_some(),
         objective => shop.weight(job) > 0 && objective == Objective::FlowTime,
@@ -148,11 +162,13 @@ impl<'a, W: Word> ShopLayout<'a, W> {
             top: top(shop, target),
             variables,
             links: vec![nowhere; far],
+            other_arcs: vec![Vec::new(); if shop.has_links() { shop.op_count() } else { 0 }],
             durations: vec![W::ZERO; far + OVERREAD],
             modes: vec![ModeCells { window: 0, choice: far as u32 }; shop.mode_count()],
             choices: Vec::new(),
             ops: vec![OpCells { start: 0, end: 0 }; shop.op_count()],
             machines: Vec::new(),
+            filters_machines: shop.keeps(MACHINE_FILTERS),
             groups: groups(shop),
             first_job: 2 * (shop.mode_count() + ends),
             initial: [vec![W::ZERO; far], vec![W::FAR; OVERREAD]].concat(),
@@ -241,6 +257,13 @@ impl<'a, W: Word> ShopLayout<'a, W> {
                 self.links[from].next = to as u32;
                 self.links[from].distance = self.word(self.durations[from].time() + shop.lag(op));
             }
+            for other in shop.successors(op).filter(|&other| Some(other) != shop.next_in_job(op)) {
+                let start = self.ops[other].start as usize;
+                for (own, from, to) in [(op, end, start), (other, start + 1, end + 1)] {
+                    self.links[from].op = own as u32;
+                    self.other_arcs[own].push((from, to, self.durations[from].time() + shop.lag(op)));
+                }
+            }
             self.initial[end + 1] = self.word(shop.time_after(op));
         }
     }
@@ -291,6 +314,11 @@ impl<'a, W: Word> ShopLayout<'a, W> {
     /// Each job's earliest end.
     pub fn job_ends(&self, windows: &[W]) -> Vec<Time> {
         (0..self.shop.job_count()).map(|job| windows[self.job_end(job)].time()).collect()
+    }
+
+    pub fn earliest_end(&self, windows: &[W], op: usize) -> Time {
+        let end = self.ops[op].end as usize;
+        windows[end].time() + self.durations[end].time()
     }
 
     /// Whether a cell of a variable from 0 to 1 has risen, and so fixed it.

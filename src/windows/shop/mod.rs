@@ -1,7 +1,7 @@
 //! Time windows and lower bounds for shops.
 //!
 //! Each mode has a window on its machine's own clock, where downtime takes no time. So the one-machine
-//! filters of the classic problem apply as they are, and only the steps along a job need the calendar.
+//! filters of the classic problem apply as they are, and only the arcs between operations need the calendar.
 
 mod backlog;
 mod changeovers;
@@ -16,6 +16,7 @@ mod supply;
 mod tests;
 
 pub use backlog::backlog_bound;
+pub use changeovers::families_on;
 pub use layout::{ShopLayout, Variable};
 pub use prices::Prices;
 pub use propagate::ShopPropagator;

@@ -1,8 +1,5 @@
 //! The order of operations that take no time, which their starts may not tell.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::layout::{ShopLayout, Variable};
 use crate::model::Word;
 
@@ -15,30 +12,15 @@ impl<W: Word> ShopLayout<'_, W> {
         })
     }
 
-    /// The operations by `key`, as far as the routes and the fixed orders of chosen modes allow.
+    /// The operations by `key`, as far as the routes, the links and the fixed orders of chosen modes allow.
     /// There is no such sequence if these form a circle, and so no schedule.
     pub fn sequence<K: Ord>(&self, windows: &[W], key: impl Fn(usize) -> K) -> Option<Vec<usize>> {
-        let shop = self.shop;
-        let mut arcs: Vec<_> = (0..shop.op_count()).filter_map(|op| Some([op, shop.next_in_job(op)?])).collect();
-        for (cell, modes) in self.orders().filter(|(_, modes)| modes.iter().all(|&mode| self.is_chosen(windows, mode)))
-        {
-            let fixed = [0, 1].into_iter().find(|side| self.is_set(windows, cell + side));
-            arcs.extend(fixed.map(|side| [shop.op(modes[side]), shop.op(modes[side ^ 1])]));
-        }
-        arcs.sort_unstable();
-        let mut waits = vec![0; shop.op_count()];
-        arcs.iter().for_each(|arc| waits[arc[1]] += 1);
-        let entry = |op: usize| Reverse((key(op), op));
-        let mut free: BinaryHeap<_> = (0..shop.op_count()).filter(|&op| waits[op] == 0).map(entry).collect();
-        let mut sequence = Vec::with_capacity(shop.op_count());
-        while let Some(Reverse((_, op))) = free.pop() {
-            sequence.push(op);
-            for &[_, next] in arcs[arcs.partition_point(|arc| arc[0] < op)..].iter().take_while(|arc| arc[0] == op) {
-                waits[next] -= 1;
-                free.extend((waits[next] == 0).then(|| entry(next)));
-            }
-        }
-        (sequence.len() == shop.op_count()).then_some(sequence)
+        let chosen = self.orders().filter(|(_, modes)| modes.iter().all(|&mode| self.is_chosen(windows, mode)));
+        let arc = |(cell, modes): (usize, [usize; 2])| {
+            let side = (0..2).find(|side| self.is_set(windows, cell + side))?;
+            Some([side, side ^ 1].map(|side| self.shop.op(modes[side])))
+        };
+        self.shop.ops_by(chosen.filter_map(arc).collect(), key)
     }
 
     /// Fixes the orders of modes that are ruled out, which say nothing. Returns `false` if the others form a circle.

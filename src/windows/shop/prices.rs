@@ -12,8 +12,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::supply::Supply;
+use crate::model::Assumption::{self, *};
 use crate::model::{Halt, Lease, LimitCheck, Limits, Shop, ShopSchedule, Time};
 use crate::timing::{job_heads, simple_bound};
+
+/// No time is sold twice, a plan takes one step after another, and rounding its starts down makes it no dearer.
+const PRICES: &[Assumption] = &[MachineRunsOneOperation, JobRunsOneOperation, EarlierEndsNoLater, LaterNeverGains];
 
 /// The most starts that one round looks at, over all modes, and the most periods. A round takes up to about 30 ms.
 const MAX_STARTS: usize = 1 << 22;
@@ -100,7 +104,7 @@ pub struct Prices<'a> {
 
 impl<'a> Prices<'a> {
     /// Prices for the span of a known schedule, whose rounds look at no more than `starts` in all.
-    /// There are none if the objective is no sum, or if that is too few.
+    /// There are none if the objective is no sum, if that is too few, or if the shop breaks what they rest on.
     pub fn new(
         shop: &'a Shop,
         known: &ShopSchedule,
@@ -109,7 +113,7 @@ impl<'a> Prices<'a> {
     ) -> Result<Option<Self>, Halt> {
         let supplies: usize = (0..shop.machine_count()).map(|machine| Supply::most_size(shop, machine)).sum();
         let affordable = (starts / ROUNDS).min(MAX_STARTS) / (shop.mode_count() + supplies).max(1);
-        if affordable < MIN_PERIODS || !shop.objective().is_sum() {
+        if affordable < MIN_PERIODS || !shop.objective().is_sum() || !shop.keeps(PRICES) {
             return Ok(None);
         }
         let useful = known.makespan / (shop.mean_duration() / PERIODS_PER_DURATION).max(1) + 1;

@@ -1,8 +1,8 @@
-//! Propagation for shops: routes, choices, machines and costs tighten the windows until nothing changes.
+//! Propagation for shops: arcs, choices, machines and costs tighten the windows until nothing changes.
 
 use super::changeovers::Machine;
 use super::groups::Group;
-use super::layout::{NONE, OpCells, ShopLayout, is_plain};
+use super::layout::{NONE, OpCells, ShopLayout, WINDOWS};
 use super::queueing::Queueing;
 use crate::model::{Limits, Time};
 use crate::windows::kernel::{Kernel, MAX_OPS, OVERREAD};
@@ -17,7 +17,8 @@ const WORK_PER_CHECK: u64 = 20_000;
 ///
 /// The windows keep every schedule without needless waits that meets the target. A method that returns `false`
 /// has proved that there is none within them, and leaves them in no particular state. When the run is due
-/// to end, propagation stops short and returns `true`.
+/// to end, propagation stops short and returns `true`. In a shop that breaks what the windows rest on,
+/// [`settle`](Self::settle) does nothing, and no search may go on from there.
 pub struct ShopPropagator<'a, W: Lane> {
     layout: &'a ShopLayout<'a, W>,
     limits: &'a Limits,
@@ -98,12 +99,19 @@ impl<'a, W: Lane> ShopPropagator<'a, W> {
     /// Propagates the initial windows, or those of this target or a higher one, and checks the groups' work.
     pub fn settle(&mut self, windows: &mut [W]) -> bool {
         let layout = self.layout;
+        if !layout.shop.keeps(WINDOWS) {
+            return true;
+        }
         let mut needed = (0..layout.links.len()).step_by(2).filter(|&cell| !layout.links[cell].is_optional);
         if needed.any(|cell| layout.slack(windows, cell) < 0) {
             return false;
         }
         // The heads begin in line with each other, so it is the tails that should arrive in order.
-        (0..layout.ops.len()).rev().filter(|&op| !is_plain(layout.shop, op)).for_each(|op| self.ops.push(op));
+        let is_queued = |&op: &usize| {
+            let OpCells { start, end } = layout.ops[op];
+            start != end || layout.other_arcs.get(op).is_some_and(|arcs| !arcs.is_empty())
+        };
+        layout.shop.ops_in_order().rev().filter(is_queued).for_each(|op| self.ops.push(op));
         (0..layout.machines.len()).for_each(|machine| self.filters.push(machine));
         self.work += layout.links.len() as u64 / 4;
         let fits = (0..layout.links.len()).all(|cell| {
@@ -166,7 +174,7 @@ impl<'a, W: Lane> ShopPropagator<'a, W> {
     pub fn propagate(&mut self, windows: &mut [W]) -> bool {
         loop {
             let fits = match self.ops.pop() {
-                Some(op) => self.filter_op(windows, op),
+                Some(op) => self.filter_op(windows, op) && self.follow_other_arcs(windows, op),
                 None => match self.filters.pop() {
                     Some(machine) if machine < self.layout.machines.len() => self.filter_machine(windows, machine),
                     Some(_) => self.filter_costs(windows),
@@ -183,6 +191,14 @@ impl<'a, W: Lane> ShopPropagator<'a, W> {
                 }
             }
         }
+    }
+
+    #[inline]
+    fn follow_other_arcs(&mut self, windows: &mut [W], op: usize) -> bool {
+        self.layout.other_arcs.get(op).is_none_or(|arcs| {
+            self.work += arcs.len() as u64;
+            arcs.iter().all(|&(from, to, distance)| self.raise(windows, to, windows[from].time() + distance))
+        })
     }
 
     #[inline]
@@ -233,6 +249,9 @@ impl<'a, W: Lane> ShopPropagator<'a, W> {
     fn filter_op(&mut self, windows: &mut [W], op: usize) -> bool {
         let (layout, shop, top) = (self.layout, self.layout.shop, self.layout.top);
         let OpCells { start, end } = layout.ops[op];
+        if start == end {
+            return true;
+        }
         let (start, end, modes) = (start as usize, end as usize, shop.modes(op));
         let earliest = windows[start].time();
         let (latest_start, latest_end) = (top - windows[start + 1].time(), top - windows[end + 1].time());
@@ -286,6 +305,9 @@ impl<'a, W: Lane> ShopPropagator<'a, W> {
     #[inline]
     fn filter_machine(&mut self, windows: &mut [W], machine: usize) -> bool {
         let (layout, own) = (self.layout, &self.layout.machines[machine]);
+        if !layout.filters_machines {
+            return true;
+        }
         let (mut cells, mut durations) = (&windows[own.cells.start..], &layout.durations[own.cells.start..]);
         let mut count = own.cells.len() / 2;
         if own.has_choice {

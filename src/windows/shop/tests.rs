@@ -3,8 +3,9 @@
 use fastrand::Rng;
 
 use super::*;
+use crate::model::Assumption::*;
 use crate::model::shop_testing::{each_shop_schedule, optimum, random_data, small_shops};
-use crate::model::{LimitCheck, Limits, Objective, Shop, ShopData, Time};
+use crate::model::{JobData, LimitCheck, Limits, Objective, Shop, ShopData, StepData, Time};
 use crate::timing::{build, simple_bound};
 use crate::windows::Vectors;
 
@@ -70,8 +71,8 @@ fn a_group_is_overloaded_though_none_of_its_machines_is() {
     let mut data = random_data(&mut Rng::with_seed(0), 0, 0);
     data.machines.resize_with(2, Default::default);
     data.machines[1].hours.downtime = vec![(2, 4)];
-    let step = crate::model::StepData { modes: vec![(0, 3), (1, 3)], lag: 0, family: 0 };
-    data.jobs = vec![crate::model::JobData { release: 0, due: None, weight: 1, steps: vec![step] }; 6];
+    let step = StepData { modes: vec![(0, 3), (1, 3)], lag: 0, family: 0 };
+    data.jobs = vec![JobData { release: 0, due: None, weight: 1, steps: vec![step] }; 6];
     let (shop, limits) = (Shop::new(&ShopData { objective: Objective::Makespan, ..data }).unwrap(), Limits::none());
     let layout = ShopLayout::<i16>::new(&shop, 20);
     let fits = |target| {
@@ -128,7 +129,7 @@ fn prices_never_pass_the_optimum_and_often_meet_it() {
     let (limits, mut met) = (Limits::none(), 0);
     rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
         for ((shop, best), periods) in crowded_shops(300).zip([3, 8, 20, 200].into_iter().cycle()) {
-            let known = build(&shop, (0..shop.op_count()).map(|op| shop.modes(op).start));
+            let known = build(&shop, shop.ops_in_order().map(|op| shop.modes(op).start));
             let mut prices = Prices::with_periods(&shop, &known, periods, &limits).unwrap();
             let bound = std::iter::from_fn(|| (!prices.is_settled()).then(|| prices.round())).max().unwrap();
             assert!(bound <= best, "{shop:?}");
@@ -136,4 +137,39 @@ fn prices_never_pass_the_optimum_and_often_meet_it() {
         }
     });
     assert!(met > 20, "{met}");
+}
+
+/// The simple bound of such a shop is what it would cost if the broken assumption held nothing back.
+#[test]
+fn no_rule_refutes_a_target_by_an_assumption_that_the_shop_breaks() {
+    let limits = Limits::none();
+    for (shop, best) in crowded_shops(300).chain(small_shops(300)) {
+        for broken in [EarlierEndsNoLater, LaterNeverGains, MachineRunsOneOperation, JobRunsOneOperation] {
+            let shop = shop.clone().breaking(broken);
+            let target = if broken == MachineRunsOneOperation { simple_bound(&shop) } else { 0 };
+            let layout = ShopLayout::<i16>::new(&shop, best);
+            let mut windows = layout.initial().to_vec();
+            let mut propagator = ShopPropagator::new(&layout, target, Vectors::widest(), &limits);
+            assert!(propagator.settle(&mut windows), "{broken:?} {shop:?}");
+            let backlog = backlog_bound(&shop, &layout.job_ends(&windows), &mut LimitCheck::new(&limits)).unwrap();
+            assert!(backlog <= target, "{broken:?} {shop:?}");
+            let known = build(&shop, shop.ops_in_order().map(|op| shop.modes(op).start));
+            assert!(Prices::new(&shop, &known, usize::MAX, &limits).unwrap().is_none());
+        }
+    }
+}
+
+#[test]
+fn a_link_carries_a_head_forward_and_a_tail_back() {
+    let step = |machine, lag| StepData { modes: vec![(machine, 3)], lag, family: 0 };
+    let job = |step| JobData { steps: vec![step], ..JobData::default() };
+    let (jobs, machines) = ([step(0, 2), step(1, 0)].map(job).into(), vec![Default::default(); 2]);
+    let shop = Shop::new(&ShopData { jobs, machines, links: vec![[0, 1]], ..ShopData::default() }).unwrap();
+    let (layout, limits) = (ShopLayout::<i16>::new(&shop, 8), Limits::none());
+    let mut propagator = ShopPropagator::new(&layout, 8, Vectors::widest(), &limits);
+    let mut windows = layout.initial().to_vec();
+    assert!(propagator.settle(&mut windows));
+    assert_eq!([0, 1].map(|mode| layout.slack(&windows, layout.window(mode))), [0, 0]);
+    let mut delayed = layout.initial().to_vec();
+    assert!(!(propagator.raise(&mut delayed, layout.window(0), 1) && propagator.propagate(&mut delayed)));
 }
