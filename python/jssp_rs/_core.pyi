@@ -327,6 +327,15 @@ class Stepper:
         """The next stage, or None after the last. MemoryError past the memory limit."""
     def stop(self) -> None: ...
 
+def kept_in_a_stall(
+    model: Model, proof_fraction: float, seconds: float, seconds_at_gain: float
+) -> float:
+    """The part of its time that local search keeps, which is less than 1 in a stall near a proof.
+
+    The fraction is that of the open work. The seconds are those of all workers together, in all
+    and when the best schedule last improved.
+    """
+
 def vector_levels() -> list[str]:
     """Those of "avx512", "avx2", "baseline" and "scalar" that run here, widest first."""
 

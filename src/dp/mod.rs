@@ -27,4 +27,4 @@ pub use space::Space;
 pub use stage::StageView;
 pub use stats::{Counts, PHASES, StageStats};
 pub use study::{Study, dominates, examine};
-pub use window_space::WindowSpace;
+pub use window_space::{WindowSpace, schedule_of};

@@ -45,6 +45,14 @@ pub struct Scratch<'a, W: Lane> {
     trial: Vec<W>,
 }
 
+/// The schedule of a complete sequence that was built from `side`.
+pub fn schedule_of(instance: &Instance, mut moves: Vec<usize>, side: Side) -> Schedule {
+    if side == Side::Tail {
+        moves.reverse();
+    }
+    Schedule::from_sequence(instance, moves)
+}
+
 impl<'a, W: Lane> WindowSpace<'a, W> {
     /// `windows` are settled for the target of the propagator, and no schedule beats `floor`.
     pub fn new(
@@ -92,14 +100,6 @@ impl<'a, W: Lane> WindowSpace<'a, W> {
             scale: 1,
         };
         Self { instance, layout, side, windows, propagator, floor: W::of(floor), shape, routes, route_starts }
-    }
-
-    /// The schedule of a complete sequence.
-    pub fn schedule(&self, mut sequence: Vec<usize>) -> Schedule {
-        if self.side == Side::Tail {
-            sequence.reverse();
-        }
-        Schedule::from_sequence(self.instance, sequence)
     }
 
     /// Each job's next operation, or its end mark, whose cell holds `FAR`.

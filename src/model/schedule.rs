@@ -21,11 +21,6 @@ impl Schedule {
         Self { starts, makespan: frontier.makespan }
     }
 
-    /// What the solver minimises.
-    pub fn objective(&self) -> Time {
-        self.makespan
-    }
-
     /// Feasible start times without their needless waits. That is no worse, and ends within the horizon.
     pub fn left_shifted(instance: &Instance, starts: Vec<Time>) -> Self {
         Self::from_sequence(instance, Self { starts, makespan: 0 }.sequence(instance))

@@ -20,7 +20,7 @@ mod _core {
     #[pymodule_export]
     use super::{
         model::Model,
-        open_work::OpenWork,
+        open_work::{OpenWork, kept_in_a_stall},
         options::Options,
         run::Run,
         settling::Settling,

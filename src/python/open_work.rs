@@ -9,6 +9,11 @@ use super::model::Model;
 use crate::model::Instance;
 use crate::solver;
 
+#[pyfunction]
+pub fn kept_in_a_stall(model: &Model, proof_fraction: f64, seconds: f64, seconds_at_gain: f64) -> f64 {
+    solver::kept_in_a_stall(&model.problem, proof_fraction, seconds, seconds_at_gain)
+}
+
 #[pyclass(frozen, module = "jssp_rs._core")]
 pub struct OpenWork {
     pub instance: Arc<Instance>,

@@ -5,14 +5,16 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
+use super::best::Found;
 use super::incumbent::{CurrentStates, Incumbent};
 use super::open_work::{OpenPass, OpenWork, Place, Search};
 use super::options::{Initial, Method, Options, Resume};
 use super::report::Activity;
+use super::tuning::Tuning;
 use super::turn::Turn;
 use super::work::{self, Work};
 use crate::dp::{Pass, PassOptions, Scaled, Space};
-use crate::model::{Halt, Instance, Limits, Problem, Schedule, Shop, ShopSchedule, verify};
+use crate::model::{Halt, Instance, Limits, Problem, Reduction, Schedule, Shop, Time, verify};
 use crate::timing::{build, left_shifted, simple_bound, simple_makespan_bound};
 use crate::windows::Side;
 
@@ -27,6 +29,7 @@ pub(super) struct Context {
     /// That of the problem.
     pub instance: Arc<Instance>,
     pub options: Options,
+    pub tuning: &'static Tuning,
     pub limits: Arc<Limits>,
     pub incumbent: Incumbent,
     pub turn: Turn,
@@ -50,7 +53,7 @@ impl Context {
             }
             Scaled::new(problem.instance())?;
         }
-        if options.side == Some(Side::Tail) && matches!(problem, Problem::Shop(..)) {
+        if options.side == Some(Side::Tail) && !Tuning::of(&problem).mirrors {
             return Err("the stage loop builds this shop's schedules forward only, and not mirrored".into());
         }
         let incumbent = Incumbent::new(problem.clone(), started);
@@ -67,14 +70,11 @@ impl Context {
     /// of `sequence`, on one thread, for about `work`. The caller books what it [has done](Self::work).
     pub fn nested(&self, shop: Shop, sequence: &[usize], work: Work) -> Self {
         let (started, shop) = (Instant::now(), Arc::new(shop));
-        let (problem, schedule) = (Problem::of(Arc::clone(&shop)), build(&shop, sequence.iter().copied()));
+        // It stays a shop even if it has no part of one, so that its schedules keep their kind.
+        let reduced = Reduction::new(&shop).map(|reduction| Problem::Reduced(Arc::new(reduction)));
+        let problem = reduced.unwrap_or_else(|| Problem::unreduced(Arc::clone(&shop)));
         let incumbent = Incumbent::new(problem.clone(), started);
-        match &problem {
-            Problem::Classic(_) => {
-                incumbent.offer(Schedule { starts: schedule.starts, makespan: schedule.makespan }, "")
-            }
-            _ => incumbent.offer_shop(schedule, ""),
-        }
+        incumbent.offer(build(&shop, sequence.iter().copied()), "initial");
         let left = self.work_limit.map_or(Work::MAX, |limit| limit.saturating_sub(self.work()));
         let Options { memory_limit, seed, vectors, .. } = self.options;
         let work_limit = Some(work.min(left) as f64 / work::SECOND as f64);
@@ -91,16 +91,38 @@ impl Context {
     ) -> Self {
         let mut work_limit = options.work_limit.map(|limit| (limit * work::SECOND as f64) as Work);
         if options.method == Method::Tabu && options.time_limit.is_none() {
-            // Local search alone may never meet its bound.
-            let count = problem.instance().op_count() as Work;
-            work_limit.get_or_insert(count.saturating_pow(3).saturating_mul(200).min(4 * work::SECOND));
+            work_limit.get_or_insert(work::of_unlimited_search(problem.instance().op_count()));
         }
         let (instance, turn) = (Arc::clone(problem.instance()), Turn::new(started, &options.resume));
-        Self { problem, instance, options, limits, incumbent, turn, work: 0.into(), work_limit }
+        Self {
+            tuning: Tuning::of(&problem),
+            problem,
+            instance,
+            options,
+            limits,
+            incumbent,
+            turn,
+            work: 0.into(),
+            work_limit,
+        }
     }
 
     pub fn shop(&self) -> &Shop {
         self.problem.shop().expect("only a shop's plans and engines ask for it")
+    }
+
+    /// The operations that the engines schedule, with the waits of a reduced shop.
+    pub fn op_count(&self) -> usize {
+        if let Problem::Shop(shop, _) = &self.problem { shop.op_count() } else { self.instance.op_count() }
+    }
+
+    /// The target whose refutation would prove the best schedule optimal.
+    pub fn top_target(&self) -> Time {
+        self.incumbent.upper_bound() - 1
+    }
+
+    pub fn free_memory(&self) -> usize {
+        self.options.memory_limit.saturating_sub(self.limits.memory_used())
     }
 
     pub fn work(&self) -> Work {
@@ -204,17 +226,18 @@ impl Context {
         Ok(())
     }
 
-    pub fn offer(&self, schedule: Schedule, source: Activity) {
+    pub fn offer(&self, schedule: impl Found, source: Activity) {
         self.incumbent.offer(schedule, source.name());
-    }
-
-    pub fn offer_shop(&self, schedule: ShopSchedule, source: Activity) {
-        self.incumbent.offer_shop(schedule, source.name());
     }
 
     pub fn new_pass<'a, S: Space>(&'a self, space: &'a S, beam: Option<usize>) -> Result<Pass<'a, S>, Halt> {
         Pass::new(space, PassOptions { beam, dominance: self.options.parts.dominance }, &self.limits)
     }
+}
+
+/// For what a run can do without, if it does not fit in memory.
+pub(super) fn if_it_fits<T>(made: Result<T, Halt>) -> Result<Option<T>, Halt> {
+    if matches!(made, Err(Halt::Memory)) { Ok(None) } else { made.map(Some) }
 }
 
 fn offer_initial(incumbent: &Incumbent, problem: &Problem, initial: Initial) -> Result<(), String> {
@@ -242,7 +265,7 @@ fn offer_initial(incumbent: &Incumbent, problem: &Problem, initial: Initial) -> 
         return Ok(());
     };
     let modes = shop.modes_for(&Vec::from_iter(0..count), machines.as_deref())?;
-    incumbent.offer_shop(left_shifted(shop, &starts, &modes, sequence)?, "initial");
+    incumbent.offer(left_shifted(shop, &starts, &modes, sequence)?, "initial");
     Ok(())
 }
 

@@ -1,18 +1,17 @@
 //! What a run has found so far. The engines write to it, and the caller reads it at any time.
 //!
-//! Engines see the objective as they minimise it: the classic ones as the makespan of their
-//! instance, even where that stands for a shop. The caller sees the values of the problem itself.
+//! The engines' bounds are [values](super::best). The caller sees the objective of the problem itself.
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
+use super::best::{Best, Found};
 use super::open_work::{OpenWork, Piece, Search};
 use super::report::{Activity, Improvement, Outcome, PassRecord, Progress, Snapshot, Solution, Standing, StopReason};
 use super::work::{SECOND, Work};
 use crate::dp::StageLinks;
-use crate::model::{Objective, Problem, Schedule, ShopSchedule, Time, verify, verify_shop};
-use crate::timing::build;
+use crate::model::{Objective, Problem, Schedule, ShopSchedule, Time};
 
 /// The states that a pass is at work on, with their beam. They become a piece only if a snapshot is taken.
 pub(super) type CurrentStates = (StageLinks, Option<usize>);
@@ -24,10 +23,9 @@ pub(super) struct Incumbent {
 }
 
 struct State {
-    /// A shop that the classic engines solve has both.
-    best: Option<Schedule>,
-    best_of_shop: Option<ShopSchedule>,
-    reserve: Option<Schedule>,
+    best: Option<Arc<Best>>,
+    reserve: Option<Arc<Best>>,
+    upper_bound: Time,
     lower_bound: Time,
     /// It counts only under another objective.
     makespan_bound: Time,
@@ -41,11 +39,6 @@ struct State {
 }
 
 impl State {
-    fn upper_bound(&self) -> Time {
-        let of_shop = || self.best_of_shop.as_ref().map_or(Time::MAX, |best| best.objective);
-        self.best.as_ref().map_or_else(of_shop, Schedule::objective)
-    }
-
     fn book_activity(&mut self, now: f64) {
         self.activity_seconds[self.activity as usize] += now - std::mem::replace(&mut self.activity_since, now);
     }
@@ -55,8 +48,8 @@ impl Incumbent {
     pub fn new(problem: Problem, started: Instant) -> Self {
         let state = State {
             best: None,
-            best_of_shop: None,
             reserve: None,
+            upper_bound: Time::MAX,
             lower_bound: 0,
             makespan_bound: 0,
             history: Vec::new(),
@@ -78,14 +71,9 @@ impl Incumbent {
         self.started.elapsed().as_secs_f64()
     }
 
-    /// The objective of the best schedule, or the largest time while there is none.
+    /// The value of the best schedule, or the largest time while there is none.
     pub fn upper_bound(&self) -> Time {
-        self.lock().upper_bound()
-    }
-
-    /// When the best schedule ends, which the windows of any better one lie within.
-    pub fn horizon(&self) -> Time {
-        self.lock().best.as_ref().map_or(Time::MAX, |best| best.makespan)
+        self.lock().upper_bound
     }
 
     /// The objectives that a better schedule may still have.
@@ -93,12 +81,9 @@ impl Incumbent {
         self.lower_bound()..self.upper_bound()
     }
 
-    pub fn best(&self) -> Option<Schedule> {
-        self.lock().best.clone()
-    }
-
-    pub fn best_of_shop(&self) -> Option<ShopSchedule> {
-        self.lock().best_of_shop.clone()
+    pub fn best<S: Found>(&self) -> S {
+        let best = self.lock().best.clone();
+        S::from_best(&best.expect("there is a first schedule"), &self.problem)
     }
 
     /// On the objective.
@@ -124,8 +109,7 @@ impl Incumbent {
     }
 
     fn standing(&self, state: &State) -> Standing {
-        let of_shop = state.best_of_shop.as_ref().map(|best| (best.makespan, best.objective));
-        let (makespan, objective) = of_shop.or(state.best.as_ref().map(|best| (best.makespan, best.makespan))).unzip();
+        let (objective, makespan) = state.best.as_ref().map(|best| best.rank()).unzip();
         let objective_bound = self.problem.to_objective(state.lower_bound);
         let is_makespan = self.problem.objective() == Objective::Makespan;
         let lower_bound = if is_makespan { objective_bound } else { state.makespan_bound };
@@ -142,56 +126,27 @@ impl Incumbent {
         }
     }
 
-    /// Checks and keeps a schedule of the classic engines that is better than the best so far.
-    pub fn offer(&self, schedule: Schedule, source: &'static str) {
-        if schedule.objective() < self.upper_bound() {
-            self.check(&schedule);
-            let of_shop = match &self.problem {
-                Problem::Reduced(reduction) => Some(build(&reduction.shop, reduction.sequence(&schedule))),
-                _ => None,
-            };
-            of_shop.iter().for_each(|of_shop| self.check_of_shop(of_shop));
-            let mut state = self.lock();
-            if schedule.objective() < state.upper_bound() {
-                state.best = Some(schedule);
-                state.best_of_shop = state.best_of_shop.take().into_iter().chain(of_shop).min_by_key(merit);
+    /// Checks and keeps a schedule that has a better objective than the best so far, or the same and a better makespan.
+    pub fn offer(&self, schedule: impl Found, source: &'static str) {
+        if schedule.value(&self.problem) <= self.upper_bound() {
+            let (offered, mut state) = (self.checked(schedule), self.lock());
+            if state.best.as_ref().is_none_or(|best| offered.rank() < best.rank()) {
+                (state.upper_bound, state.best) = (offered.value(&self.problem), Some(offered));
                 self.note(&mut state, source);
             }
         }
-    }
-
-    /// Checks and keeps a shop's schedule that has a better objective, or the same and a better makespan.
-    pub fn offer_shop(&self, schedule: ShopSchedule, source: &'static str) {
-        let is_better = |state: &State| state.best_of_shop.as_ref().is_none_or(|best| merit(&schedule) < merit(best));
-        if is_better(&self.lock()) {
-            self.check_of_shop(&schedule);
-            let twin = match &self.problem {
-                Problem::Reduced(reduction) => Some(reduction.to_instance(&schedule)),
-                _ => None,
-            };
-            let mut state = self.lock();
-            if is_better(&state) {
-                (state.best, state.best_of_shop) = (twin, Some(schedule));
-                self.note(&mut state, source);
-            }
-        }
-    }
-
-    fn check(&self, schedule: &Schedule) {
-        assert!(!matches!(self.problem, Problem::Shop(..)), "a classic engine ran on a shop");
-        let verdict = verify(self.problem.instance(), &schedule.starts);
-        assert_eq!(verdict, Ok(schedule.makespan), "an engine made a wrong schedule");
-    }
-
-    fn check_of_shop(&self, schedule: &ShopSchedule) {
-        let verdict = self.problem.shop().map(|shop| verify_shop(shop, schedule));
-        assert_eq!(verdict, Some(Ok(())), "an engine made a wrong schedule");
     }
 
     /// Keeps a dispatched schedule that counts only if the run ends without any other.
-    pub fn keep_in_reserve(&self, schedule: Schedule) {
-        self.check(&schedule);
-        self.lock().reserve = Some(schedule);
+    pub fn keep_in_reserve(&self, schedule: impl Found) {
+        self.lock().reserve = Some(self.checked(schedule));
+    }
+
+    fn checked(&self, schedule: impl Found) -> Arc<Best> {
+        let (claimed, best) = (schedule.value(&self.problem), schedule.into_best(&self.problem));
+        assert_eq!(best.is_right_for(&self.problem), Ok(()), "an engine made a wrong schedule");
+        assert!(best.value(&self.problem) <= claimed, "an engine misstated the value of a schedule");
+        Arc::new(best)
     }
 
     /// Records a proof that no schedule has an objective below `bound`.
@@ -257,7 +212,7 @@ impl Incumbent {
     /// The result as it stands, once there is a schedule. `reason` applies unless it is optimal.
     pub fn outcome(&self, reason: StopReason, peak_memory: usize) -> Option<Outcome> {
         let mut state = self.lock();
-        if state.upper_bound() == Time::MAX {
+        if state.best.is_none() {
             state.best = Some(state.reserve.take()?);
             self.note(&mut state, Activity::Dispatch.name());
         }
@@ -282,22 +237,18 @@ impl Incumbent {
     }
 
     fn solution(&self, state: &State) -> Option<Solution> {
-        let (starts, machines, sequence, makespan, objective) = if let Some(shop) = self.problem.shop() {
-            let best = state.best_of_shop.as_ref()?;
-            let machines = best.modes.iter().map(|&mode| shop.machine(mode)).collect();
-            let sequence = best.sequence.iter().map(|&mode| shop.op(mode)).collect();
-            (best.starts.clone(), machines, Some(sequence), best.makespan, best.objective)
-        } else {
-            let (best, instance) = (state.best.as_ref().or(state.reserve.as_ref())?, self.problem.instance());
-            let machines = (0..instance.op_count()).map(|op| instance.machine(op)).collect();
-            (best.starts.clone(), machines, None, best.makespan, best.makespan)
+        let best = state.best.as_ref().or(state.reserve.as_ref())?;
+        let (starts, machines, sequence) = match (&**best, self.problem.shop()) {
+            (Best::Shop(best), Some(shop)) => {
+                let machines = best.modes.iter().map(|&mode| shop.machine(mode)).collect();
+                (best.starts.clone(), machines, Some(best.sequence.iter().map(|&mode| shop.op(mode)).collect()))
+            }
+            (Best::Classic(Schedule { starts, .. }) | Best::Shop(ShopSchedule { starts, .. }), _) => {
+                (starts.clone(), (0..starts.len()).map(|op| self.problem.instance().machine(op)).collect(), None)
+            }
         };
+        let (objective, makespan) = best.rank();
         let Standing { lower_bound, objective_bound, .. } = self.standing(state);
         Some(Solution { starts, machines, sequence, makespan, lower_bound, objective, objective_bound })
     }
-}
-
-/// The less, the better.
-fn merit(schedule: &ShopSchedule) -> (Time, Time) {
-    (schedule.objective, schedule.makespan)
 }

@@ -1,8 +1,11 @@
 //! Runs the engines: the options, the best schedule and bound, and each method's plan.
 
+mod best;
 mod context;
 mod engines;
 mod incumbent;
+#[cfg(test)]
+mod memory_tests;
 mod open_work;
 mod options;
 #[cfg(test)]
@@ -15,6 +18,7 @@ mod shop_tests;
 mod stepper;
 #[cfg(test)]
 mod tests;
+mod tuning;
 mod turn;
 mod work;
 
@@ -23,3 +27,4 @@ pub use options::{Initial, Method, Options, Parts, Resume};
 pub use report::{Activity, Improvement, Outcome, PassRecord, Progress, Snapshot, Solution, Standing, StopReason};
 pub use run::{Run, solve};
 pub use stepper::{StageReport, StepError, Stepper};
+pub use tuning::kept_in_a_stall;

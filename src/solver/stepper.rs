@@ -5,11 +5,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use super::context::Context;
-use super::engines::{Root, ShopStages, first_schedule, first_shop_schedule, largest};
+use super::engines::{Classic, Formulation, Root, Shops};
 use super::options::{Method, Options};
 use super::plans::helpers::Helpers;
-use super::plans::{ordered, shop};
-use crate::dp::{ShopSpace, Space, StageStats, StageView};
+use super::plans::ordered;
+use crate::dp::{Space, StageStats, StageView};
 use crate::model::{Halt, Problem, Time, with_word};
 use crate::windows::Side;
 
@@ -63,7 +63,11 @@ impl Stepper {
         let ((ask, requests), (reply, replies)) = (channel(), channel());
         let caller = Caller { requests, replies: reply.clone() };
         context.spawn(
-            move |context| serve(context, target, &caller),
+            move |context| match context.problem {
+                _ if context.options.method == Method::Ordered => serve_ordered(context, target, &caller),
+                Problem::Shop(..) => serve::<Shops>(context, target, &caller),
+                _ => serve::<Classic>(context, target, &caller),
+            },
             move |_, ending| {
                 let last = match ending {
                     Ok(Err(Halt::Memory)) => Err(StepError::Memory),
@@ -108,48 +112,31 @@ impl Drop for Stepper {
     }
 }
 
-fn serve(context: &Context, target: Option<Time>, caller: &Caller) -> Result<(), Halt> {
-    let (incumbent, parts) = (&context.incumbent, context.options.parts);
-    if matches!(context.problem, Problem::Shop(..)) {
-        return serve_shop(context, target, caller);
-    }
-    if context.options.method == Method::Ordered {
-        if target.is_none() {
-            ordered::first_beams(context)?;
-        }
-        let horizon = context.instance.horizon();
-        let target = if parts.bound { target.unwrap_or(incumbent.upper_bound().min(horizon)) } else { horizon };
-        let scaled = ordered::scaled(context);
-        return with_word!(scaled.largest(), W => {
-            step(context, &ordered::space::<W>(context, &scaled, target)?, target, caller)
-        });
-    }
-    first_schedule(context)?;
+fn serve<F: Formulation>(context: &Context, target: Option<Time>, caller: &Caller) -> Result<(), Halt> {
+    F::first_schedule(context)?;
     if target.is_none() {
-        Helpers::short_tabu(context)?.use_up()?;
+        Helpers::short_search::<F>(context)?.use_up()?;
     }
-    let target = target.unwrap_or(incumbent.upper_bound());
-    with_word!(largest(context, target), W => {
-        let root = Root::<W>::new(context)?;
-        // The kernels need a target that no machine's work exceeds.
-        let windows = if target < incumbent.lower_bound() { None } else { root.narrow(&root.widest(), target, SHAVING)? };
+    let target = target.unwrap_or(context.incumbent.upper_bound());
+    // The kernels need a target that no machine's work exceeds.
+    if target < context.incumbent.lower_bound() {
+        return Ok(());
+    }
+    with_word!(F::largest_in_stages(context, target), W => {
+        let root = F::root::<W>(context, target)?;
+        let windows = root.narrow(&root.widest(), target, SHAVING)?;
         windows.map_or(Ok(()), |windows| step(context, &root.space(&windows, Side::Head), target, caller))
     })
 }
 
-fn serve_shop(context: &Context, target: Option<Time>, caller: &Caller) -> Result<(), Halt> {
-    first_shop_schedule(context)?;
+fn serve_ordered(context: &Context, target: Option<Time>, caller: &Caller) -> Result<(), Halt> {
     if target.is_none() {
-        shop::short_search(context)?;
+        ordered::first_beams(context)?;
     }
-    let target = target.unwrap_or(context.incumbent.upper_bound());
-    if target < context.incumbent.lower_bound() {
-        return Ok(());
-    }
-    with_word!(ShopSpace::largest(context.shop(), target), W => {
-        let stages = ShopStages::<W>::new(context, target)?;
-        stages.map_or(Ok(()), |stages| step(context, &stages.space(), target, caller))
-    })
+    let (horizon, scaled) = (context.instance.horizon(), ordered::scaled(context));
+    let best = context.incumbent.upper_bound().min(horizon);
+    let target = if context.options.parts.bound { target.unwrap_or(best) } else { horizon };
+    with_word!(scaled.largest(), W => step(context, &ordered::space::<W>(context, &scaled, target)?, target, caller))
 }
 
 fn step<S: Space>(context: &Context, space: &S, target: Time, caller: &Caller) -> Result<(), Halt> {

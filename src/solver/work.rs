@@ -36,3 +36,8 @@ pub(super) fn of_pass<S: Space>(pass: &Pass<S>) -> Work {
     let (words, filtered) = pass.work();
     words * STATE_WORD + filtered * FILTER
 }
+
+/// What local search alone is given where no limit ends it, since it may never meet its bound.
+pub(super) fn of_unlimited_search(op_count: usize) -> Work {
+    (op_count as Work).saturating_pow(3).saturating_mul(200).min(4 * SECOND)
+}

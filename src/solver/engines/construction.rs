@@ -1,14 +1,10 @@
-//! The first schedules: dispatching rules, forward-backward rounds and backtracking on large instances, then tabu search.
+//! A classic instance's first schedules: dispatching rules and, if it is large, forward-backward rounds and backtracking.
 
-use super::local_search::LocalSearch;
 use crate::local::{Backtracking, Builder, ForwardBackward, LARGE, Rule, Waits, dispatch, small_gap};
 use crate::model::{Halt, Instance, Schedule};
 use crate::solver::context::Context;
 use crate::solver::report::Activity;
 use crate::solver::work::{self, Work};
-
-/// The walks of the short search. Their number is fixed so that the result does not depend on the threads.
-const SHORT_WALKS: usize = 2;
 
 /// The most forward-backward rounds, and how many without a gain end them.
 const ROUNDS: usize = 64;
@@ -18,7 +14,7 @@ const IDLE_ROUNDS: usize = 8;
 const EXCHANGE: usize = 4;
 
 /// A schedule and a bound, in about linear time.
-pub(in crate::solver) fn first_schedule(context: &Context) -> Result<(), Halt> {
+pub(super) fn first_schedule(context: &Context) -> Result<(), Halt> {
     let instance = &*context.instance;
     context.incumbent.raise_bound(instance.simple_bound(), Activity::Bound);
     for rule in [Rule::MostWork, Rule::MostOperations, Rule::ShortestOperation] {
@@ -83,33 +79,8 @@ fn forward_backward(context: &Context) -> Result<(), Halt> {
         context.spend(4 * count as Work * work::DISPATCH)?;
         if round % EXCHANGE == 0 {
             let makespans = latest.each_ref().map(|latest| latest.as_ref().map(|schedule| schedule.makespan));
-            latest[usize::from(makespans[1] > makespans[0])] = incumbent.best();
+            latest[usize::from(makespans[1] > makespans[0])] = Some(incumbent.best());
         }
     }
     Ok(())
-}
-
-/// The work of the local search that gives the stage loop its first target: milliseconds at 10×10, two seconds at most.
-pub(in crate::solver) fn short_search_work(context: &Context) -> Work {
-    (context.instance.op_count() as Work).saturating_pow(3).saturating_mul(30).min(2 * work::SECOND)
-}
-
-pub(in crate::solver) struct ShortTabu<'a> {
-    local: LocalSearch<'a>,
-    slice: Work,
-    longest_slice: Work,
-}
-
-impl<'a> ShortTabu<'a> {
-    pub fn new(context: &'a Context) -> Result<Self, Halt> {
-        let (length, slice) = (short_search_work(context), work::MILLISECOND / 5);
-        let local = LocalSearch::new(context, SHORT_WALKS, Some(length))?;
-        Ok(Self { local, slice, longest_slice: length.div_ceil(50).max(slice) })
-    }
-
-    /// The slices grow, since many instances meet their bound at once.
-    pub fn walk(&mut self) -> Result<(), Halt> {
-        let next = self.longest_slice.min(2 * self.slice);
-        self.local.advance(std::mem::replace(&mut self.slice, next), None)
-    }
 }

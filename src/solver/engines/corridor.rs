@@ -9,14 +9,13 @@
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use super::root::Root;
-use crate::dp::{Pass, PassOptions, WindowSpace};
+use crate::dp::{Pass, PassOptions, WindowSpace, schedule_of};
 use crate::local::Tabu;
 use crate::model::{Halt, Lease, Schedule, Time};
-use crate::solver::context::Context;
+use crate::solver::context::{Context, if_it_fits};
 use crate::solver::report::Activity;
 use crate::solver::work::{self, MILLISECOND, Work};
-use crate::windows::{Lane, Side};
+use crate::windows::{Lane, Layout, Propagator, Side};
 
 /// At equal work, many narrow passes gain more than a few with a beam of 30, 100 or 1,000.
 const BEAM: usize = 8;
@@ -37,11 +36,11 @@ const MARGINS: (f64, f64) = (2.0, 10.0);
 const ROUND: Work = 100 * MILLISECOND;
 
 /// Searches for about `work`, if the memory limit has room for that.
-pub(in crate::solver) fn search_corridors<W: Lane>(context: &Context, root: &Root<W>, work: Work) -> Result<(), Halt> {
+pub(super) fn search_corridors<W: Lane>(context: &Context, layout: &Layout<W>, work: Work) -> Result<(), Halt> {
     let end = context.work().saturating_add(work);
     let mut rng = Rng::with_seed(context.options.seed ^ work);
     let mut search = || {
-        let corridors = (0..CORRIDORS).map(|_| Corridor::new(context, root, rng.fork()));
+        let corridors = (0..CORRIDORS).map(|_| Corridor::new(context, layout, rng.fork()));
         let mut corridors = corridors.collect::<Result<Vec<_>, _>>()?;
         while context.work() < end && !context.incumbent.is_closed() {
             context.incumbent.begin(Activity::Stages);
@@ -60,15 +59,12 @@ pub(in crate::solver) fn search_corridors<W: Lane>(context: &Context, root: &Roo
         }
         Ok(())
     };
-    match search() {
-        Err(Halt::Memory) => Ok(()),
-        other => other,
-    }
+    if_it_fits(search()).map(drop)
 }
 
 struct Corridor<'a, W: Lane> {
     context: &'a Context,
-    root: &'a Root<'a, W>,
+    layout: &'a Layout<W>,
     rng: Rng,
     centre: Schedule,
     /// In mean durations. It grows while the corridor is refuted or holds an eased target, and shrinks while the beam fails.
@@ -81,13 +77,13 @@ struct Corridor<'a, W: Lane> {
 }
 
 impl<'a, W: Lane> Corridor<'a, W> {
-    fn new(context: &'a Context, root: &'a Root<'a, W>, mut rng: Rng) -> Result<Self, Halt> {
+    fn new(context: &'a Context, layout: &'a Layout<W>, mut rng: Rng) -> Result<Self, Halt> {
         let lease = context.limits.lease(Tabu::bytes(&context.instance))?;
-        let centre = context.incumbent.best().expect("there is a first schedule");
+        let centre = context.incumbent.best();
         let tabu = context.options.parts.tabu.then(|| Tabu::new(&context.instance, &centre, rng.u64(..)));
         Ok(Self {
             context,
-            root,
+            layout,
             rng,
             centre,
             margin: MARGINS.0,
@@ -108,7 +104,7 @@ impl<'a, W: Lane> Corridor<'a, W> {
                 .min(W::FAR.time() - 1)
         };
         if self.centre.makespan > eased(best) {
-            self.centre = incumbent.best().expect("there is a first schedule");
+            self.centre = incumbent.best();
         }
         let (mut in_stages, mut in_walks) = (0, 0);
         while in_stages + in_walks < work && best > floor {
@@ -143,11 +139,12 @@ impl<'a, W: Lane> Corridor<'a, W> {
 
     /// A schedule in the corridor that meets the target, and whether the beam cut any state.
     fn search(&mut self, target: Time, work: &mut Work) -> Result<(Option<Schedule>, bool), Halt> {
-        let (instance, options, layout) = (&*self.context.instance, &self.context.options, self.root.layout());
+        let (instance, options, layout) = (&*self.context.instance, &self.context.options, self.layout);
         let margin = self.margin * instance.mean_duration() * (0.5 + self.rng.f64());
         // Each job's corridor is shifted by a part of the margin, so that the next pass does not repeat this one.
         let shifts: Vec<_> = (0..instance.job_count()).map(|_| 2.0 * self.rng.f64() - 1.0).collect();
-        let (mut propagator, mut windows) = (self.root.propagator(target), layout.initial().to_vec());
+        let mut propagator = Propagator::new(layout, target, options.vectors, &self.context.limits);
+        let mut windows = layout.initial().to_vec();
         let tails = self.centre.tails(instance);
         let fits = (0..instance.op_count()).all(|op| {
             let shift = shifts[instance.job(op)];
@@ -170,7 +167,7 @@ impl<'a, W: Lane> Corridor<'a, W> {
             pass.step()?;
         }
         *work += work::of_pass(&pass);
-        Ok((pass.best().map(|sequence| space.schedule(sequence)), pass.was_cut()))
+        Ok((pass.best().map(|moves| schedule_of(instance, moves, side)), pass.was_cut()))
     }
 }
 
@@ -178,7 +175,7 @@ impl<'a, W: Lane> Corridor<'a, W> {
 mod tests {
     use super::*;
     use crate::model::testing::random_instance;
-    use crate::solver::engines::first_schedule;
+    use crate::solver::engines::construction::first_schedule;
     use crate::solver::options::{Method, Options, Parts};
 
     #[test]
@@ -190,7 +187,7 @@ mod tests {
             let context = Context::new(random_instance(&mut Rng::with_seed(seed), 8, 8).into(), options).unwrap();
             first_schedule(&context).unwrap();
             let before = context.incumbent.gap();
-            search_corridors(&context, &Root::<i16>::new(&context).unwrap(), 4 * MILLISECOND).unwrap();
+            search_corridors(&context, &Layout::<i16>::new(&context.instance), 4 * MILLISECOND).unwrap();
             assert_eq!(context.incumbent.lower_bound(), before.start, "seed {seed}");
             improved += usize::from(!parts.tabu && context.incumbent.upper_bound() < before.end);
         }

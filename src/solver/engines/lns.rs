@@ -5,7 +5,7 @@ use fastrand::Rng;
 
 use crate::dp::{Pass, PassOptions, WindowSpace};
 use crate::model::{Frontier, Halt, Instance, Schedule, Time};
-use crate::solver::context::Context;
+use crate::solver::context::{Context, if_it_fits};
 use crate::solver::report::Activity;
 use crate::solver::work::{self, Work};
 use crate::windows::{Lane, Layout, Propagator, Side};
@@ -47,7 +47,7 @@ impl<'a> Lns<'a> {
     pub fn advance<W: Lane>(&mut self) -> Result<(), Halt> {
         let (context, instance) = (self.context, &*self.context.instance);
         context.incumbent.begin(Activity::Stages);
-        let best = context.incumbent.best().expect("there is a first schedule");
+        let best: Schedule = context.incumbent.best();
         let mut sequence = best.sequence(instance);
         let length = (self.length as usize).min(sequence.len());
         // The ends of the schedule are drawn as often as its middle.
@@ -55,10 +55,7 @@ impl<'a> Lns<'a> {
         let part = Part::new(instance, &sequence, begin..begin + length);
 
         let mut work = sequence.len() as Work * work::DISPATCH / 2;
-        let (found, cut) = match part.solve::<W>(context, best.makespan - 1, &mut work) {
-            Err(Halt::Memory) => (None, true),
-            other => other?,
-        };
+        let (found, cut) = if_it_fits(part.solve::<W>(context, best.makespan - 1, &mut work))?.unwrap_or((None, true));
         self.length = (self.length * if cut { 0.98 } else { 1.1 }).clamp(LENGTHS.0, LENGTHS.1);
         self.work += work;
         if let Some(order) = found {

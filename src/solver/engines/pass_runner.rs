@@ -8,7 +8,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use crate::dp::Space;
-use crate::model::{Halt, Schedule, ShopSchedule, Time};
+use crate::model::{Halt, Time};
+use crate::solver::best::Found;
 use crate::solver::context::Context;
 use crate::solver::incumbent::CurrentStates;
 use crate::solver::open_work::{OpenPass, PassPlan, PassSummary, Piece, Place, Search};
@@ -31,31 +32,9 @@ pub(in crate::solver) struct PassRunner<'a> {
     between_stages: Box<dyn FnMut() -> Result<(), Halt> + 'a>,
 }
 
-/// The schedule of a complete state.
-pub(in crate::solver) trait Found {
-    /// Hands it in, and returns its objective.
-    fn offer(self, context: &Context) -> Time;
-}
-
-impl Found for Schedule {
-    fn offer(self, context: &Context) -> Time {
-        let objective = self.objective();
-        context.offer(self, Activity::Stages);
-        objective
-    }
-}
-
-impl Found for ShopSchedule {
-    fn offer(self, context: &Context) -> Time {
-        let objective = self.objective;
-        context.offer_shop(self, Activity::Stages);
-        objective
-    }
-}
-
 /// The bytes that a pass that begins now may plan with.
 pub(in crate::solver) fn room(context: &Context) -> usize {
-    (FILL * context.options.memory_limit.saturating_sub(context.limits.memory_used()) as f64) as usize
+    (FILL * context.free_memory() as f64) as usize
 }
 
 impl<'a> PassRunner<'a> {
@@ -83,7 +62,7 @@ impl<'a> PassRunner<'a> {
 
     /// What the next piece has to meet, if any is to be taken up.
     pub fn next_target(&mut self) -> Option<Time> {
-        self.open.plan.target = self.open.plan.target.min(self.context.incumbent.upper_bound() - 1);
+        self.open.plan.target = self.open.plan.target.min(self.context.top_target());
         (!self.open.pieces.is_empty() && !self.gives_up()).then_some(self.open.plan.target)
     }
 
@@ -182,7 +161,8 @@ impl<'a> PassRunner<'a> {
     }
 
     fn note(&mut self, best: impl Found) {
-        let makespan = best.offer(self.context);
+        let makespan = best.value(&self.context.problem);
+        self.context.offer(best, Activity::Stages);
         self.context
             .incumbent
             .update_pass(|record| record.makespan = record.makespan.into_iter().chain([makespan]).min());

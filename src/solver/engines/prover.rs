@@ -1,94 +1,128 @@
-//! Raises the lower bound step by step: by propagation while that is enough, then by splitting.
+//! Raises the lower bound step by step: by propagation while that is enough, then by splitting and, for a sum, by prices.
 
+use super::easier_targets::EasierTargets;
 use super::pass_runner::PassRunner;
-use super::root::{Bisection, Root, Windows};
-use super::target_search::{Exchange, MAX_SPLIT_OPS, TargetSearch};
+use super::pricing::{PRICES_FRACTION, Pricing};
+use super::root::{Bisection, Root, Search, Windows};
+use super::target_search::TargetSearch;
 use crate::model::Halt;
 use crate::solver::context::Context;
-use crate::solver::incumbent::Incumbent;
 use crate::solver::open_work::{PassPlan, Place};
 use crate::solver::work::{self, Work};
-use crate::split::{Splitter, Starts};
-use crate::windows::{Lane, Side};
+use crate::windows::Side;
 
-pub(in crate::solver) struct Prover<'a, W: Lane> {
+/// The part of the work that splitting must have fallen to before prices begin.
+const DISTANT_PROOF: f64 = 0.35;
+
+pub(in crate::solver) struct Prover<'a, R: Root> {
     context: &'a Context,
-    root: &'a Root<'a, W>,
-    phase: Phase<'a, W>,
+    root: &'a R,
+    phase: Phase<'a, R>,
+    pricing: Pricing<'a>,
 }
 
-enum Phase<'a, W: Lane> {
-    Bisecting(Bisection<W>),
-    Splitting(Box<TargetSearch<'a, Starts<'a, W>>>),
+enum Phase<'a, R: Root + 'a> {
+    New,
+    Bisecting(Bisection<R::Word>),
+    Splitting(Box<TargetSearch<'a, R::Domain<'a>>>, Box<EasierTargets<'a, R>>),
     Done,
+    OutOfMemory,
 }
 
-impl<'a, W: Lane> Prover<'a, W> {
-    pub fn new(context: &'a Context, root: &'a Root<'a, W>) -> Self {
-        Self { context, root, phase: Phase::Bisecting(root.bisection()) }
+impl<'a, R: Root> Prover<'a, R> {
+    pub fn new(root: &'a R) -> Self {
+        Self { context: root.context(), root, phase: Phase::New, pricing: Pricing::new(root.context()) }
     }
 
     /// The part of the run's work that it deserves: the more, the nearer a proof looks.
     pub fn fraction(&self) -> f64 {
+        if self.is_pricing() { PRICES_FRACTION } else { self.own_fraction() }
+    }
+
+    fn own_fraction(&self) -> f64 {
         match &self.phase {
-            Phase::Bisecting(_) => 0.3,
-            Phase::Splitting(search) => search.fraction(self.context),
-            Phase::Done => 0.0,
+            Phase::New | Phase::Bisecting(_) => self.context.tuning.bisecting,
+            // Even the last target is no sign of a near proof, once it is stuck.
+            Phase::Splitting(search, _) if search.is_stuck(self.context) => {
+                search.fraction(self.context).min(0.8 - 0.15 * search.overrun().log10()).max(0.1)
+            }
+            Phase::Splitting(search, _) => search.fraction(self.context),
+            Phase::Done | Phase::OutOfMemory => 0.0,
         }
     }
 
-    /// Its search, while that works below the target of a proof.
-    pub fn search_for_a_bound(&self) -> Option<&Splitter<'a, W>> {
-        let Phase::Splitting(search) = &self.phase else { return None };
-        (search.target() < self.context.incumbent.upper_bound() - 1).then(|| search.splitter())
+    fn is_pricing(&self) -> bool {
+        !matches!(self.pricing, Pricing::Done) && self.own_fraction() <= DISTANT_PROOF
     }
 
-    pub fn is_bisecting(&self) -> bool {
-        matches!(self.phase, Phase::Bisecting(_))
+    /// Its search, while that works below the target of a proof.
+    pub fn search_for_a_bound(&self) -> Option<&Search<'a, R>> {
+        let Phase::Splitting(search, _) = &self.phase else { return None };
+        (search.target() < self.context.top_target()).then(|| search.splitter())
+    }
+
+    pub fn may_make_a_pass(&self) -> bool {
+        self.context.tuning.pass_at_the_bound && matches!(self.phase, Phase::New | Phase::Bisecting(_))
+    }
+
+    /// Whether it has given up the proof and its memory, so that other engines may still fit.
+    pub fn is_out_of_memory(&self) -> bool {
+        matches!(self.phase, Phase::OutOfMemory)
     }
 
     pub fn advance(&mut self, work: Work) -> Result<(), Halt> {
-        match self.try_advance(work) {
-            // The other engines may still fit, but without a proof only a limit can end them.
-            Err(Halt::Memory) if self.context.work_budget().is_some() && !self.context.options.resume.share => {
-                self.phase = Phase::Done
-            }
+        if self.is_pricing() {
+            return self.pricing.advance(self.context, work);
+        }
+        match self.prove(work) {
+            Err(Halt::Memory) => self.phase = Phase::OutOfMemory,
             other => return other,
         }
         Ok(())
     }
 
-    fn try_advance(&mut self, work: Work) -> Result<(), Halt> {
+    fn prove(&mut self, work: Work) -> Result<(), Halt> {
+        let (context, root) = (self.context, self.root);
         match &mut self.phase {
+            Phase::New if context.resumes_splitting() => self.phase = self.start_splitting()?,
+            Phase::New => self.phase = root.bisection()?.map_or(Phase::Done, Phase::Bisecting),
             Phase::Bisecting(bisection) => {
-                let is_resumed = self.context.resumes_splitting();
-                if (!is_resumed && self.root.bisect(bisection)?) || self.context.incumbent.is_closed() {
+                if root.bisect(bisection)? || context.incumbent.is_closed() {
                     return Ok(());
                 }
-                if is_resumed || self.context.instance.op_count() <= MAX_SPLIT_OPS {
-                    self.phase = start_splitting(self.context, self.root)?;
-                } else {
-                    if self.context.resumed().is_none() {
-                        try_the_bound(self.context, self.root, &bisection.windows)?;
-                    }
-                    self.phase = Phase::Done;
+                if !root.is_splittable() && context.tuning.pass_at_the_bound && context.resumed().is_none() {
+                    try_the_bound(root, &bisection.windows)?;
                 }
-                Ok(())
+                self.phase = if root.is_splittable() { self.start_splitting()? } else { Phase::Done };
             }
-            Phase::Splitting(search) => {
-                search.catch_up(self.context)?;
-                if !search.advance(self.context, work)? {
+            Phase::Splitting(search, easier) => {
+                search.catch_up(context)?;
+                let (ceiling, before) = (search.target().min(context.top_target()), context.work());
+                let has_easier =
+                    search.is_stuck(context) && ceiling > context.incumbent.lower_bound() && context.keeps_its_state();
+                if has_easier && easier.is_due() {
+                    easier.advance(ceiling, work)?;
+                } else if !search.advance(context, work)? {
                     self.phase = Phase::Done;
+                } else if has_easier {
+                    easier.wait(context.work() - before);
                 }
-                Ok(())
             }
-            Phase::Done => Ok(()),
+            Phase::Done | Phase::OutOfMemory => {}
         }
+        Ok(())
+    }
+
+    fn start_splitting(&self) -> Result<Phase<'a, R>, Halt> {
+        let Some((splitter, windows)) = self.root.splitter()? else { return Ok(Phase::Done) };
+        let search = TargetSearch::new(self.context, splitter, windows)?;
+        Ok(Phase::Splitting(Box::new(search), Box::new(EasierTargets::new(self.root))))
     }
 }
 
 /// A large instance often meets its bound, and where that leaves no slack, propagation all but dictates how.
-fn try_the_bound<W: Lane>(context: &Context, root: &Root<W>, windows: &Windows<W>) -> Result<(), Halt> {
+fn try_the_bound<R: Root>(root: &R, windows: &Windows<R::Word>) -> Result<(), Halt> {
+    let context = root.context();
     // Each stage copies a row of windows, so a pass takes quadratic time.
     let budget = context.work_budget().map_or(5 * work::SECOND, |work| (work / 4).min(5 * work::SECOND));
     if windows.target < context.incumbent.upper_bound() && 4 * (context.instance.op_count() as Work).pow(2) < budget {
@@ -96,15 +130,9 @@ fn try_the_bound<W: Lane>(context: &Context, root: &Root<W>, windows: &Windows<W
         let plan = PassPlan { budget, ..PassPlan::new(windows.target, Some(2), Side::Head) };
         let mut runner = PassRunner::new(context, plan, Place::Unsaved);
         while runner.next_target().is_some() {
-            runner.advance(&space, |sequence| space.schedule(sequence))?;
+            runner.advance(&space, |moves| root.schedule(moves, Side::Head))?;
         }
         runner.finish();
     }
     Ok(())
-}
-
-fn start_splitting<'a, W: Lane>(context: &'a Context, root: &'a Root<'a, W>) -> Result<Phase<'a, W>, Halt> {
-    let Some((splitter, windows)) = root.splitter()? else { return Ok(Phase::Done) };
-    let exchange = Exchange { best: Incumbent::best, offer: Context::offer };
-    TargetSearch::new(context, splitter, windows, exchange).map(Phase::Splitting)
 }

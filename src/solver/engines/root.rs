@@ -1,24 +1,13 @@
-//! The windows of the empty schedule, and the lower bounds that come from them alone.
+//! The windows of the empty schedule, and what begins there: bounds, splitting and passes.
 
-use crate::dp::WindowSpace;
-use crate::model::{Halt, Lease, Time};
+use crate::dp::Space;
+use crate::model::{Halt, Time};
+use crate::solver::best::Found;
 use crate::solver::context::Context;
 use crate::solver::report::Activity;
-use crate::solver::work;
-use crate::split::Splitter;
-use crate::windows::{Lane, Layout, Propagator, Side, shave};
-
-/// The layout and the few rows of windows that a run holds beside its stages, for each operation.
-const BYTES_PER_OP: usize = 160;
-
-/// The work after which the root is left less narrow than it could be. Only very large instances reach it.
-const SETTLING: u64 = 1 << 24;
-
-pub(in crate::solver) struct Root<'a, W: Lane> {
-    context: &'a Context,
-    layout: Layout<W>,
-    _lease: Lease,
-}
+use crate::solver::work::{self, Work};
+use crate::split::{Domain, TreeSearch};
+use crate::windows::{Lane, Side};
 
 /// Windows that hold every schedule up to a target, and so serve any lower target too.
 #[derive(Clone)]
@@ -27,100 +16,109 @@ pub(in crate::solver) struct Windows<W> {
     pub cells: Vec<W>,
 }
 
-/// A search, and the windows for its target.
-pub(super) type NewSplitter<'a, W> = (Splitter<'a, W>, Vec<W>);
-
 pub(in crate::solver) struct Bisection<W> {
     /// For the least target not refuted so far.
     pub windows: Windows<W>,
     refuted_any: bool,
 }
 
-/// The largest value that the windows and states hold, for targets up to `target`.
-pub(in crate::solver) fn largest(context: &Context, target: Time) -> Time {
-    target.max(context.incumbent.horizon()).max(context.instance.longest_route() as Time)
+impl<W> From<Windows<W>> for Bisection<W> {
+    fn from(windows: Windows<W>) -> Self {
+        Self { windows, refuted_any: false }
+    }
 }
 
-impl<'a, W: Lane> Root<'a, W> {
-    /// `W` must hold [`largest`].
-    pub fn new(context: &'a Context) -> Result<Self, Halt> {
-        context.limits.check()?;
-        let lease = context.limits.lease(BYTES_PER_OP * context.instance.op_count())?;
-        Ok(Self { context, layout: Layout::new(&context.instance), _lease: lease })
-    }
+/// What came of settling windows.
+pub(in crate::solver) struct Settled {
+    /// What has refuted their target, if anything.
+    pub refuted_by: Option<Activity>,
+    pub filtered: u64,
+}
 
-    pub fn propagator(&self, target: Time) -> Propagator<'_, W> {
-        Propagator::new(&self.layout, target, self.context.options.vectors, &self.context.limits)
-    }
+pub(in crate::solver) type Search<'r, R> = TreeSearch<'r, <R as Root>::Domain<'r>>;
 
-    /// The windows for any target.
-    pub fn widest(&self) -> Windows<W> {
-        Windows { target: Time::MAX, cells: self.layout.initial().to_vec() }
-    }
+/// A search, and the windows for its target.
+pub(in crate::solver) type NewSplitter<'r, R> = (Search<'r, R>, Vec<<R as Root>::Word>);
 
-    /// Each operation's head and tail.
-    pub fn save(&self, windows: &Windows<W>) -> Vec<[Time; 2]> {
-        let ends = |op| [Side::Head, Side::Tail].map(|side| windows.cells[self.layout.cell(op, side)].time());
-        (0..self.context.instance.op_count()).map(ends).collect()
+pub(in crate::solver) trait Root: Sized {
+    type Word: Lane;
+    type Schedule: Found;
+    type Domain<'r>: Domain<Word = Self::Word, Schedule = Self::Schedule>
+    where
+        Self: 'r;
+
+    fn context(&self) -> &Context;
+
+    /// The windows before any propagation.
+    fn initial(&self) -> &[Self::Word];
+
+    /// Propagates windows for their target, and spends at most `shaving` on shaving them if it can.
+    fn settle(&self, windows: &mut Windows<Self::Word>, shaving: u64) -> Result<Settled, Halt>;
+
+    /// Whether splitting can decide a problem of this size.
+    fn is_splittable(&self) -> bool;
+
+    /// It searches `count` subtrees side by side.
+    fn search(&self, windows: &Windows<Self::Word>, count: usize) -> Result<Search<'_, Self>, Halt>;
+
+    /// The states of a pass, and what turns the moves of a complete one into a schedule.
+    fn space<'r>(&'r self, windows: &'r Windows<Self::Word>, side: Side) -> impl Space<Word = Self::Word>;
+    fn schedule(&self, moves: Vec<usize>, side: Side) -> Self::Schedule;
+
+    /// Each operation's head and tail, where shaving makes them dear to find again.
+    fn save(&self, _windows: &Windows<Self::Word>) -> Option<Vec<[Time; 2]>> {
+        None
     }
 
     /// The windows that were saved. They have to be narrowed before use, to their target or a lower one.
-    pub fn restore(&self, saved: &[[Time; 2]]) -> Windows<W> {
-        let mut windows = self.widest();
-        for (op, ends) in saved.iter().enumerate() {
-            for (side, &time) in [Side::Head, Side::Tail].into_iter().zip(ends) {
-                let cell = &mut windows.cells[self.layout.cell(op, side)];
-                *cell = W::of(time.min(W::FAR.time() - 1)).max(*cell);
-            }
-        }
-        windows
+    fn restore(&self, _saved: &[[Time; 2]]) -> Windows<Self::Word> {
+        self.widest()
     }
 
-    /// Narrows windows to a target, with at most `shaving` work spent on shaving. If that refutes
-    /// the target, the lower bound rises past it.
-    pub fn narrow(&self, from: &Windows<W>, target: Time, shaving: u64) -> Result<Option<Windows<W>>, Halt> {
+    /// Lets narrow passes look near the best schedule for about `work`, if the space allows that.
+    fn search_corridors(&self, _work: Work) -> Result<(), Halt> {
+        Ok(())
+    }
+
+    /// Where the search for the least target begins, unless no better schedule is left.
+    fn bisection(&self) -> Result<Option<Bisection<Self::Word>>, Halt> {
+        Ok(Some(self.widest().into()))
+    }
+
+    /// The windows for any target that it was made for.
+    fn widest(&self) -> Windows<Self::Word> {
+        Windows { target: Time::MAX, cells: self.initial().to_vec() }
+    }
+
+    /// Narrows windows to a target. If that refutes the target, the lower bound rises past it.
+    fn narrow(
+        &self,
+        from: &Windows<Self::Word>,
+        target: Time,
+        shaving: u64,
+    ) -> Result<Option<Windows<Self::Word>>, Halt> {
         assert!(target <= from.target, "windows do not serve a higher target");
-        let (incumbent, limits) = (&self.context.incumbent, &self.context.limits);
-        limits.check()?;
-        let (mut cells, mut activity) = (from.cells.clone(), Activity::Bound);
-        incumbent.begin(activity);
-        let mut propagator = self.propagator(target).with_work_limit(SETTLING.max(8 * cells.len() as u64));
-        let mut fits = propagator.settle(&mut cells);
-        let mut filtered = propagator.work() + cells.len() as u64 / 16;
-        if fits && shaving > 0 && self.context.options.parts.shaving {
-            activity = Activity::Shaving;
-            incumbent.begin(activity);
-            let shaved = shave(&mut cells, &propagator, shaving, limits)?;
-            (fits, filtered) = (shaved.fits, filtered + shaved.work);
-        }
-        if !fits {
-            incumbent.raise_bound(target + 1, activity);
-        }
-        self.context.spend(filtered * work::FILTER)?;
-        Ok(fits.then_some(Windows { target, cells }))
+        let (context, mut windows) = (self.context(), Windows { target, cells: from.cells.clone() });
+        context.limits.check()?;
+        context.incumbent.begin(Activity::Bound);
+        let Settled { refuted_by, filtered } = self.settle(&mut windows, shaving)?;
+        refuted_by.inspect(|&activity| context.incumbent.raise_bound(target + 1, activity));
+        context.spend(filtered * work::FILTER)?;
+        Ok(refuted_by.is_none().then_some(windows))
     }
 
-    /// A search for all better schedules, unless there are none.
-    pub(super) fn splitter(&self) -> Result<Option<NewSplitter<'_, W>>, Halt> {
-        let Context { instance, options, limits, incumbent, .. } = self.context;
-        let Some(Windows { cells, target }) = self.narrow(&self.widest(), incumbent.upper_bound() - 1, 0)? else {
-            return Ok(None);
-        };
-        let splitter =
-            Splitter::new(instance, &self.layout, (&cells, target), options.vectors, self.context.searchers(), limits)?;
-        Ok(Some((splitter, cells)))
-    }
-
-    pub fn bisection(&self) -> Bisection<W> {
-        Bisection { windows: self.widest(), refuted_any: false }
+    /// The windows of all better schedules, unless there are none.
+    fn better(&self) -> Result<Option<Windows<Self::Word>>, Halt> {
+        let context = self.context();
+        if context.incumbent.is_closed() { Ok(None) } else { self.narrow(&self.widest(), context.top_target(), 0) }
     }
 
     /// One step towards the least target that propagation does not refute. Returns `false` once it is there.
-    pub fn bisect(&self, bisection: &mut Bisection<W>) -> Result<bool, Halt> {
-        let incumbent = &self.context.incumbent;
-        let (low, open) = (incumbent.lower_bound(), incumbent.upper_bound().min(bisection.windows.target));
+    fn bisect(&self, bisection: &mut Bisection<Self::Word>) -> Result<bool, Halt> {
+        let gap = self.context().incumbent.gap();
+        let (low, open) = (gap.start, gap.end.min(bisection.windows.target));
         if low < open {
-            // Often the simple bound is already that target, so it is tried first.
+            // Often the bound is already that target, so it is tried first.
             let target = if bisection.refuted_any { low.midpoint(open) } else { low };
             match self.narrow(&bisection.windows, target, 0)? {
                 Some(narrower) => bisection.windows = narrower,
@@ -130,12 +128,16 @@ impl<'a, W: Lane> Root<'a, W> {
         Ok(low < open)
     }
 
-    pub fn layout(&self) -> &Layout<W> {
-        &self.layout
-    }
-
-    pub fn space<'s>(&'s self, windows: &'s Windows<W>, side: Side) -> WindowSpace<'s, W> {
-        let floor = self.context.incumbent.lower_bound();
-        WindowSpace::new(&self.context.instance, &windows.cells, side, floor, self.propagator(windows.target))
+    /// A search for all better schedules, unless there are none. Where memory is short, it has fewer subtrees.
+    fn splitter(&self) -> Result<Option<NewSplitter<'_, Self>>, Halt> {
+        let Some(windows) = self.better()? else { return Ok(None) };
+        let mut count = self.context().searchers();
+        loop {
+            match self.search(&windows, count) {
+                // The nodes of its subtrees need room too.
+                Err(Halt::Memory) if count > 1 => count = count.div_ceil(4),
+                search => return Ok(Some((search?, windows.cells))),
+            }
+        }
     }
 }

@@ -5,11 +5,12 @@
 //! A step that overruns, or that the limits leave no room for, is finished at a lower target: all that it has
 //! refuted holds there too.
 
-use crate::model::{Halt, Problem, Time};
+use crate::model::{Halt, Time};
+use crate::solver::best::Found;
 use crate::solver::context::Context;
-use crate::solver::incumbent::Incumbent;
 use crate::solver::open_work::{CostTrend, Search};
 use crate::solver::report::Activity;
+use crate::solver::tuning::Overrun;
 use crate::solver::work::{self, Work};
 use crate::split::{Answer, Domain, Saved, TreeSearch};
 
@@ -25,15 +26,8 @@ const LAST_PART: (f64, f64) = (0.08, 0.25);
 /// The part of the work left to it that a step is planned to take, since costs are known to about a factor of two.
 const MARGIN: f64 = 0.5;
 
-/// While a proof is near, the search for schedules shrinks once the run is this many times as old as its last gain.
-/// It keeps at least the second part of its work. Gains before the third count as made then.
-const STALE: (f64, f64, Work) = (3.0, 0.2, 200 * work::MILLISECOND);
-
-/// How the schedules of a domain come from the incumbent and go to it.
-pub(super) struct Exchange<S> {
-    pub best: fn(&Incumbent) -> Option<S>,
-    pub offer: fn(&Context, S, Activity),
-}
+/// A step is stuck once it has cost this many times what was expected, and this much in all.
+const STUCK: (f64, Work) = (10.0, 50 * work::MILLISECOND);
 
 pub(super) struct TargetSearch<'a, D: Domain> {
     splitter: TreeSearch<'a, D>,
@@ -46,23 +40,17 @@ pub(super) struct TargetSearch<'a, D: Domain> {
     put_off: Option<Saved>,
     /// The best objective that it has seen, and the run's work when it first did.
     last_gain: (Time, Work),
-    exchange: Exchange<D::Schedule>,
 }
 
-impl<'a, D: Domain> TargetSearch<'a, D> {
+impl<'a, D: Domain<Schedule: Found>> TargetSearch<'a, D> {
     /// Takes up the run's open work, if it has any. The splitter and the windows are for the highest target.
-    pub fn new(
-        context: &Context,
-        mut splitter: TreeSearch<'a, D>,
-        windows: Vec<D::Word>,
-        exchange: Exchange<D::Schedule>,
-    ) -> Result<Box<Self>, Halt> {
-        (exchange.best)(&context.incumbent).inspect(|best| splitter.guide_by(best));
+    pub fn new(context: &Context, mut splitter: TreeSearch<'a, D>, windows: Vec<D::Word>) -> Result<Self, Halt> {
+        splitter.guide_by(&context.incumbent.best());
         let last_gain = (context.incumbent.upper_bound(), context.total_work());
         if let Some(&Search::Splitting { ref tree, trend, .. }) = context.resumed() {
             splitter.restore(&windows, tree, tree.target.min(splitter.target()))?;
             context.turn.begin();
-            return Ok(Box::new(Self { splitter, windows, trend, lowered: None, put_off: None, last_gain, exchange }));
+            return Ok(Self { splitter, windows, trend, lowered: None, put_off: None, last_gain });
         }
         // A guess to begin with: the cost triples with each hundredth of a makespan. Over a sum's gap, it doubles for each job.
         let gap = context.incumbent.gap();
@@ -73,7 +61,7 @@ impl<'a, D: Domain> TargetSearch<'a, D> {
         };
         let cost = (100 * context.instance.op_count() as Work * work::FILTER) as f64;
         let trend = CostTrend { target: gap.start - 1, cost, slope };
-        let mut search = Box::new(Self { splitter, windows, trend, lowered: None, put_off: None, last_gain, exchange });
+        let mut search = Self { splitter, windows, trend, lowered: None, put_off: None, last_gain };
         search.start_target(context)?;
         Ok(search)
     }
@@ -91,8 +79,13 @@ impl<'a, D: Domain> TargetSearch<'a, D> {
         self.cost() / self.trend.cost_of(self.splitter.target())
     }
 
+    /// Whether the present target has overrun so far that [easier ones](super::easier_targets) are wanted.
+    pub fn is_stuck(&self, context: &Context) -> bool {
+        context.tuning.overrun == Overrun::EasierTargets && self.overrun() > STUCK.0 && self.cost() > STUCK.1 as f64
+    }
+
     /// The work spent on the present target. That on a higher one counts for less.
-    pub fn cost(&self) -> f64 {
+    fn cost(&self) -> f64 {
         let (before, worth) = self.lowered.unwrap_or_default();
         (self.whole_cost() - before + worth).max((1000 * work::FILTER) as f64)
     }
@@ -104,15 +97,10 @@ impl<'a, D: Domain> TargetSearch<'a, D> {
     /// The part of the run's work that it deserves: the more, the nearer a proof looks.
     pub fn fraction(&self, context: &Context) -> f64 {
         // A target that takes longer than expected makes all above it look dearer too.
-        let (trend, top, work) = (&self.trend, context.incumbent.upper_bound() - 1, context.total_work() as f64);
+        let (trend, top, work) = (&self.trend, context.top_target(), context.total_work() as f64);
         let within_reach = work.max(trend.least_cost(step_overhead(context)));
         let decades = (trend.cost_of(top) * self.overrun().max(1.0) / within_reach).max(1.0).log10();
-        // In a shop local search has more to gain, and the bound less.
-        let fraction =
-            if matches!(context.problem, Problem::Shop(..)) { 0.7 - 0.25 * decades } else { 0.75 - 0.12 * decades };
-        let kept = (STALE.0 * self.last_gain.1.max(STALE.2) as f64 / work).clamp(STALE.1, 1.0);
-        let nearness = (1.0 - decades / 2.0).max(0.0);
-        1.0 - (1.0 - fraction.max(0.1)) * (1.0 - nearness * (1.0 - kept))
+        context.tuning.proof_fraction(decades, work, self.last_gain.1 as f64)
     }
 
     /// The work that the limits leave it, if it can tell.
@@ -151,11 +139,10 @@ impl<'a, D: Domain> TargetSearch<'a, D> {
         let (is_proof, to_come) = (target == gap.end - 1, (self.trend.cost_of(target) - cost).max(cost / 2.0));
         let last_part = if is_proof { LAST_PART.0 } else { LAST_PART.1 };
         let is_late = |&left: &f64| left < to_come && left < last_part * self.fraction(context) * context.work() as f64;
-        // A shop's prover has a second search for a step that overruns.
-        let may_put_off = !is_proof
+        let may_put_off = context.tuning.overrun == Overrun::PutOff
+            && !is_proof
             && self.put_off.is_none()
-            && context.keeps_its_state()
-            && !matches!(context.problem, Problem::Shop(..));
+            && context.keeps_its_state();
         let lower = if let Some(left) = self.work_left(context).filter(is_late) {
             target - self.trend.distance(to_come / (MARGIN * left)).min(target - gap.start)
         } else if may_put_off && self.overrun() > OVERRUN.0 && cost > OVERRUN.1 as f64 {
@@ -176,17 +163,17 @@ impl<'a, D: Domain> TargetSearch<'a, D> {
         let (incumbent, before, is_share) = (&context.incumbent, self.splitter.work(), context.options.resume.share);
         incumbent.begin(Activity::Splitting);
         if self.splitter.target() >= incumbent.upper_bound() {
-            self.splitter.lower_target(incumbent.upper_bound() - 1)?;
+            self.splitter.lower_target(context.top_target())?;
         }
         if incumbent.upper_bound() < self.last_gain.0 {
             self.last_gain = (incumbent.upper_bound(), context.total_work());
-            (self.exchange.best)(incumbent).inspect(|best| self.splitter.guide_by(best));
+            self.splitter.guide_by(&incumbent.best());
         }
         self.review_target(context)?;
         let answer = self.splitter.search(work / work::FILTER)?;
         let is_done = is_share && matches!(answer, Some(Answer::Refuted));
         match answer {
-            Some(Answer::Found(schedule)) => (self.exchange.offer)(context, schedule, Activity::Splitting),
+            Some(Answer::Found(schedule)) => context.offer(schedule, Activity::Splitting),
             Some(Answer::Refuted) if !is_share => {
                 incumbent.raise_bound(self.splitter.target() + 1, Activity::Splitting);
                 self.trend.record(self.splitter.target(), self.cost());
@@ -216,8 +203,8 @@ fn step_overhead(context: &Context) -> f64 {
 mod tests {
     use super::*;
     use crate::solver::Options;
-    use crate::solver::engines::Root;
     use crate::solver::engines::testing::poorly_begun;
+    use crate::solver::engines::{Classic, Formulation, Root};
 
     /// The trend is made to promise far too little, and half of the runs are cut short.
     #[test]
@@ -227,10 +214,9 @@ mod tests {
             let work_limit = (seed % 2 == 0).then_some(0.0005 * (1 + seed % 7) as f64);
             let (context, optimum) =
                 poorly_begun(seed, Options { work_limit, threads: 1 + seed as usize % 3, ..Options::default() });
-            let (root, incumbent) = (Root::<i16>::new(&context).unwrap(), &context.incumbent);
+            let (root, incumbent) = (Classic::root::<i16>(&context, context.top_target()).unwrap(), &context.incumbent);
             let Ok(Some((splitter, windows))) = root.splitter() else { continue };
-            let exchange = Exchange { best: Incumbent::best, offer: Context::offer };
-            let mut search = TargetSearch::new(&context, splitter, windows, exchange).unwrap();
+            let mut search = TargetSearch::new(&context, splitter, windows).unwrap();
             let mut was_lowered = false;
             while !incumbent.is_closed() && search.advance(&context, work::MILLISECOND / 50).is_ok() {
                 was_lowered |= search.lowered.is_some();

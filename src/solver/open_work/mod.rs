@@ -18,7 +18,7 @@ pub(super) use self::pass::{PassPlan, PassSummary, Piece};
 pub(super) use self::trend::CostTrend;
 pub(super) use self::widening::WideningState;
 use super::work::Work;
-use crate::model::{Instance, MAX_HORIZON, Problem, Shop, Time};
+use crate::model::{Instance, MAX_HORIZON, Problem, Time};
 use crate::split::Saved;
 
 const VERSION: u8 = 1;
@@ -37,25 +37,6 @@ pub struct OpenWork {
 pub(super) enum Search {
     Splitting { tree: Saved, trend: CostTrend, fraction: f64 },
     Stages(OpenPass),
-}
-
-impl Search {
-    fn fits_shop(&self, shop: &Shop, modes: &Instance) -> bool {
-        match self {
-            Self::Stages(OpenPass { place: Place::ShopWidening { state }, plan, pieces, .. }) => {
-                let step = |mode: usize| shop.step(shop.op(mode));
-                let piece_fits = |piece: &Piece| piece.holds_its_states() && piece.states.fits_steps(modes, step);
-                state.is_sane() && (-1..=MAX_HORIZON).contains(&plan.target) && pieces.iter().all(piece_fits)
-            }
-            Self::Splitting { tree, trend, fraction } => {
-                (0..=MAX_HORIZON).contains(&tree.target)
-                    && tree.fits_shop(shop)
-                    && trend.is_sane()
-                    && (0.0..=1.0).contains(fraction)
-            }
-            Self::Stages(_) => false,
-        }
-    }
 }
 
 impl OpenWork {
@@ -78,28 +59,33 @@ impl OpenWork {
 
     /// Whether a run can take it up without a fault. That it tells the truth cannot be checked.
     fn fits(&self, problem: &Problem) -> bool {
-        if let Problem::Shop(shop, modes) = problem {
-            return self.search.fits_shop(shop, modes);
-        }
-        let instance = &**problem.instance();
-        let is_time = |time: &Time| (-1..=MAX_HORIZON).contains(time);
-        let pass = match &self.search {
+        let (instance, is_time) = (&**problem.instance(), |time: &Time| (-1..=MAX_HORIZON).contains(time));
+        let shop = if let Problem::Shop(shop, _) = problem { Some(shop) } else { None };
+        let OpenPass { place, plan, pieces, .. } = match &self.search {
             Search::Splitting { tree, trend, fraction } => {
-                // The kernels need a target that no machine's work exceeds.
-                let target_fits = (instance.simple_bound()..=MAX_HORIZON).contains(&tree.target);
-                return target_fits && tree.fits(instance) && trend.is_sane() && (0.0..=1.0).contains(fraction);
+                // The classic kernels need a target that no machine's work exceeds.
+                let (least, tree_fits) =
+                    shop.map_or((instance.simple_bound(), tree.fits(instance)), |shop| (0, tree.fits_shop(shop)));
+                return (least..=MAX_HORIZON).contains(&tree.target)
+                    && tree_fits
+                    && trend.is_sane()
+                    && (0.0..=1.0).contains(fraction);
             }
             Search::Stages(pass) => pass,
         };
-        let place_fits = match &pass.place {
-            Place::Widening { state, windows } => {
+        let place_fits = match (place, shop) {
+            (Place::Widening { state, windows }, None) => {
                 state.is_sane() && windows.len() == instance.op_count() && windows.as_flattened().iter().all(is_time)
             }
-            Place::Ordered { .. } => !pass.plan.mirrored,
-            Place::Unsaved | Place::ShopWidening { .. } => false,
+            (Place::Ordered { .. }, None) => !plan.mirrored,
+            (Place::ShopWidening { state }, Some(_)) => state.is_sane(),
+            _ => false,
         };
-        let piece_fits = |piece: &Piece| piece.holds_its_states() && piece.states.fits(instance, pass.plan.mirrored);
-        place_fits && is_time(&pass.plan.target) && pass.pieces.iter().all(piece_fits)
+        let states_fit = |piece: &Piece| match shop {
+            Some(shop) => piece.states.fits_steps(instance, |mode| shop.step(shop.op(mode))),
+            None => piece.states.fits(instance, plan.mirrored),
+        };
+        place_fits && is_time(&plan.target) && pieces.iter().all(|piece| piece.holds_its_states() && states_fit(piece))
     }
 
     pub fn pieces(&self) -> usize {

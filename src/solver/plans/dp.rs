@@ -1,6 +1,6 @@
-//! The plan of `"dp"`: passes of growing width, each for a makespan below the best so far.
+//! The plan of `"dp"`: passes of growing width, each for a value below the best so far.
 //!
-//! A pass costs far less when its target is tight, so narrow passes bring the makespan down first.
+//! A pass costs far less when its target is tight, so narrow passes bring the best value down first.
 //! The first pass that the beam does not cut is a proof. In a beam search that has no helpers, each new width
 //! begins with a search in corridors.
 
@@ -8,59 +8,52 @@ use std::sync::Arc;
 
 use super::helpers::Helpers;
 use crate::dp::Space;
-use crate::model::{Halt, with_word};
+use crate::model::{Halt, Time, with_word};
 use crate::solver::context::Context;
-use crate::solver::engines::{PassRunner, Root, Windows, first_schedule, largest, room, search_corridors};
+use crate::solver::engines::{Formulation, PassRunner, Root, Windows, room};
 use crate::solver::open_work::{OpenPass, PassPlan, PassSummary, Place, WideningState};
 use crate::solver::work::Work;
-use crate::windows::{Lane, Side};
+use crate::windows::Side;
 
 /// The widest beam on the way to an exact pass, in a turn on a cluster. The other workers can help with that pass only.
-pub(super) const WIDEST_IN_TURNS: usize = 5000;
+const WIDEST_IN_TURNS: usize = 5000;
 
 /// The work in corridors before the passes of a width, for each state that such a pass could keep: about
 /// a quarter of what the state would cost. Where the passes are far from full, it is twice all work so far.
 const CORRIDOR_WORK_PER_STATE: Work = 1500;
 
-pub(in crate::solver) fn solve(context: &Context) -> Result<(), Halt> {
-    let helpers = if context.resumed_pass().is_none() { open(context)? } else { Helpers::none(context) };
-    if context.incumbent.is_closed() {
-        return Ok(());
+pub(super) fn solve<F: Formulation>(context: &Context) -> Result<(), Halt> {
+    let mut helpers = Helpers::none(context);
+    if context.resumed().is_none() {
+        F::bound_at_the_root(context)?;
+        helpers = Helpers::short_search::<F>(context)?;
     }
-    with_word!(largest(context, 0), W => widen(context, &Root::<W>::new(context)?, helpers))
+    widen::<F>(context, F::largest_in_stages(context, context.top_target()), helpers)
 }
 
-pub(super) fn widen<W: Lane>(context: &Context, root: &Root<W>, mut helpers: Helpers) -> Result<(), Halt> {
+/// `largest` is the largest value in the stages, for the best schedule or an earlier one.
+pub(super) fn widen<F: Formulation>(context: &Context, largest: Time, mut helpers: Helpers) -> Result<(), Halt> {
     if context.incumbent.is_closed() {
         return Ok(());
     }
-    let state = WideningState::first(context.options.beam, context.options.side);
-    Widening { context, root, windows: root.widest(), state }.run(&mut helpers)?;
+    let side = if context.tuning.mirrors { context.options.side } else { Some(Side::Head) };
+    let state = WideningState::first(context.options.beam, side);
+    with_word!(largest, W => {
+        let root = F::root::<W>(context, context.top_target())?;
+        Widening { context, root: &root, windows: root.widest(), state }.run(&mut helpers)?;
+    });
     helpers.finish()
 }
 
-fn open(context: &Context) -> Result<Helpers<'_>, Halt> {
-    first_schedule(context)?;
-    if context.incumbent.is_closed() {
-        return Ok(Helpers::none(context));
-    }
-    with_word!(largest(context, 0), W => {
-        let root = Root::<W>::new(context)?;
-        let mut bisection = root.bisection();
-        while root.bisect(&mut bisection)? {}
-    });
-    Helpers::short_tabu(context)
-}
-
-struct Widening<'a, W: Lane> {
+struct Widening<'a, R: Root> {
     context: &'a Context,
-    root: &'a Root<'a, W>,
-    /// For a makespan below the best, as last narrowed.
-    windows: Windows<W>,
+    root: &'a R,
+    /// For a value below the best, as last narrowed.
+    windows: Windows<R::Word>,
     state: WideningState,
 }
 
-impl<W: Lane> Widening<'_, W> {
+impl<R: Root> Widening<'_, R> {
     fn run(&mut self, helpers: &mut Helpers) -> Result<(), Halt> {
         let (incumbent, options) = (&self.context.incumbent, &self.context.options);
         // The widths up to this have had their corridors. Those are not saved, so a run that was stopped
@@ -70,7 +63,7 @@ impl<W: Lane> Widening<'_, W> {
             self.resume(open, helpers)?;
             searched = if open.pieces.is_empty() { usize::MAX } else { self.state.width() };
         }
-        let widest = if options.beam.is_none() { self.widest() } else { usize::MAX };
+        let widest = if options.beam.is_none() && !incumbent.is_closed() { self.widest() } else { usize::MAX };
         while !options.resume.share
             && let Some((plan, width)) =
                 self.state.next(incumbent.gap(), options.beam, widest, !helpers.are_all_engines())
@@ -92,18 +85,16 @@ impl<W: Lane> Widening<'_, W> {
             return Ok(());
         }
         let states = (width as Work).saturating_mul(self.context.instance.op_count() as Work);
-        search_corridors(
-            self.context,
-            self.root,
-            states.saturating_mul(CORRIDOR_WORK_PER_STATE).min(self.context.total_work().saturating_mul(2)),
-        )
+        let work = states.saturating_mul(CORRIDOR_WORK_PER_STATE).min(self.context.total_work().saturating_mul(2));
+        self.root.search_corridors(work)
     }
 
-    /// The widest beam that is likely to fit: two stages, the second before its cut, and the links.
+    /// The widest beam that is likely to fit, with its links.
     fn widest(&self) -> usize {
-        let windows = Windows { target: self.context.incumbent.upper_bound() - 1, ..self.windows.clone() };
-        let row = self.root.space(&windows, Side::Head).shape().len * size_of::<W>();
-        let fitting = room(self.context) / (5 * row / 2 + 4 * self.context.instance.op_count());
+        let windows = Windows { target: self.context.top_target(), ..self.windows.clone() };
+        let row = self.root.space(&windows, Side::Head).shape().len * size_of::<R::Word>();
+        let rows = (self.context.tuning.rows_per_state * row as f64) as usize;
+        let fitting = room(self.context) / (rows + 4 * self.context.op_count());
         if self.context.options.resume.turn.is_some() { fitting.min(WIDEST_IN_TURNS) } else { fitting }
     }
 
@@ -115,13 +106,16 @@ impl<W: Lane> Widening<'_, W> {
     fn begin(
         &mut self,
         plan: PassPlan,
-        windows: Windows<W>,
+        windows: Windows<R::Word>,
         width: usize,
         helpers: &mut Helpers,
     ) -> Result<PassSummary, Halt> {
-        let saved = if self.context.is_resumable() { self.root.save(&windows) } else { Vec::new() };
-        let place = Place::Widening { state: self.state.clone(), windows: Arc::new(saved) };
-        if plan.target == self.context.incumbent.upper_bound() - 1 {
+        let state = self.state.clone();
+        let place = match self.root.save(&windows) {
+            Some(saved) => Place::Widening { state, windows: Arc::new(saved) },
+            None => Place::ShopWidening { state },
+        };
+        if plan.target == self.context.top_target() {
             self.windows = windows.clone();
         }
         self.finish_pass(
@@ -133,14 +127,16 @@ impl<W: Lane> Widening<'_, W> {
     }
 
     fn resume(&mut self, open: &OpenPass, helpers: &mut Helpers) -> Result<(), Halt> {
-        let Place::Widening { state, windows } = &open.place else {
-            unreachable!("the context has checked the open work")
+        let (state, windows) = match &open.place {
+            Place::Widening { state, windows } => (state, self.root.restore(windows)),
+            Place::ShopWidening { state } => (state, self.root.widest()),
+            _ => unreachable!("the context has checked the open work"),
         };
         self.state = state.clone();
         let pass = self.finish_pass(
             PassRunner::resume(self.context, open.clone()).between_stages(|| helpers.catch_up()),
             open.plan.side(),
-            self.root.restore(windows),
+            windows,
             0,
         )?;
         self.state.record(self.context.incumbent.gap(), Some(pass));
@@ -152,7 +148,7 @@ impl<W: Lane> Widening<'_, W> {
         &self,
         mut runner: PassRunner,
         side: Side,
-        mut windows: Windows<W>,
+        mut windows: Windows<R::Word>,
         shaving: u64,
     ) -> Result<PassSummary, Halt> {
         while let Some(target) = runner.next_target() {
@@ -163,7 +159,7 @@ impl<W: Lane> Widening<'_, W> {
                 runner.discard();
             } else {
                 let space = self.root.space(&windows, side);
-                runner.advance(&space, |sequence| space.schedule(sequence))?;
+                runner.advance(&space, |moves| self.root.schedule(moves, side))?;
             }
         }
         Ok(runner.finish())

@@ -1,8 +1,8 @@
 //! The other engines as helpers of the stage loop. They run between its stages, at a pace that its work sets.
 
 use crate::model::Halt;
-use crate::solver::context::Context;
-use crate::solver::engines::{ShortTabu, short_search_work};
+use crate::solver::context::{Context, if_it_fits};
+use crate::solver::engines::{Formulation, ShortSearch, short_search_work};
 use crate::solver::options::{Method, Options};
 use crate::solver::work::{SECOND, Work};
 
@@ -17,7 +17,7 @@ const HEAD_START: Work = 2 * SECOND;
 const PACE: f64 = 1.25;
 const LAST_PACE: f64 = 1.6;
 
-/// An exact search begins with one part in this many of its tabu search.
+/// An exact search begins with one part in this many of its local search.
 const FIRST_PART: Work = 16;
 
 /// The rest comes at this many times the stage loop's work.
@@ -35,16 +35,9 @@ pub(super) trait Interleaved {
     fn may_make_a_pass(&self) -> bool {
         false
     }
-
-    fn run_to_proof(&mut self, context: &Context) -> Result<(), Halt> {
-        while !context.incumbent.is_closed() {
-            self.advance()?;
-        }
-        Ok(())
-    }
 }
 
-impl Interleaved for ShortTabu<'_> {
+impl<F: Formulation> Interleaved for ShortSearch<'_, F> {
     fn advance(&mut self) -> Result<(), Halt> {
         self.walk()
     }
@@ -98,16 +91,16 @@ impl<'a> Helpers<'a> {
         Ok(helpers)
     }
 
-    /// The short tabu search of `"dp"`. An exact search has only its beginning now, since a proof may
+    /// The short local search of `"dp"`, if it fits in memory. An exact search may have only its beginning now, since a proof may
     /// well come before the rest is due.
-    pub fn short_tabu(context: &'a Context) -> Result<Self, Halt> {
+    pub fn short_search<F: Formulation>(context: &'a Context) -> Result<Self, Halt> {
         if !context.options.parts.tabu || context.incumbent.is_closed() {
             return Ok(Self::none(context));
         }
         let (work, length) = (context.work(), short_search_work(context));
-        let engines = Box::new(ShortTabu::new(context)?);
-        let mut helpers = Self { context, engines: Some(engines), work, limit: work + length, are_all_engines: false };
-        let may_wait = context.options.beam.is_none() && have_room(context);
+        let engines = if_it_fits(ShortSearch::<F>::new(context))?.map(|search| Box::new(search) as _);
+        let mut helpers = Self { context, engines, work, limit: work + length, are_all_engines: false };
+        let may_wait = context.tuning.short_search_may_wait && context.options.beam.is_none() && have_room(context);
         helpers.run_until(work + if may_wait { length / FIRST_PART } else { length })?;
         Ok(helpers)
     }

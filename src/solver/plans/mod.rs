@@ -3,22 +3,9 @@
 mod auto;
 mod dp;
 pub(super) mod helpers;
+mod method;
 pub(super) mod ordered;
-pub(super) mod shop;
 mod shortening;
 mod tabu;
 
-pub(super) use self::shortening::solve;
-use super::context::Context;
-use super::options::Method;
-use crate::model::{Halt, Problem};
-
-fn minimise(context: &Context) -> Result<(), Halt> {
-    match context.options.method {
-        _ if matches!(context.problem, Problem::Shop(..)) => shop::solve(context),
-        Method::Auto if context.options.beam.is_none() || helpers::are_wanted(context) => auto::solve(context),
-        Method::Auto | Method::Dp => dp::solve(context),
-        Method::Ordered => ordered::solve(context),
-        Method::Tabu => tabu::solve(context),
-    }
-}
+pub(super) use shortening::solve;

@@ -52,7 +52,7 @@ pub(in crate::solver) fn first_beams(context: &Context) -> Result<(), Halt> {
 fn take_steps(context: &Context, range: Range<usize>) -> Result<(), Halt> {
     for step in range {
         if let Some((beam, budget)) = steps(&context.options)[step]
-            && let Some(target) = bounding(context, context.incumbent.upper_bound() - 1)
+            && let Some(target) = bounding(context, context.top_target())
         {
             let plan = PassPlan { budget, ..PassPlan::new(target, beam, Side::Head) };
             finish_pass(context, PassRunner::new(context, plan, Place::Ordered { step }))?;

@@ -3,6 +3,7 @@
 //! Each attempt is a nested run on a shop with another objective. What it finds is offered like any
 //! schedule, so it is kept only if the proven objective is as good and the makespan is shorter.
 
+use super::method::minimise;
 use crate::model::{Halt, Objective, Shop, ShopData, ShopSchedule, Time};
 use crate::solver::context::Context;
 use crate::solver::report::{Activity, Outcome, StopReason};
@@ -18,9 +19,9 @@ const WORK_PER_PAIR: Work = 5000;
 /// The attempts with deadlines. Each halves the range of makespans still in question.
 const BISECTIONS: Work = 8;
 
-/// Runs the method, and then this effort. Unless it is halted, the method ends with a proof or at the end of its beam.
+/// Runs the method, and then this effort.
 pub(in crate::solver) fn solve(context: &Context) -> Result<(), Halt> {
-    super::minimise(context)?;
+    minimise(context)?;
     let is_proven = context.incumbent.is_closed() && !context.options.resume.share;
     if is_proven && context.problem.objective() != Objective::Makespan { shorten(context) } else { Ok(()) }
 }
@@ -42,15 +43,11 @@ fn shorten(context: &Context) -> Result<(), Halt> {
     for _ in 0..BISECTIONS {
         if low < makespan() {
             let target = low.midpoint(makespan() - 1);
-            attempt(context, &with_deadlines(shop, &best(context), target), effort * 2 / 3 / BISECTIONS)?;
+            attempt(context, &with_deadlines(shop, &context.incumbent.best(), target), effort * 2 / 3 / BISECTIONS)?;
             low = if makespan() <= target { low } else { target + 1 };
         }
     }
     Ok(())
-}
-
-fn best(context: &Context) -> ShopSchedule {
-    context.incumbent.best_of_shop().expect("the objective is proven, so there is a schedule")
 }
 
 /// A shop in which no tardiness means that all ends by `target`, at no more cost than `schedule` has.
@@ -71,11 +68,10 @@ fn attempt(context: &Context, data: &ShopData, work: Work) -> Result<Option<Outc
         return Ok(None);
     };
     context.incumbent.begin(Activity::Tabu);
-    let (shop, nested) = (context.shop(), context.nested(variant, &best(context).sequence, work));
-    let ending = pool.install(|| super::minimise(&nested)).map_or_else(StopReason::Halted, |()| StopReason::Optimal);
-    let found = nested.incumbent.best_of_shop().map(|best| best.sequence);
-    let found = found.or_else(|| Some(nested.incumbent.best()?.sequence(&nested.instance)));
-    found.into_iter().for_each(|found| context.offer_shop(build(shop, found), Activity::Tabu));
+    let nested = context.nested(variant, &context.incumbent.best::<ShopSchedule>().sequence, work);
+    let ending = pool.install(|| minimise(&nested)).map_or_else(StopReason::Halted, |()| StopReason::Optimal);
+    let found: ShopSchedule = nested.incumbent.best();
+    context.offer(build(context.shop(), found.sequence), Activity::Tabu);
     context.spend(nested.work())?;
     Ok(nested.incumbent.outcome(ending, 0))
 }

@@ -2,11 +2,13 @@
 
 use crate::model::Halt;
 use crate::solver::context::Context;
-use crate::solver::engines::{LocalSearch, first_schedule};
+use crate::solver::engines::{Formulation, LocalSearch};
 
-pub(in crate::solver) fn solve(context: &Context) -> Result<(), Halt> {
-    first_schedule(context)?;
-    let mut local = LocalSearch::new(context, context.options.threads, context.work_budget())?;
+pub(super) fn solve<F: Formulation>(context: &Context) -> Result<(), Halt> {
+    if context.tuning.bounds_before_walks {
+        F::bound_at_the_root(context)?;
+    }
+    let mut local = LocalSearch::<F>::new(context, context.options.threads, context.work_budget())?;
     while !context.incumbent.is_closed() {
         local.advance(context.slice(), context.work_left())?;
     }

@@ -255,12 +255,18 @@ def test_a_false_report_changes_nothing(best, change, message):
 @pytest.mark.parametrize("slots", [1, 2, 64])
 @pytest.mark.parametrize(
     ("fraction", "gains", "expected"),
-    [(0.0, True, 0.0), (0.3, True, 0.3), (0.3, False, 0.06), (0.9, False, 0.9)],
+    [
+        (0.0, True, 0.0),
+        (0.3, True, 0.3),
+        (0.25, False, 0.05),
+        (0.37, False, 0.22),
+        (0.9, False, 0.9),
+    ],
 )
 def test_local_search_gets_its_fraction_unless_it_stalls_near_a_proof(
     slots, fraction, gains, expected
 ):
-    budget, ends, seconds = TabuBudget(fraction), [], 2000
+    budget, ends, seconds = TabuBudget(shop_of(jssp_rs.load("ft06")).core, fraction), [], 2000
     given = 0.0
     for now in range(seconds):
         budget.advance(now, slots)

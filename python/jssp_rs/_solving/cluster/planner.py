@@ -37,7 +37,8 @@ class Planner:
         self._model, self._options = shop.core, options
         self._deadline = math.inf if options.time_limit is None else options.time_limit
         self._incumbent, self._shares = Incumbent(shop, first), ShareTracker(open_work)
-        self._turns, self._tabu_budget = TurnLengths(), TabuBudget(float(options.method == "tabu"))
+        self._turns = TurnLengths()
+        self._tabu_budget = TabuBudget(self._model, float(options.method == "tabu"))
         self._may_tabu = options.method != "ordered" and "tabu" not in options.without
         self._sent: dict[int, _Sent] = {}
         self._count = 0

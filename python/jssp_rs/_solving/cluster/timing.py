@@ -7,6 +7,8 @@ that the time lost by waiting for it is a fraction too.
 import math
 from collections import deque
 
+from ... import _core
+
 # A turn is short while workers wait for its pieces, and long while all are busy.
 _SHORT_TURN, _LONG_TURN = 0.05, 2.0
 # Each is at least so many times what it costs to send a task and get its report.
@@ -28,9 +30,6 @@ _FIRST_CUTOFF = 10.0
 
 # A longer tabu task searches better, but keeps what it finds from the others for longer.
 _SHORT_TABU, _LONG_TABU = 0.25, 60.0
-# Local search is left at most this fraction while a proof is near. It then shrinks, as in one
-# process, once the run is so many times as old as its last gain, to no less than a part of it.
-_NEAR_PROOF, _STALE, _LEAST_KEPT = 0.4, 3.0, 0.2
 # The short turns that pass with no piece handed out, before an idle worker gets a filler: a tabu
 # task that is not owed its time.
 _PATIENCE = 5
@@ -104,26 +103,33 @@ class TabuBudget:
     """The worker time that local search is owed.
 
     Attributes:
-        fraction: The part of all worker time that it deserves.
+        fraction: The part of all worker time that it deserves. In a stall near a proof it gets
+            less, by the rule of a run in one process.
     """
 
-    def __init__(self, fraction: float) -> None:
+    def __init__(self, model: _core.Model, fraction: float) -> None:
         self.fraction = fraction
+        self._model = model
         self._owed = 0.0
         self._age = 0.0
-        self._age_at_gain = 0.0
+        self._worked = self._worked_at_gain = 0.0
         self._slots = 0
         self._now = 0.0
 
     def note_gain(self) -> None:
         """The best schedule has improved."""
-        self._age_at_gain = self._age
+        self._worked_at_gain = self._worked
 
     def advance(self, now: float, slots: int) -> None:
         """Time without a worker does not count."""
         if self._slots:
             self._age += now - self._now
-            self._owed += (now - self._now) * self._slots * self.fraction * self._kept()
+            worked = (now - self._now) * self._slots
+            self._worked += worked
+            kept = _core.kept_in_a_stall(
+                self._model, 1 - self.fraction, self._worked, self._worked_at_gain
+            )
+            self._owed += worked * self.fraction * kept
             self._owed = min(self._owed, self._slots * self._length())
         self._now, self._slots = now, slots
 
@@ -138,12 +144,6 @@ class TabuBudget:
             return None
         self._owed -= length
         return length
-
-    def _kept(self) -> float:
-        if self.fraction > _NEAR_PROOF or not self._age:
-            return 1.0
-        gained = max(self._age_at_gain, _SHORT_TABU / self._slots)
-        return min(max(_STALE * gained / self._age, _LEAST_KEPT), 1.0)
 
     def _length(self) -> float:
         return min(max(self.fraction * self._age, _SHORT_TABU), _LONG_TABU)
