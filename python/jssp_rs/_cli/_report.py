@@ -28,6 +28,7 @@ def as_json(result: Result, *, stats: bool) -> str:
         "instance": result.schedule.instance.name,
         "start": (start := result.schedule.instance.start) and start.isoformat(),
         "time_unit": result.schedule.instance.time_unit,
+        "now": timetable.shop.scale.value(timetable.now),
         "makespan": result.makespan,
         "lower_bound": result.lower_bound,
         "objective_name": result.objective_name,

@@ -107,6 +107,8 @@ def test_a_machine_down_from_the_command(command, tmp_path, monkeypatch):
     accepted = 0, "feasible, as re-planned from 1.5 h: makespan 7.75 h\n", ""
     assert command("verify", "orders.csv", "plan.csv", "--now", "1.5") == accepted
     assert command("verify", "orders.csv", "plan.json") == accepted
+    saved(tmp_path, "printed.json", out)
+    assert command("verify", "orders.csv", "printed.json") == accepted
     schedule = pickle.loads(pickle.dumps(Schedule.read("plan.json", down)))
     assert verify(down, schedule) == []
     assert schedule.starts[schedule.critical_path()[0]] == 5
