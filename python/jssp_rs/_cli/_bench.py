@@ -67,10 +67,12 @@ def run(options: argparse.Namespace) -> int:
     choices = {name: getattr(options, name) or spec[1] for name, spec in _SETTINGS.items()}
     with naming_flags([*_SETTINGS, "cluster"]):
         reading = reading_options(options)
-        job = SweepJob(options.instances, options.output, reading, options.cluster, **choices)
+        job = SweepJob(
+            options.instances, options.output, options.progress, options.cluster, reading, **choices
+        )
     interrupted = False
     try:
-        job.finish(options.progress)
+        job.finish()
     except KeyboardInterrupt:
         interrupted = True
     except OSError as error:

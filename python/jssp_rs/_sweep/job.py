@@ -65,21 +65,8 @@ def benchmark(
         OSError: If `file` cannot be written. If it is still locked after the last run, as by
             Excel, the rows are first saved under another name, which is the error's `saved_as`.
     """
-    job = SweepJob(
-        instances,
-        file,
-        cluster=cluster,
-        objective=objective,
-        method=method,
-        beam=beam,
-        expansions=expansions,
-        seed=seed,
-        time_limit=time_limit,
-        work_limit=work_limit,
-        memory_limit=memory_limit,
-        threads=threads,
-    )
-    job.finish(progress)
+    job = SweepJob(**locals())
+    job.finish()
     return job.table()
 
 
@@ -90,8 +77,9 @@ class SweepJob:
         self,
         instances: Source | Iterable[Source],
         file: str | os.PathLike[str] | None,
+        progress: bool | None,
+        cluster: "Cluster | None",
         reading: dict[str, Any] | None = None,
-        cluster: "Cluster | None" = None,
         **choices: Any,
     ) -> None:
         if not (file is None or isinstance(file, str | os.PathLike)):
@@ -100,7 +88,7 @@ class SweepJob:
             from .._solving.cluster import check_cluster
 
             check_cluster(cluster)
-        self._cluster = cluster
+        self._progress, self._cluster = progress, cluster
         path = None if file is None else Path(file)
         settings = combinations(**choices)
         found = subjects(instances, skip=path, reading=reading or {})
@@ -119,11 +107,11 @@ class SweepJob:
     def table(self) -> Sweep:
         return Sweep(self._rows[key] for key in self.runs if key in self._rows)
 
-    def finish(self, progress: bool | None) -> None:
+    def finish(self) -> None:
         """Carry out the runs that have no result yet."""
         done = {key for key, row in self._rows.items() if not row.failed}
         runs = [run for key, run in self.runs.items() if key not in done]
-        with _bar(progress, len(self.runs), len(done)) as bar:
+        with _bar(self._progress, len(self.runs), len(done)) as bar:
             if self._cluster is None:
                 rows = _rows(runs, bar)
             else:

@@ -14,17 +14,6 @@ from .._util.arguments import bad_argument, choice
 from .row import FAILED, SweepRow
 from .sources import Subject, best_makespan
 
-SETTINGS = (
-    "method",
-    "beam",
-    "expansions",
-    "seed",
-    "time_limit",
-    "work_limit",
-    "memory_limit",
-    "threads",
-)
-
 
 @dataclass(frozen=True)
 class Run:
@@ -79,18 +68,18 @@ class Run:
 
 
 def combinations(objective: object = None, **choices: Any) -> list[dict[str, Any]]:
-    """Every distinct setting, from one value or several for each name in `SETTINGS`."""
-    values = {name: _several(name, choices[name]) for name in SETTINGS}
+    """Every distinct setting, from one value or several for each of the solver's options."""
+    values = {name: _several(name, value) for name, value in choices.items()}
     distinct = {}
     for combination in product(*values.values()):
-        given = dict(zip(SETTINGS, combination, strict=True))
+        given = dict(zip(choices, combination, strict=True))
         # An option is left out for the methods that lack it. If all do, `Options` refuses it.
         if given["method"] != "ordered" and "ordered" in values["method"]:
             given["expansions"] = None
         if given["method"] == "tabu" and any(method != "tabu" for method in values["method"]):
             given["beam"] = None
         checked = vars(Options(**given, direction="auto", without=()))
-        setting = {name: checked[name] for name in SETTINGS if checked[name] is not None}
+        setting = {name: checked[name] for name in choices if checked[name] is not None}
         distinct[tuple(setting.items())] = setting
     objectives = [
         {} if name is None else {"objective": choice("objective", name, OBJECTIVES)}

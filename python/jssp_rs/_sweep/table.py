@@ -1,6 +1,7 @@
 """The table that a sweep returns."""
 
 import os
+from collections import UserString
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, overload
@@ -96,19 +97,10 @@ class Sweep(Sequence[SweepRow]):
         return header, [["" if row[n] is None else row[n] for n in header] for row in shown]
 
 
-class _Figure:
-    """A formatted number. Unlike text, a table aligns it to the right."""
-
-    def __init__(self, value: float, form: str) -> None:
-        self._text = format(value, form)
-
-    def __str__(self) -> str:
-        return self._text
-
-
 def _shown(row: SweepRow) -> dict[str, object]:
-    def figure(value: float | None, form: str, unit: float = 1) -> _Figure | None:
-        return None if value is None else _Figure(value / unit, form)
+    def figure(value: float | None, form: str, unit: float = 1) -> UserString | None:
+        """It is no `str`, so a table aligns it to the right."""
+        return None if value is None else UserString(format(value / unit, form))
 
     return {
         "instance": printable(row.instance),

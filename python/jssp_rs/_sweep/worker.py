@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 from .._model.instance import Instance
 from .._solving.progress import Listener, Progress
@@ -16,6 +16,8 @@ from .._util.printable import printable
 from .row import FAILED, SweepRow
 from .runs import Run
 
+Process: TypeAlias = "subprocess.Popen[bytes]"
+
 _EXIT_SECONDS = 5
 
 
@@ -24,7 +26,7 @@ class Worker:
 
     def __init__(self) -> None:
         self._open = contextlib.ExitStack()
-        self._process: _Process | None = None
+        self._process: tuple[Process, IO[bytes]] | None = None
 
     def perform(self, run: Run, listener: Listener, **defaults: Any) -> SweepRow:
         """`defaults` are the solver's arguments where the run's settings have none."""
@@ -32,70 +34,53 @@ class Worker:
             return run.failure(run.subject.error)
         if self._process is None:
             self._process = self._open.enter_context(_started())
-        try:
-            self._process.send((run.subject.instance, defaults | run.settings))
-            while isinstance(reply := self._process.receive(), Progress):
-                listener(reply)
-        except _Died:
-            cause = self._process.cause_of_death()
-            self.close()
-            return run.failure(cause)
-        return run.row(**reply)
+        process, errors = self._process
+        for reply in _replies(process, (run.subject.instance, defaults | run.settings)):
+            if not isinstance(reply, Progress):
+                return run.row(**reply)
+            listener(reply)
+        cause = _cause_of_death(process, errors)
+        self.close()
+        return run.failure(cause)
 
     def close(self) -> None:
         self._process = None
         self._open.close()
 
 
-class _Died(Exception):
-    """The process no longer answers."""
-
-
-class _Process:
-    def __init__(self, process: "subprocess.Popen[bytes]", errors: IO[bytes]) -> None:
-        assert process.stdin is not None
-        assert process.stdout is not None
-        self._process, self._errors = process, errors
-        self._requests, self._replies = process.stdin, process.stdout
-
-    def send(self, request: object) -> None:
-        try:
-            _send(self._requests, request)
-        except OSError as error:
-            raise _Died from error
-
-    def receive(self) -> Any:
-        try:
-            return pickle.load(self._replies)
-        except (EOFError, pickle.UnpicklingError) as error:
-            raise _Died from error
-
-    def cause_of_death(self) -> str:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self._process.wait(_EXIT_SECONDS)
-        status = self._process.returncode
-        ending = "sent a garbled reply" if status is None else processes.ending(status)
-        self._errors.seek(0)
-        message = processes.with_last_error(f"the solver's process {ending}", self._errors.read())
-        return printable(message)
-
-    def end(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        self._replies.close()
-        # Closing flushes, which fails if a request was left half sent.
-        with contextlib.suppress(OSError):
-            self._requests.close()
-
-
 @contextlib.contextmanager
-def _started() -> Iterator[_Process]:
+def _started() -> Iterator[tuple[Process, IO[bytes]]]:
+    """The process, and the file that has its standard error."""
     with tempfile.TemporaryFile() as errors:
-        process = _Process(processes.start(serve, errors=errors), errors)
+        process = processes.start(serve, errors=errors)
         try:
-            yield process
+            yield process, errors
         finally:
-            process.end()
+            process.kill()
+            # This closes its pipes, and waits. A request that was left half sent fails to flush.
+            with contextlib.suppress(OSError), process:
+                pass
+
+
+def _replies(process: Process, request: object) -> Iterator[Any]:
+    """They end only if the process no longer answers."""
+    assert process.stdin is not None
+    assert process.stdout is not None
+    # A process that takes no request has died, and then its replies have ended too.
+    with contextlib.suppress(OSError):
+        _send(process.stdin, request)
+    with contextlib.suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            yield pickle.load(process.stdout)
+
+
+def _cause_of_death(process: Process, errors: IO[bytes]) -> str:
+    try:
+        ending = processes.ending(process.wait(_EXIT_SECONDS))
+    except subprocess.TimeoutExpired:
+        ending = "sent a garbled reply"
+    errors.seek(0)
+    return printable(processes.with_last_error(f"the solver's process {ending}", errors.read()))
 
 
 def serve() -> None:
