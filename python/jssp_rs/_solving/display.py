@@ -47,9 +47,9 @@ def listening(
     if callable(progress):
         yield progress
     elif not progress:
-        yield None if notice is None else _with_notice(lambda _: None, notice, _write_line)
+        yield None if notice is None else _with_notice(lambda _: None, notice, write_line)
     elif not _can_redraw():
-        yield _with_notice(_Lines(scale), notice, _write_line)
+        yield _with_notice(_Lines(scale), notice, write_line)
     else:
         with progress_bar(total=_BAR_STEPS, bar_format="{desc} |{bar}| {elapsed}") as bar:
             yield _with_notice(
@@ -73,10 +73,11 @@ def _can_redraw() -> bool:
     return is_notebook or (sys.stderr is not None and sys.stderr.isatty())
 
 
-def _write_line(text: str) -> None:
+def write_line(text: str) -> None:
     """A log that cannot be written, as on a full disk, must not end the run."""
     if sys.stderr is not None:
-        with suppress(OSError):
+        # A signal's handler gets the second if it has interrupted another write.
+        with suppress(OSError, RuntimeError):
             print(text, file=sys.stderr, flush=True)
 
 
@@ -124,7 +125,7 @@ class _Lines:
         line = standing(report, self._scale)
         if line != self._last and report.objective is not None:
             self._last = line
-            _write_line(f"{report.elapsed:7.1f} s  {line} ({report.activity})")
+            write_line(f"{report.elapsed:7.1f} s  {line} ({report.activity})")
 
 
 class _Bar:

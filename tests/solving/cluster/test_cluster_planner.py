@@ -227,7 +227,9 @@ def test_every_task_gets_the_best_schedule_and_a_seed_of_its_own():
     first = list(bench.out)
     bench.finish(first[0])
     bench.hand_out()
-    makespans = [jssp_rs.Schedule(bench.instance, task.starts).makespan for task in bench.out]
+    makespans = [
+        jssp_rs.Schedule(bench.instance, task.best["starts"]).makespan for task in bench.out
+    ]
     assert makespans[-1] == bench.planner.snapshot()["makespan"] < makespans[0]
     assert len({task.options.seed for task in [*first, *bench.out]}) == 4
 

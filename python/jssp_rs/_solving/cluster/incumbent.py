@@ -1,6 +1,6 @@
 """The best schedule and bounds that any task has reported, and the record of the run."""
 
-from collections import Counter
+import copy
 
 from ... import _core
 from ..._model.feasibility import require_feasible
@@ -18,12 +18,8 @@ class Incumbent:
         self.best = Timetable.from_core(shop, first)
         self.objective, self.makespan = first["objective"], first["makespan"]
         self.objective_bound, self.lower_bound = first["objective_bound"], first["lower_bound"]
-        self._history = list(first["history"])
-        self._objective_history = list(first["objective_history"])
-        self._passes = first["passes"]
-        self._activity_seconds = Counter(first["activity_seconds"])
-        self._activity_work = Counter(first["activity_work"])
-        self._peak_memory = first["peak_memory"]
+        # Its schedule and bounds stay the first ones.
+        self._record = copy.deepcopy(first)
 
     @property
     def is_closed(self) -> bool:
@@ -46,28 +42,24 @@ class Incumbent:
         if (bound, lower_bound) != (self.objective_bound, self.lower_bound):
             self.objective_bound, self.lower_bound = bound, lower_bound
             self._note(now, next((by for _, proven, by in gains if proven == bound), "bound"))
-        self._activity_seconds.update(outcome["activity_seconds"])
-        self._activity_work.update(outcome["activity_work"])
-        self._peak_memory = max(self._peak_memory, outcome["peak_memory"])
+        for key in "activity_seconds", "activity_work":
+            for activity, amount in outcome[key].items():
+                self._record[key][activity] = self._record[key].get(activity, 0) + amount
+        self._record["peak_memory"] = max(self._record["peak_memory"], outcome["peak_memory"])
 
     def snapshot(self, open_work: "_core.OpenWork | None") -> "_core.SnapshotData":
-        return {**self._data(), "open_work": open_work}
+        return {**self.data(), "open_work": open_work}
 
     def outcome(self, reason: str, runtime: float) -> "_core.OutcomeData":
         """The result as it stands. `reason` applies unless it is optimal."""
         return {
-            **self._data(),
+            **copy.deepcopy(self._record),
+            **self.data(),
             "stop_reason": "optimal" if self.is_closed else reason,
             "runtime": runtime,
-            "peak_memory": self._peak_memory,
-            "passes": self._passes,
-            "history": list(self._history),
-            "objective_history": list(self._objective_history),
-            "activity_seconds": dict(self._activity_seconds),
-            "activity_work": dict(self._activity_work),
         }
 
-    def _data(self) -> "_core.IncumbentData":
+    def data(self) -> "_core.IncumbentData":
         return {
             "starts": self.best.starts,
             "machines": self.best.machines,
@@ -79,8 +71,8 @@ class Incumbent:
         }
 
     def _note(self, now: float, source: str) -> None:
-        self._history.append((now, self.makespan, self.lower_bound, source))
-        self._objective_history.append((self.objective, self.objective_bound))
+        self._record["history"].append((now, self.makespan, self.lower_bound, source))
+        self._record["objective_history"].append((self.objective, self.objective_bound))
 
 
 def _check_bound(bound: int, value: int, what: str) -> None:

@@ -8,7 +8,6 @@ from typing import Literal
 from ... import _core
 from ..._model.shop import Shop
 from ..._model.timetable import Timetable
-from ..._util.arrays import Ints
 from ..options import Options
 
 Kind = Literal["lead", "share", "tabu"]
@@ -25,12 +24,7 @@ class Task:
     kind: Kind
     """A lead has the whole open work, and a share a part of it. "tabu" is local search."""
     options: Options
-    starts: Ints
-    machines: Ints | None
-    """Where the shop has a choice."""
-    sequence: Ints | None
-    lower_bound: int
-    objective_bound: int
+    best: "_core.IncumbentData"
     open_work: bytes | None
     turn: float | None
     step_overhead: float
@@ -53,12 +47,11 @@ class Report:
 def perform(shop: Shop, task: Task, memory_limit: int, is_wanted: Callable[[], bool]) -> Report:
     """Run a task on one thread. Once it is no longer wanted, it reports what it has."""
     began = time.perf_counter()
-    initial = Timetable(shop, task.starts, 0, task.machines, sequence=task.sequence)
     run = _core.Run(
         shop.core,
-        task.options.for_core(memory_limit, 1, initial),
-        lower_bound=task.lower_bound,
-        objective_bound=task.objective_bound,
+        task.options.for_core(memory_limit, 1, Timetable.from_core(shop, task.best)),
+        lower_bound=task.best["lower_bound"],
+        objective_bound=task.best["objective_bound"],
         open_work=None if task.open_work is None else _core.OpenWork(shop.core, task.open_work),
         turn=task.turn,
         share=task.kind == "share",
