@@ -51,15 +51,13 @@ class Chain(NamedTuple):
 
 
 class Chart:
-    def __init__(self, timetable: Timetable, caption: Caption | None = None) -> None:
+    def __init__(
+        self, timetable: Timetable, caption: Caption | None = None, by: str = "machine"
+    ) -> None:
         self.timetable, self.shop, self.caption = timetable, timetable.shop, caption
         self.is_dated = self.shop.scale.start is not None
-        self.by_job = False
-
-    def with_rows(self, by: str) -> "Chart":
-        chart = Chart(self.timetable, self.caption)
-        chart.by_job = choice("by", by, ROWS) != "machine"
-        return chart
+        self.by_job = choice("by", by, ROWS) != "machine"
+        self.tardiness = timetable.tardiness
 
     @property
     def job_word(self) -> str:
@@ -76,12 +74,6 @@ class Chart:
         if self.shop.objective == "makespan" or self.is_dated:
             return title
         return f"{title}, makespan {scale.with_unit(makespan)}"
-
-    @cached_property
-    def tardiness(self) -> Ints:
-        if self.shop.due is None:
-            return np.zeros(self.shop.num_jobs, dtype=np.int64)
-        return self.timetable.tardiness
 
     @property
     def job_starts(self) -> Ints:

@@ -88,28 +88,7 @@ class Instance:
         time_unit: str | None = None,
         start: datetime.date | None = None,
     ) -> None:
-        scale = _scale(ticks_per_unit, time_unit, start)
-        names = name, job_names, machine_names
-        numbers, choices = flattened(routes)
-        self._shop = Shop(
-            *numbers,
-            releases,
-            ready,
-            num_machines,
-            *names,
-            scale,
-            choices=choices,
-            due=due,
-            weights=weights,
-            lags=lags,
-            families=families,
-            changeovers=changeovers,
-            start_families=start_families,
-            downtime=downtime,
-            shifts=shifts,
-            objective=objective,
-            in_units=True,
-        )
+        self._shop = _checked_shop(**locals())
 
     @classmethod
     def from_arrays(
@@ -153,27 +132,9 @@ class Instance:
                 )
             lengths = np.full(machines.shape[0], machines.shape[1])
             machines, durations = machines.ravel(), durations.ravel()
+        shop = _checked_shop(**locals())
         instance = cls.__new__(cls)
-        numbers = machines, durations, lengths, releases, ready, num_machines
-        scale = _scale(ticks_per_unit, time_unit, start)
-        instance._shop = Shop(
-            *numbers,
-            name,
-            job_names,
-            machine_names,
-            scale,
-            choices=choices,
-            due=due,
-            weights=weights,
-            lags=lags,
-            families=families,
-            changeovers=changeovers,
-            start_families=start_families,
-            downtime=downtime,
-            shifts=shifts,
-            objective=objective,
-            in_units=True,
-        )
+        instance._shop = shop
         return instance
 
     @property
@@ -384,6 +345,15 @@ def instance_of(shop: Shop) -> Instance:
     instance = Instance.__new__(Instance)
     instance._shop = shop
     return instance
+
+
+def _checked_shop(ticks_per_unit: object, time_unit: object, start: object, **given: Any) -> Shop:
+    """From the arguments of `Instance` or of `from_arrays`, which `Shop` names alike."""
+    given = {name: value for name, value in given.items() if name not in ("self", "cls")}
+    scale = _scale(ticks_per_unit, time_unit, start)
+    if "routes" in given:
+        given |= flattened(given.pop("routes"))
+    return Shop(**given, scale=scale, in_units=True)
 
 
 def _scale(ticks_per_unit: object, unit: object, start: object) -> TimeScale:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._util.arrays import Ints, Mask, by_machine
-from .._util.printable import shortened
+from .._util.printable import joined, shortened
 from .load import taken_before
 from .timetable import NONE, Timetable
 from .units import Time, TimeScale
@@ -182,7 +182,7 @@ def _reason(timetable: Timetable, late: Lateness) -> str:
         ops = range(shop.offsets[late.job], last + 1)
         chosen = [shop.machine_labels[timetable.machines[op]] for op in ops if op in shop.choices]
         if chosen:
-            names = _listed(list(dict.fromkeys(map(_machine, chosen)))[:_MAX_NAMED_JOBS])
+            names = joined(list(dict.fromkeys(map(_machine, chosen)))[:_MAX_NAMED_JOBS])
             sentences.append(f"It loses time by running on {names}, where it has a choice.")
         else:
             sentences.append("It loses time only to its machines' time off.")
@@ -195,7 +195,7 @@ def _wait_in_words(wait: Wait, scale: TimeScale) -> str:
         names = [_named("job", job) for job in dict.fromkeys(wait.behind)]
         more = wait.queue - len(wait.behind)
         parts.append(
-            f"{_span(wait.busy, scale)} behind {_listed(names + [f'{more:,} more'] * (more > 0))}"
+            f"{_span(wait.busy, scale)} behind {joined(names + [f'{more:,} more'] * (more > 0))}"
         )
     others = {"of changeovers": wait.changeovers, "of time off": wait.time_off, "idle": wait.idle}
     parts += (f"{_span(time, scale)} {what}" for what, time in others.items() if time)
@@ -213,12 +213,4 @@ def _machine(label: int | str) -> str:
 
 def _named(kind: str, label: int | str) -> str:
     text = str(label)
-    if text.isdigit():
-        text = f"{kind} {text}"
-    return (
-        text if len(text) <= _MAX_LETTERS and text.isprintable() else shortened(text, _MAX_LETTERS)
-    )
-
-
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return shortened(f"{kind} {text}" if text.isdigit() else text, _MAX_LETTERS)

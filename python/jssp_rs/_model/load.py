@@ -1,6 +1,5 @@
 """How much of each machine's working time a schedule takes, week by week."""
 
-from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from typing import NamedTuple
@@ -38,9 +37,7 @@ class MachineLoad(NamedTuple):
 def load_of(timetable: Timetable) -> list[MachineLoad]:
     """By machine and then by week. A week in which nothing runs on any machine is left out."""
     changeovers = timetable.changeovers
-    begins = np.concatenate([timetable.starts, changeovers.starts[changeovers.durations > 0]])
-    ends = np.concatenate([timetable.ends, changeovers.ends[changeovers.durations > 0]])
-    weeks, edges = _periods(timetable, begins, ends)
+    weeks, edges = _periods(timetable)
     shop = timetable.shop
     ops_of = dict(by_machine(timetable.machines, range(shop.num_machines)))
     loads: list[MachineLoad] = []
@@ -64,27 +61,22 @@ def load_of(timetable: Timetable) -> list[MachineLoad]:
     return loads
 
 
-def _periods(timetable: Timetable, begins: Ints, ends: Ints) -> tuple[list[date | None], Floats]:
+def _periods(timetable: Timetable) -> tuple[list[date | None], Floats]:
     """Their Mondays, and in ticks a row of their beginnings and one of their ends."""
-    scale = timetable.shop.scale
+    scale, changeovers = timetable.shop.scale, timetable.changeovers
     if scale.start is None:
         return [None], np.array([[0.0], [timetable.makespan]])
+    begins = np.concatenate([timetable.starts, changeovers.starts[changeovers.durations > 0]])
+    ends = np.concatenate([timetable.ends, changeovers.ends[changeovers.durations > 0]])
     monday = scale.start.date() - timedelta(scale.start.weekday())
     since_monday = Fraction((scale.start - datetime.combine(monday, datetime.min.time())) / _SECOND)
     gone, length = (float(t / scale.tick_seconds) for t in (since_monday, _WEEK // _SECOND))
     firsts = ((begins + gone) // length).astype(np.int64)
     lasts = np.maximum(np.ceil((ends + gone) / length).astype(np.int64) - 1, firsts)
-    numbers = list(_covered(sorted(set(zip(firsts.tolist(), lasts.tolist(), strict=True)))))
+    ranges = set(zip(firsts.tolist(), lasts.tolist(), strict=True))
+    numbers = sorted({number for first, last in ranges for number in range(first, last + 1)})
     edges = (np.array(numbers) + np.array([[0], [1]])) * length - gone
     return [monday + number * _WEEK for number in numbers], np.maximum(edges, 0)
-
-
-def _covered(ranges: list[tuple[int, int]]) -> Iterator[int]:
-    """Each number in some sorted ranges, which include their ends, once."""
-    following = 0
-    for first, last in ranges:
-        yield from range(max(first, following), last + 1)
-        following = max(following, last + 1)
 
 
 def _clock(shop: Shop, machine: int, moments: Floats | Ints) -> Floats:

@@ -15,6 +15,7 @@ import numpy as np
 from .. import _core
 from .._util.arrays import Ints, listed, once_each, read_only, whole_numbers
 from .._util.errors import InstanceError
+from .._util.printable import joined
 from .routing import Routing, numbered
 from .units import MAX_TICKS_PER_UNIT, TimeScale, checked_ticks, exact_time
 
@@ -39,8 +40,7 @@ PARTS = {
 
 def in_words(parts: Iterable[str]) -> str:
     """Some of `PARTS`, as in "a choice of machines, lags and downtime"."""
-    *others, last = (PARTS[part] for part in parts)
-    return f"{', '.join(others)} and {last}" if others else last
+    return joined([PARTS[part] for part in parts])
 
 
 def checked_due(shop: Routing, values: Any, given: TimeScale) -> tuple[int | None, ...] | None:

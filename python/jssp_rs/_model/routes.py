@@ -12,11 +12,12 @@ from .._util.arrays import listed
 from .._util.errors import InstanceError
 
 
-def flattened(routes: Any) -> tuple[tuple[Any, Any, Any], dict[int, Any]]:
+def flattened(routes: Any) -> dict[str, Any]:
     """Machines and durations by operation, with the length of each job; and the choices."""
     if type(routes) is np.ndarray and routes.ndim == 3 and routes.shape[2] == 2:
         jobs, steps, _ = routes.shape
-        return (routes[:, :, 0].ravel(), routes[:, :, 1].ravel(), np.full(jobs, steps)), {}
+        flat = routes.reshape(-1, 2)
+        return {"machines": flat[:, 0], "durations": flat[:, 1], "lengths": np.full(jobs, steps)}
     routes = listed(routes, "routes", "jobs")
     if not set(map(type, routes)) <= {list, tuple}:
         routes = [
@@ -33,7 +34,8 @@ def flattened(routes: Any) -> tuple[tuple[Any, Any, Any], dict[int, Any]]:
             for step, item in enumerate(route)
         ]
     numbers = list(chain.from_iterable(pairs))
-    return (numbers[0::2], numbers[1::2], list(map(len, routes))), choices
+    machines, durations, lengths = numbers[0::2], numbers[1::2], list(map(len, routes))
+    return {"machines": machines, "durations": durations, "lengths": lengths, "choices": choices}
 
 
 def _pair(item: Any, job: int, step: int) -> Any:

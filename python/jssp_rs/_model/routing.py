@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._util.arguments import integer
-from .._util.arrays import Ints, exact_sum, listed, read_only, whole_numbers
+from .._util.arrays import Ints, listed, read_only, whole_numbers
 from .._util.errors import InstanceError
 from .units import TimeScale, checked_ticks
 
@@ -192,7 +192,7 @@ def numbered(values: Any, subject: str, key: str, count: int) -> list[tuple[int,
 
 def _offsets(lengths: Any) -> Ints:
     counts = whole_numbers(lengths, "lengths", lambda job: f"the length of job {job}")
-    total = exact_sum(counts)
+    total = sum(counts.tolist())
     if total == 0:
         raise InstanceError("the instance has no operations")
     if max(total, len(counts)) > MAX_COUNT:

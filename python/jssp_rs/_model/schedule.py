@@ -10,7 +10,7 @@ from .._util.arrays import Ints, read_only
 from .._util.errors import InstanceError
 from .feasibility import require_feasible
 from .instance import Instance, shop_of
-from .objectives import OBJECTIVES, scale_of
+from .objectives import OBJECTIVES
 from .shop import Shop
 from .timetable import ScheduledOperation, Timetable
 from .units import Time, Times
@@ -69,7 +69,7 @@ class BaseSchedule:
         """Its value under one of `OBJECTIVES`; by default, under that of its instance."""
         shop = self._timetable.shop
         name = shop.objective if objective is None else choice("objective", objective, OBJECTIVES)
-        return scale_of(shop, name).value(self._timetable.value(name))
+        return shop.scale_of(name).value(self._timetable.value(name))
 
     def operations(self) -> list[ScheduledOperation]:
         """Every operation as (job, step, machine, start, end), in the order of `starts`."""

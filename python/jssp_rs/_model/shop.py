@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from .._util.arguments import choice
 from .._util.arrays import Ints, once_each, read_only
 from .._util.errors import InstanceError
 from . import parts
-from .objectives import checked_objective, scale_of
+from .objectives import OBJECTIVES, ON_DUE_DATES, SUMS
 from .origin import Dialect, checked_family_names, checked_orders
 from .routing import MAX_COUNT, Label, Routing
 from .shifts import MAX_YEARS, Shifts, checked_shifts, last_tick, likely_weeks, week_of
@@ -82,7 +83,7 @@ class Shop(Routing):
         self._last_tick = None if self.scale.start is None else last_tick(self.scale)
         self.objective = "makespan"
         self.horizon = self._checked_horizon()
-        self.objective = "makespan" if objective is None else checked_objective(self, objective)
+        self.objective = "makespan" if objective is None else self._checked_objective(objective)
         self.orders = checked_orders(orders, self.num_jobs)
         in_use = [-1 if self.families is None else int(self.families.max())]
         count = 1 + max([*in_use, *self.start_families.values()])
@@ -188,7 +189,52 @@ class Shop(Routing):
 
     @property
     def objective_scale(self) -> TimeScale:
-        return scale_of(self, self.objective)
+        return self.scale_of(self.objective)
+
+    def _checked_objective(self, objective: object) -> str:
+        """Its name, if the shop can be solved for it."""
+        name = choice("objective", objective, OBJECTIVES)
+        if name in ON_DUE_DATES and self.due is None:
+            raise InstanceError(f"the objective {name!r} needs due dates, and no job has one")
+        if name != "makespan":
+            costs = self.job_costs(name, [self.horizon] * self.num_jobs)
+            if (worst := sum(costs) if name in SUMS else max(costs)) > _core.MAX_HORIZON:
+                job = self.job_labels[costs.index(max(costs))]
+                raise InstanceError(
+                    f"the objective {name!r} could overflow: it may reach {worst:,}, over the "
+                    f"limit of {_core.MAX_HORIZON:,}, and job {job} adds the most; use smaller "
+                    "weights or a coarser unit of time"
+                )
+        return name
+
+    def job_costs(self, objective: str, job_ends: Sequence[int]) -> list[int]:
+        """By job, its term of the objective. A job without steps has no end, and costs nothing."""
+
+        def cost(end: int, release: int, due: int | None, weight: int) -> int:
+            tardiness = 0 if due is None else max(0, end - due)
+            match objective:
+                case "tardiness":
+                    return weight * tardiness
+                case "late_jobs":
+                    return weight if tardiness else 0
+                case "max_tardiness":
+                    return tardiness
+                case "flow_time":
+                    # In a re-planned schedule, a job may have ended before its new release time.
+                    return weight * max(0, end - release)
+            return end
+
+        due = self.due or [None] * self.num_jobs
+        costs = map(cost, job_ends, self.releases.tolist(), due, self.whole_weights)
+        return [cost if length else 0 for cost, length in zip(costs, self.lengths, strict=True)]
+
+    def scale_of(self, objective: str) -> TimeScale:
+        """How a value becomes the number that the user sees."""
+        if objective == "late_jobs":
+            return TimeScale(self.weight_scale)
+        if objective in SUMS:
+            return replace(self.scale, per_unit=self.scale.per_unit * self.weight_scale)
+        return self.scale
 
     @property
     def core(self) -> _core.Model:
@@ -254,7 +300,7 @@ class Shop(Routing):
 
     def with_objective(self, objective: str | None) -> "Shop":
         """With None, its own."""
-        if objective is None or checked_objective(self, objective) == self.objective:
+        if objective is None or self._checked_objective(objective) == self.objective:
             return self
         shop = self._copy()
         shop.objective = objective

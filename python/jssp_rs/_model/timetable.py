@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .._util.arrays import Ints, read_only
-from .objectives import SUMS, TITLES, job_costs
+from .._util.arrays import Floats, Ints, read_only
+from .objectives import SUMS, TITLES
 from .shop import Label, Shop
 from .units import Time
 
@@ -38,6 +38,16 @@ class Changeovers(NamedTuple):
     ends: Ints
     lacking: Ints
     """By how much the operation starts too early for it. One in the past then has no duration."""
+
+
+class Loads(NamedTuple):
+    """By machine, in ticks up to the makespan."""
+
+    busy: Ints
+    changeovers: Ints
+    working: Ints
+    shares: Floats
+    """Of the working time, what the first two take."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,7 +191,9 @@ class Timetable:
     @property
     def tardiness(self) -> Ints:
         """By job, how long after its due date it ends."""
-        costs = job_costs(self.shop, "max_tardiness", self.job_ends.tolist())
+        if self.shop.due is None:
+            return np.zeros(self.shop.num_jobs, dtype=np.int64)
+        costs = self.shop.job_costs("max_tardiness", self.job_ends.tolist())
         return np.array(costs, dtype=np.int64)
 
     @property
@@ -196,7 +208,7 @@ class Timetable:
     def value(self, objective: str) -> int:
         if objective == "makespan":
             return self.makespan
-        costs = job_costs(self.shop, objective, self.job_ends.tolist())
+        costs = self.shop.job_costs(objective, self.job_ends.tolist())
         return sum(costs) if objective in SUMS else max(costs)
 
     @property
@@ -236,30 +248,32 @@ class Timetable:
         times = (self.shop.scale.values(ticks[ops]).tolist() for ticks in (self.starts, self.ends))
         return list(map(ScheduledOperation, *self.labels(ops), *times))
 
-    def busy(self) -> Ints:
-        """By machine, the sum of its operations' durations."""
-        busy = np.zeros(self.shop.num_machines, dtype=np.int64)
-        np.add.at(busy, self.machines, self.durations)
-        return busy
+    def _by_machine(self, times: Ints) -> Ints:
+        """The sums of times that are given by operation."""
+        sums = np.zeros(self.shop.num_machines, dtype=np.int64)
+        np.add.at(sums, self.machines, times)
+        return sums
+
+    @property
+    def loads(self) -> Loads:
+        busy = self._by_machine(self.durations)
+        changing = np.zeros_like(busy)
+        if self.shop.changeovers:
+            changing = self._by_machine(self.changeovers.durations)
+        working = self.shop.timing.worked(np.arange(len(busy)), np.full_like(busy, self.makespan))
+        return Loads(busy, changing, working, (busy + changing) / np.maximum(working, 1))
 
     def bottleneck(self) -> str:
         """The machine with the most work, in words. With dates, that with the highest load."""
-        busy = self.busy()
         if self.shop.scale.start is None:
+            busy = self._by_machine(self.durations)
             machine = int(busy.argmax())
-            load = busy[machine] / max(self.makespan, 1)
-            work = (
-                f"busy for {self.shop.scale.with_unit(busy[machine])}, {load:.0%} of the makespan"
-            )
+            time = self.shop.scale.with_unit(busy[machine])
+            work = f"busy for {time}, {busy[machine] / max(self.makespan, 1):.0%} of the makespan"
         else:
-            if self.shop.changeovers:
-                np.add.at(busy, self.machines, self.changeovers.durations)
-            working = self.shop.timing.worked(
-                np.arange(len(busy)), np.full_like(busy, self.makespan)
-            )
-            loads = busy / np.maximum(working, 1)
-            machine = int(loads.argmax())
-            work = f"busy for {loads[machine]:.0%} of its working time until the end"
+            shares = self.loads.shares
+            machine = int(shares.argmax())
+            work = f"busy for {shares[machine]:.0%} of its working time until the end"
         name = str(self.shop.machine_labels[machine])
         return f"machine {name} ({work})" if name.isdigit() else f"{name} ({work})"
 

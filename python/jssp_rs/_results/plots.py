@@ -50,7 +50,7 @@ def plot_gantt(
     Returns:
         The axes.
     """
-    return draw_gantt(chart_of(schedule).with_rows(by), ax, critical_path=critical_path)
+    return draw_gantt(chart_of(schedule, by), ax, critical_path=critical_path)
 
 
 def plot_history(result: Result, ax: "Axes | None" = None) -> "Axes":

@@ -93,7 +93,7 @@ class Result:
 
         After a re-plan, a workbook also lists the `changes`.
         """
-        write(chart_of(self).with_rows(by), path, self.changes)
+        write(chart_of(self, by), path, self.changes)
 
     def _facts(self) -> dict[str, str]:
         timetable = timetable_of(self.schedule)
@@ -152,16 +152,16 @@ class Result:
         return html.block(html.facts(self._facts().items()), svg_gantt(chart_of(self.schedule)))
 
 
-def chart_of(subject: Schedule | Result) -> Chart:
+def chart_of(subject: Schedule | Result, by: str = "machine") -> Chart:
     """The chart of a result has a caption, which says how good it is."""
     if isinstance(subject, Schedule):
-        return Chart(timetable_of(subject))
+        return Chart(timetable_of(subject), by=by)
     if not isinstance(subject, Result):
         raise TypeError(f"expected a Schedule or a Result, not {reprlib.repr(subject)}")
     facts = subject._facts()
     del facts["instance"], facts["time"]
     verdict = "optimal" if subject.optimal else f"lower bound {facts['lower bound']}"
-    return Chart(timetable_of(subject.schedule), Caption(verdict, facts))
+    return Chart(timetable_of(subject.schedule), Caption(verdict, facts), by)
 
 
 def _late_jobs(timetable: Timetable) -> dict[str, str]:

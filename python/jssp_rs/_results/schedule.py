@@ -66,7 +66,7 @@ class Schedule(BaseSchedule):
             OSError: If it cannot be written. If the file is locked, as by Excel, or protected, the
                 schedule is first saved under another name, which is the error's `saved_as`.
         """
-        write(Chart(self._timetable).with_rows(by), path)
+        write(Chart(self._timetable, by=by), path)
 
     def to_frame(self) -> "pd.DataFrame":
         """A pandas table of `operations`, with their durations. It needs the 'pandas' extra.

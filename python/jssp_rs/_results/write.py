@@ -22,13 +22,10 @@ _PICTURES = (".png", ".svg", ".pdf")
 CHARTS = (".html", *_PICTURES)
 
 
-def check_output(
-    path: str | os.PathLike[str], shop: Shop, suffixes: Collection[str] = TABLES + CHARTS
-) -> str:
-    """The format of a file, or the error that saving a schedule of this instance would meet."""
-    suffix = _format_of(path, shop, suffixes)
+def check_output(path: str | os.PathLike[str], shop: Shop, suffixes: Collection[str]) -> None:
+    """Raise the error that saving a schedule of this instance would meet."""
+    _format_of(path, shop, suffixes)
     check_writable(path)
-    return suffix
 
 
 def _format_of(path: str | os.PathLike[str], shop: Shop, suffixes: Collection[str]) -> str:

@@ -56,11 +56,6 @@ def whole_numbers(values: Any, subject: str, place: Callable[[int], str]) -> Int
     return read_only(np.array(numbers, dtype=np.int64))
 
 
-def exact_sum(values: Ints) -> int:
-    """The sum of values from 0 up, even where it passes 64 bits."""
-    return (int((values >> 32).sum()) << 32) + int((values & 0xFFFF_FFFF).sum())
-
-
 def by_machine(machines: Ints, wanted: Collection[int]) -> Iterator[tuple[int, Ints]]:
     """Each wanted machine that occurs in `machines`, with the positions at which it does."""
     if wanted:

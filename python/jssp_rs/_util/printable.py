@@ -22,3 +22,9 @@ def first_few(texts: Sequence[str], most: int, separator: str = ", ") -> str:
     """Such as "a, b, and 3 more"."""
     more = [f"and {len(texts) - most:,} more"] * (len(texts) > most)
     return separator.join([*texts[:most], *more])
+
+
+def joined(texts: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    *others, last = texts
+    return f"{', '.join(others)} and {last}" if others else last

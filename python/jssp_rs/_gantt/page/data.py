@@ -8,13 +8,13 @@ import numpy as np
 
 from ..._model.parts import SpansByMachine
 from ..._model.units import WEEKDAYS
-from ..._util.arrays import Ints
+from ..._util.arrays import Ints, by_machine
 from ..._util.printable import printable
 from ..chart import MANY_JOBS, Chart
 from ..notes import due_notes, operation_notes, products
 from ..time_axis import MONTHS, STEPS
 from ..view import LATE_SIGN, View, styles
-from .tables import loads_of
+from .tables import percentages
 
 
 def page_data(chart: Chart) -> dict[str, Any]:
@@ -85,24 +85,22 @@ def _jobs(chart: Chart) -> dict[str, Any]:
 
 
 def _machines(chart: Chart) -> dict[str, Any]:
-    loads = loads_of(chart)
+    shares = chart.timetable.loads.shares
     return {
         "names": [printable(str(name)) for name in chart.shop.machine_labels],
         "colours": View(chart, by_job=True).colours,
         "of": chart.timetable.machines.tolist(),
         "free": _values(chart, chart.shop.ready),
-        "load": loads.shares.round(3).tolist(),
-        "percentage": loads.percentages,
+        "load": shares.round(3).tolist(),
+        "percentage": percentages(shares),
     }
 
 
 def _layers(chart: Chart) -> dict[str, Any]:
     ops, starts, ends = chart.changeovers
-    machines = chart.timetable.machines[ops]
-    order = np.lexsort((starts, machines))
-    used, firsts = np.unique(machines[order], return_index=True)
-    groups = np.split(np.column_stack([starts, ends])[order], firsts[1:])
-    changeovers = dict(zip(used.tolist(), groups, strict=False))
+    spans, order = np.column_stack([starts, ends]), starts.argsort(kind="stable")
+    groups = by_machine(chart.timetable.machines[ops[order]], chart.shop.changeovers)
+    changeovers = {machine: spans[order[at]] for machine, at in groups}
     layers = {"changeover": changeovers, "off": chart.downtime, "stoppage": chart.stoppages}
     return {kind: _shared(chart, periods) for kind, periods in layers.items() if periods}
 

@@ -1,7 +1,5 @@
 """The tables under the chart."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..._util import html
@@ -11,35 +9,14 @@ from ..notes import delays, due_dates, order_columns
 from ..time_axis import HOUR
 
 
-class Loads(NamedTuple):
-    """By machine, in ticks up to the makespan."""
-
-    busy: Ints
-    changeovers: Ints
-    working: Ints
-
-    @property
-    def shares(self) -> Floats:
-        shares: Floats = (self.busy + self.changeovers) / np.maximum(self.working, 1)
-        return shares
-
-    @property
-    def percentages(self) -> list[str]:
-        """They are rounded only here, so that the chart and the table agree."""
-        return [f"{share:.0%}" for share in self.shares.tolist()]
-
-
-def loads_of(chart: Chart) -> Loads:
-    timetable, machines = chart.timetable, np.arange(chart.shop.num_machines)
-    changing = np.zeros_like(machines, dtype=np.int64)
-    np.add.at(changing, timetable.machines, timetable.changeovers.durations)
-    working = chart.shop.timing.worked(machines, np.full_like(changing, timetable.makespan))
-    return Loads(timetable.busy(), changing, working)
+def percentages(shares: Floats) -> list[str]:
+    """They are rounded only here, so that the chart and the table agree."""
+    return [f"{share:.0%}" for share in shares.tolist()]
 
 
 def load_table(chart: Chart) -> str:
     """The fullest machine first."""
-    shop, loads = chart.shop, loads_of(chart)
+    shop, loads = chart.shop, chart.timetable.loads
     times = {"busy": loads.busy}
     if loads.changeovers.any():
         times["changeovers"] = loads.changeovers
@@ -47,7 +24,7 @@ def load_table(chart: Chart) -> str:
         times["working time"] = loads.working
     columns: dict[str, list[str]] = {"machine": list(map(str, shop.machine_labels))}
     columns |= {title: [_amount(chart, time) for time in own] for title, own in times.items()}
-    columns["load" if chart.downtime else "of the makespan"] = loads.percentages
+    columns["load" if chart.downtime else "of the makespan"] = percentages(loads.shares)
     return _table(columns, (-loads.shares).argsort(kind="stable"))
 
 
