@@ -56,10 +56,12 @@ class Column:
     def cells(self) -> list[str]:
         return list(map(self.texts.__getitem__, self.codes.tolist()))
 
+    def used_codes(self) -> list[int]:
+        """Those that some row has, without that of the empty text."""
+        return [code for code in np.flatnonzero(np.bincount(self.codes)).tolist() if code]
+
     def used(self) -> list[str]:
-        """The different texts that some row has, without the empty one."""
-        uses = np.bincount(self.codes, minlength=1)
-        return [self.texts[code] for code in np.flatnonzero(uses).tolist() if code]
+        return [self.texts[code] for code in self.used_codes()]
 
     def meaningful(self) -> "Column":
         """Without the cells that say "-" or "n/a"."""

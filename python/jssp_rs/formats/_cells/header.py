@@ -38,6 +38,10 @@ class Header:
     def is_complete(self) -> bool:
         return not self.lacking
 
+    def columns(self, *roles: str) -> list[int]:
+        """Those that could have one of some roles, from 0."""
+        return [i for i, own in enumerate(self.roles) if own and not own.keys().isdisjoint(roles)]
+
     @property
     def titles(self) -> list[str]:
         return [heading.title for heading in self.headings if heading.title]
@@ -175,10 +179,7 @@ def _joined(upper: list[Heading], cells: list[str]) -> list[Heading]:
 
 def report_rows_above(header: Header, needs: Needs, request: Request) -> None:
     """A title is harmless, but not a row of the table, or an amount that holds for all of it."""
-    places = [
-        next((i for i, roles in enumerate(header.roles) if roles and set(group) & set(roles)), 0)
-        for group in needs
-    ]
+    places = [min(header.columns(*group), default=0) for group in needs]
     for number, cells in header.above:
         *labels, time = ("".join(cells[index : index + 1]) for index in places)
         is_row = all(labels) and is_numeric(time) and not is_date(time) and len(time) < 12

@@ -29,9 +29,7 @@ def drop_remarks(table: Table, time_role: str, machines: Collection[str] = ()) -
         is_total, is_stray = _totals(table, time_role, ~is_remark, machines)
         is_remark |= is_total
         has_machine = table["machine"].filled
-        is_last = np.arange(len(filled)) >= len(filled) - int(
-            np.append(has_machine[::-1], True).argmax()
-        )
+        is_last = ~np.logical_or.accumulate(has_machine[::-1])[::-1]
         is_stray |= (filled == 1) & is_last & has_machine.any()
         is_stray[:1] |= _is_foreign_header(table)
         for row in np.flatnonzero(is_stray & ~is_remark)[:3]:
@@ -103,8 +101,8 @@ def _totals(
 
 def _says(cells: Column, rows: Mask) -> Mask:
     """Whether a cell holds a word for a total. Only some rows are looked at."""
-    codes = np.flatnonzero(np.bincount(cells.codes[rows])).tolist()
-    return np.isin(cells.codes, [code for code in codes if says_total(cells.texts[code])])
+    codes = [code for code in cells[rows].used_codes() if says_total(cells.texts[code])]
+    return np.isin(cells.codes, codes)
 
 
 def _sums(table: Table, time_role: str, counted: Mask) -> tuple[Mask, Mask]:

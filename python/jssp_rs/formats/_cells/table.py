@@ -147,6 +147,13 @@ class Table:
             one.cells = one.cells[rows]
             one.source = one.source and (one.source[0], one.source[1][rows])
 
+    def spread(self, machines: list[list[str]]) -> None:
+        """Repeat each row for each machine of its choice."""
+        rows = np.repeat(np.arange(len(machines)), list(map(len, machines)))
+        self.keep(rows)
+        self.is_alternative |= np.diff(rows, prepend=-1) == 0
+        self.used["machine"].cells = Column.of(name for own in machines for name in own)
+
     def warn(self, message: str) -> None:
         self.request.warnings.append(message)
 
@@ -156,19 +163,21 @@ class Table:
     def cell(self, role: str, row: int) -> str:
         one = self.used[role]
         grid, lines = one.source or (self.grid, self.lines)
-        line, where = int(lines[row]), []
+        line = int(lines[row])
         if line < 0:
             return f"{self.place(row)}: the {noun(role)} (no row on the sheet {grid.sheet!r})"
-        if one.position:
-            is_cell = grid.names_cells and self.header_row >= 0
-            where = [
-                f"cell {cell_name(line, one.position)}" if is_cell else f"column {one.position}"
-            ]
+        is_cell = grid.names_cells and self.header_row >= 0
+        column = f"cell {cell_name(line, one.position)}" if is_cell else f"column {one.position}"
+        where = [column] if one.position else []
         where += [one.name] * bool(one.heading.title)
         return f"{grid.place(line)}: the {noun(role)} ({', '.join(where)})"
 
     def rows_with(self, role: str, text: str) -> Ints:
         return np.flatnonzero(self[role].codes == self[role].texts.index(text))
+
+    def cell_with(self, role: str, text: str) -> str:
+        """The first that holds a text."""
+        return self.cell(role, self.rows_with(role, text)[0])
 
     def note_fault(self, role: str, rows: Iterable[int], problem: str) -> None:
         """Like raising `cell_fault` for each of some rows, but reading goes on."""
@@ -176,6 +185,9 @@ class Table:
 
     def cell_fault(self, role: str, row: int, problem: str) -> PlacedError:
         return PlacedError(self.cell(role, row), problem, " ")
+
+    def header_fault(self, cause: str) -> PlacedError:
+        return PlacedError(self.grid.place(max(self.header_row, 0)), cause)
 
 
 def noun(role: str) -> str:

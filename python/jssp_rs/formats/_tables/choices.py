@@ -3,10 +3,8 @@
 import re
 from collections.abc import Collection
 
-import numpy as np
-
 from .._cells.columns import Column
-from .._cells.problems import quoted
+from .._cells.problems import PlacedError, quoted
 from .._cells.table import Table
 from .._cells.words import NO_MACHINE, cell_word
 from .layouts.in_cells import split_times
@@ -39,11 +37,8 @@ def expand_lists(table: Table, declared: Collection[str], *, splits_times: bool 
     if not lists:
         return
     names = [lists.get(name, [name]) for name in machines.cells()]
-    rows = np.repeat(np.arange(len(names)), list(map(len, names)))
     times = _times_for_each(table[time_role(table)], names) if splits_times else None
-    table.keep(rows)
-    table.is_alternative |= np.diff(rows, prepend=-1) == 0
-    table.used["machine"].cells = Column.of(name for own in names for name in own)
+    table.spread(names)
     if times is not None:
         table.used[time_role(table)].cells = times
 
@@ -65,14 +60,10 @@ def _parts(table: Table, name: str, known: set[str]) -> list[str]:
         parts = re.split("|".join(mark.pattern for mark in marks), inner, flags=re.IGNORECASE)
         return list(dict.fromkeys(filter(None, (part.strip(" '\"") for part in parts))))
 
-    def row() -> int:
-        return int(np.argmax(table["machine"].codes == table["machine"].texts.index(name)))
-
     if len(together := split(_TOGETHER)) > 1 and known.issuperset(together):
         problem = f"is {quoted(name)}, but an operation cannot hold several machines at once"
-        raise table.cell_fault(
-            "machine", row(), f"{problem}; for a choice, write {'|'.join(together)}"
-        )
+        problem += f"; for a choice, write {'|'.join(together)}"
+        raise PlacedError(table.cell_with("machine", name), problem, " ")
     if len(parts := split(_SURE)) > 1 and not is_bracketed:
         return parts
     parts = split(_SURE, _UNSURE)
@@ -84,8 +75,9 @@ def _parts(table: Table, name: str, known: set[str]) -> list[str]:
         return parts if len(parts) > 1 else [name]
     if known.isdisjoint(parts) and ";" not in name and not (are_alike and "," in name):
         return [name]
+    row = table.rows_with("machine", name)[0]
     table.warn(
-        f"{table.place(row())}: {quoted(name)} is read as a choice of machines; to confirm that, "
+        f"{table.place(row)}: {quoted(name)} is read as a choice of machines; to confirm that, "
         f"write {'|'.join(parts)}, and if it is one machine, rename it"
     )
     return parts

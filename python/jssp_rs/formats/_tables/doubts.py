@@ -28,10 +28,9 @@ def report_dates_as_numbers(table: Table, role: str, work: float) -> None:
         )
         is_short = re.fullmatch(rf"[23]\d{_MONTH}{_DAY}", text)
         if number > 10 * work and (_DIGITS_OF_DATE.fullmatch(text) or is_serial or is_short):
-            row = int(np.argmax(one.cells.codes == one.cells.texts.index(text)))
             table.warn(
-                f"{table.cell(role, row)} is {text}, which looks like a date, but is read as "
-                "a time from the start of the plan; write such times or dates, or confirm it "
+                f"{table.cell_with(role, text)} is {text}, which looks like a date, but is read "
+                "as a time from the start of the plan; write such times or dates, or confirm it "
                 f"with {one.advice(role)}"
             )
             return

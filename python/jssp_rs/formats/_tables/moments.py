@@ -100,7 +100,7 @@ def _as_due_dates(table: Table, moments: dict[str, Moment]) -> dict[str, Moment]
     are_bare = is_cell or len(at_midnight) == len(moments)
     if not is_cell and not (field := table.used["due"]).is_named:
         table.warn(
-            f"{table.cell('due', table.rows_with('due', at_midnight[0])[0])} is at 00:00, which is "
+            f"{table.cell_with('due', at_midnight[0])} is at 00:00, which is "
             f"read as the {'end' if are_bare else 'beginning'} of that day; write due dates "
             f"without a time or with 23:59, or confirm it with {field.advice('due')}"
         )

@@ -114,7 +114,7 @@ def report_placeholders(table: Table, declared: Collection[str]) -> None:
     field: Field = table.used["machine"]
     names = [n for n in field.cells.used() if cell_word(n) in NO_MACHINE and n not in declared]
     for name in [] if field.is_named else names[:_MOST_TWINS]:
-        row = int(np.argmax(field.cells.codes == field.cells.texts.index(name)))
+        row = table.rows_with("machine", name)[0]
         table.warn(
             f"{table.place(row)}: {quoted(name)} is read as one machine, which does one thing at a "
             "time; for a step that needs no machine, put its time in a column 'Wait after' of the "

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -40,10 +41,8 @@ def parse_table(header: Header | None, request: Request, name: str | None) -> Sh
         timeline = Timeline.of(request, (table[role].used() for role in MOMENTS))
         timeline.apply(table)
         operations = Operations(table)
-        shop = Shop(**operations.arguments(operations.scale(), timeline.order), name=name)
-        shop.require_can_last(int(shop.releases.max()))
-        operations.report(shop)
-        return shop
+        arguments = operations.arguments(operations.scale(), timeline.order)
+        return operations.shop(**arguments, name=name)
 
 
 def operations_table(header: Header, request: Request) -> Table:
@@ -177,23 +176,23 @@ class Operations:
                 finding = f"{table.cell('family', row)} is empty, so that step needs no changeover"
                 table.request.warn_of(f"{finding} before or after it", "empty families")
 
-    def report(self, shop: Shop) -> None:
-        """Say how the table was read, and warn of what is doubtful or left over."""
-        table, durations, main = (
-            self._table,
-            self._times["durations"].floats(),
-            time_role(self._table),
-        )
+    def shop(self, **arguments: Any) -> Shop:
+        """Also says how the table was read, and warns of what is doubtful or left over."""
+        table, shop = self._table, Shop(**arguments)
+        shop.require_can_last(int(shop.releases.max()))
+        durations, main = self._times["durations"].floats(), time_role(table)
         table.request.notes.append(_columns_in_words(table, self._formula))
         if shop.choices:
             table.request.notes.append(f"steps with a choice of machines: {len(shop.choices):,}")
-        unused.report_columns(table, self._jobs, self._routes, durations)
+        reason = partial(unused.reason_in_work, table, self._jobs, self._routes, durations)
+        unused.report_columns(table, sorted(table.unused, key=lambda one: one.position), reason)
         doubts.report_dotted_minutes(table, main, shop.scale.unit)
         for role in MOMENTS:
             doubts.report_dates_as_numbers(table, role, float(np.nansum(durations)))
         doubts.report_late_material(table, self._jobs, self._routes)
         if not (timed := table.used[main]).is_named and not table.has_orders:
             report_zeros(shop, table.request, timed.advice("duration" if main == "total" else main))
+        return shop
 
 
 def _lags(table: Table, numbers: Numbers, routes: Routes) -> Values:

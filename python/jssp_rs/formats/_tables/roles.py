@@ -6,7 +6,7 @@ from operator import attrgetter
 from ..._util.errors import InstanceError
 from .._cells.header import Needs
 from .._cells.headings import LAST_RANK
-from .._cells.problems import PlacedError, listing, option, quoted
+from .._cells.problems import listing, option, quoted
 from .._cells.request import ROLES
 from .._cells.table import Field, Table, noun
 
@@ -44,10 +44,9 @@ def assign_roles(table: Table) -> None:
             raise _missing(table, role)
     if not time_role(table):
         # Also one without numbers, whose cells then get the blame.
-        for role in [role for role in TIMES if table.best(role)][:1]:
-            table.use(role, table.best(role)[0])
-    if not time_role(table):
-        raise _missing(table, "duration")
+        if not (timed := next(filter(table.best, TIMES), None)):
+            raise _missing(table, "duration")
+        table.use(timed, table.best(timed)[0])
     ready = table.used.get("ready")
     if ready and ready.roles["ready"][0] == LAST_RANK and "release" not in table.used:
         raise _fault(
@@ -83,9 +82,4 @@ def _missing(table: Table, role: str) -> InstanceError:
 
 
 def _fault(table: Table, cause: str) -> InstanceError:
-    is_placed = table.header_row >= 0
-    return (
-        PlacedError(table.grid.place(table.header_row), cause)
-        if is_placed
-        else InstanceError(cause)
-    )
+    return table.header_fault(cause) if table.header_row >= 0 else InstanceError(cause)

@@ -48,30 +48,21 @@ def header_in_workbook(sheets: list[Grid], request: Request) -> Header | None:
 
 
 def _is_plan(header: Header) -> bool:
-    return {"start", "end"} <= {role for own in header.roles for role in own or ()}
+    return bool(header.columns("start") and header.columns("end"))
 
 
 def _joined_tables(headers: list[Header]) -> tuple[Grid, list[Grid]] | None:
     """Job, step and machine on one sheet; job, step and time on another."""
-
-    def columns(header: Header, *roles: str) -> list[int]:
-        return [i for i, own in enumerate(header.roles) if own and not own.keys().isdisjoint(roles)]
-
-    keyed = [
-        one
-        for one in headers
-        if len(columns(one, "job")) == 1 and len(columns(one, "job", "step")) == 2
-    ]
-    routed, timed = (
-        [one for one in keyed if columns(one, *roles)] for roles in (["machine"], TIMES)
-    )
+    with_job = (one for one in headers if len(one.columns("job")) == 1)
+    keyed = [one for one in with_job if len(one.columns("job", "step")) == 2]
+    routed, timed = ([one for one in keyed if one.columns(*own)] for own in (["machine"], TIMES))
     if len(routed) != 1 or len(timed) != 1:
         return None
 
     def rows_by_key(header: Header) -> dict[tuple[str, ...], Line]:
         rows: dict[tuple[str, ...], Line] = {}
-        (job,) = columns(header, "job")
-        (step,) = set(columns(header, "step")) - {job}
+        (job,) = header.columns("job")
+        (step,) = set(header.columns("step")) - {job}
         for number, cells in header.grid.filled():
             cells += [""] * (len(header.headings) - len(cells))
             key = cells[job], cells[step]
@@ -83,13 +74,10 @@ def _joined_tables(headers: list[Header]) -> tuple[Grid, list[Grid]] | None:
 
     machines, times = rows_by_key(routed[0]), rows_by_key(timed[0])
     for header, own, other in (routed[0], machines, times), (timed[0], times, machines):
-        for (job, step), (number, _) in (
-            (key, line) for key, line in own.items() if key not in other
-        ):
-            raise PlacedError(
-                header.grid.place(number), f"job {job}, step {step} is on this sheet only"
-            )
-    keys, width = columns(timed[0], "job", "step"), len(routed[0].headings)
+        for job, step in (key for key in own if key not in other):
+            place = header.grid.place(own[job, step][0])
+            raise PlacedError(place, f"job {job}, step {step} is on this sheet only")
+    keys, width = timed[0].columns("job", "step"), len(routed[0].headings)
 
     def merged(first: list[str], second: list[str]) -> list[str]:
         return (

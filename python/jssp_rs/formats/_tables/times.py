@@ -84,9 +84,7 @@ class Numbers:
             problem = "the durations state no unit, so they cannot be counted from a date"
             advice = f"put it in their title, as in 'Duration (min)', or give {option('time_unit')}"
             if table.needs_start:
-                raise PlacedError(
-                    table.grid.place(max(table.header_row, 0)), f"{problem}; {advice}"
-                )
+                raise table.header_fault(f"{problem}; {advice}")
             table.warn(f"{problem}, and the start is left out; {advice}")
         self._read = {role: self._converted(role, found) for role, found in amounts.items()}
 
@@ -136,12 +134,8 @@ class Numbers:
     def _amounts(self, roles: list[str]) -> dict[str, dict[int, Amount]]:
         """By role, and by the code of a text in its column."""
         table = self._table
-        cells = [
-            (role, code)
-            for role in roles
-            if not table.used[role].since_start
-            for code in _codes_in_use(table[role].codes)
-        ]
+        counted = [role for role in roles if not table.used[role].since_start]
+        cells = [(role, code) for role in counted for code in table[role].used_codes()]
         texts = [self._prepared(role, code) for role, code in cells]
         found = read_amounts(texts, lambda index: self._place(*cells[index]), table.notation)
         amounts: dict[str, dict[int, Amount]] = {role: {} for role in roles}
@@ -192,14 +186,11 @@ class Numbers:
             if is_clock and is_short and table[role].texts[code].count(":") == 1:
                 raise self._fault(role, code, "could be h:mm or m:ss", "; write it as h:mm:ss")
             if value and written_in != unit:
-                if not written_in:
-                    raise self._fault(
-                        role, code, "has no unit, but other durations have", f"; {advice}"
-                    )
-                if not unit:
-                    raise self._fault(
-                        role, code, "has a unit, but the durations have none", f"; {advice}"
-                    )
+                if not (written_in and unit):
+                    problem = "has no unit, but other durations have"
+                    if written_in:
+                        problem = "has a unit, but the durations have none"
+                    raise self._fault(role, code, problem, f"; {advice}")
                 # On a calendar, a day of waiting has 24 hours.
                 if "d" in (written_in, unit) and not (self._start and role in _ON_THE_CLOCK):
                     problem = "mixes days with shorter units, and a day has no fixed length"
@@ -248,7 +239,3 @@ def without_pieces(text: str) -> str:
 
 def _plain(unit: str | None) -> str | None:
     return "h" if unit == DOTTED else unit
-
-
-def _codes_in_use(codes: Ints) -> list[int]:
-    return [code for code in np.flatnonzero(np.bincount(codes)).tolist() if code]

@@ -1,7 +1,7 @@
 """The columns that have no role: which of them could change the schedule."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 import numpy as np
 
@@ -36,11 +36,12 @@ _SAMPLE = 1000
 _LONGEST_LABEL = 24
 
 
-def report_columns(table: Table, jobs: Ints, routes: Routes, durations: Floats) -> None:
-    """Jobs and durations are by row."""
-    for one in sorted(table.unused, key=lambda one: one.position):
+def report_columns(table: Table, columns: list[Field], reason_for: Callable[[Field], str]) -> None:
+    """`reason_for` says why a column could change the schedule. It is empty if it could not."""
+    for one in columns:
         one.cells = one.cells.meaningful()
-        if reason := _reason(table, one, jobs, routes, durations):
+        has_content = any(text.strip("0.,:") for text in one.cells.used())
+        if has_content and not (one.is_harmless or one.counts_rows) and (reason := reason_for(one)):
             sheet = (one.source[0] if one.source else table.grid).sheet
             of_sheet = f" of the sheet {sheet!r}" * table.grid.names_cells
             finding = f"the column {one.name}{of_sheet} is ignored, though {reason}"
@@ -48,14 +49,12 @@ def report_columns(table: Table, jobs: Ints, routes: Routes, durations: Floats) 
 
 
 def reason_by_itself(one: Field, names: Collection[str], describes: Collection[str]) -> str:
-    """Why a column of a sheet without operations could change the schedule. Empty if it could not.
+    """For a column of a sheet without operations.
 
     `names` are those of machines and families. A title with one of the concepts `describes` only
     names the sheet's rows, as "Holiday" does on a sheet of downtime.
     """
-    texts, concepts = one.cells.meaningful().used(), one.heading.concepts
-    if not any(text.strip("0.,:") for text in texts) or one.is_harmless or one.counts_rows:
-        return ""
+    texts, concepts = one.cells.used(), one.heading.concepts
     if one.amounts:
         return "" if _is_label(one) else "its numbers or dates could change the schedule"
     if "name" in concepts:
@@ -70,11 +69,9 @@ def reason_by_itself(one: Field, names: Collection[str], describes: Collection[s
     return "its title suggests that it bears on the schedule" if bears else ""
 
 
-def _reason(table: Table, one: Field, jobs: Ints, routes: Routes, durations: Floats) -> str:
-    """Why a column could change the schedule, with advice. Empty if it could not."""
+def reason_in_work(table: Table, jobs: Ints, routes: Routes, durations: Floats, one: Field) -> str:
+    """For a column beside the operations, with advice. Jobs and durations are by row."""
     texts, concepts = one.cells.used(), one.heading.concepts
-    if not any(text.strip("0.,:") for text in texts) or one.is_harmless or one.counts_rows:
-        return ""
     if not (amounts := one.amounts):
         return _reason_for_text(table, one, texts, jobs, routes)
     values = np.array([as_float(text) for text in one.cells.texts])[one.cells.codes]

@@ -14,7 +14,6 @@ from .._tables.times import Number, Values
 from .machines import Machines
 from .sheet import Names, check_numbers, require_filled
 
-ROLES = ("from", "to", "changeover", "duration", "setup", "machine")
 UNUSED_FAMILIES = "unused families"
 ANY = -1
 _MOST_NAMED = 5
@@ -70,15 +69,14 @@ def _family_numbers(table: Table, families: Sequence[str]) -> dict[str, int]:
     places, numbers, unknown = {name: i for i, name in enumerate(families)}, {}, set[str]()
     for role in ("from", "to"):
         for text in table[role].used():
-            place = table.cell(role, table.rows_with(role, text)[0])
-            if (name := known.meant_by(text, place.__str__, table.request)) is not None:
+            if (name := known.meant_by(text, table, role)) is not None:
                 numbers[text] = places[name]
             elif cell_word(text) in EVERY:
                 numbers[text] = ANY
             elif text not in unknown and len(unknown) < _MOST_NAMED:
                 unknown.add(text)
-                finding = f"{place} {known.unknown(text)}; its rows are left out"
-                table.request.warn_of(finding, UNUSED_FAMILIES)
+                finding = f"{table.cell_with(role, text)} {known.unknown(text)}"
+                table.request.warn_of(f"{finding}; its rows are left out", UNUSED_FAMILIES)
     return numbers
 
 

@@ -2,8 +2,6 @@
 
 import datetime
 
-import numpy as np
-
 from ..._model.units import UNIT_SECONDS
 from ..._util.errors import InstanceError
 from .._cells.dates import Moment
@@ -15,7 +13,6 @@ from .machines import Machines
 from .sheet import require_filled
 from .shifts import Period, clock_time
 
-ROLES = ("from", "to", "date", "machine", "duration")
 DATED_ROLES = ("from", "to", "date")
 _NO_END = "gives the downtime no end; for one that is not known, write a date in the year 9999"
 _LONGEST = datetime.timedelta(days=366 * 10_000)
@@ -87,7 +84,7 @@ def _on_their_dates(table: Table, timeline: Timeline) -> dict[int, tuple[Moment,
         cells = {role: table[role].text(row) for role in ("from", "to")}
         times = {role: clock_time(cell) for role, cell in cells.items() if cell}
         for role in (role for role, time in times.items() if time is None):
-            table.note_fault(role, np.array([row]), f"is no time of day: {quoted(cells[role])}")
+            table.note_fault(role, [row], f"is no time of day: {quoted(cells[role])}")
         if text in dates:
             day, begin, end = dates[text].day, times.get("from", dates[text].time), times.get("to")
             if begin and end is not None and end < begin:

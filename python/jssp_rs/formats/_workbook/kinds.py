@@ -1,8 +1,9 @@
-"""Which sheet of a workbook is which, by its columns."""
+"""The kinds of sheet in a workbook, and which sheet is which, by its columns."""
 
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import PurePosixPath
+from typing import NamedTuple
 
 from .._cells.grid import Grid
 from .._cells.header import Header, Needs, header_in
@@ -12,15 +13,29 @@ from .._cells.request import Request, folded
 from .._tables.roles import NEEDS, TIMES
 from .settings import holds_settings
 
-# The columns that each kind cannot do without, in the order in which the kinds are tried.
-NEEDS_OF: dict[str, Needs] = {
-    "shifts": (("days",), ("from",), ("to",)),
-    "changeovers": (("from",), ("to",), ("changeover", "duration", "setup")),
-    "downtime": (("from", "date"),),
-    "orders": (("job",), ("product", "quantity", "due", "release", "weight", "family")),
-    "machines": (("machine",),),
+
+class Kind(NamedTuple):
+    roles: tuple[str, ...]
+    """Those that its columns may have, in the order of choosing."""
+    needs: Needs
+    describes: tuple[str, ...] = ()
+    """The concepts of a title that only names its rows."""
+
+
+_OF_ORDERS = ("product", "quantity", "family", "release", "due", "weight")
+_OF_MACHINES = ("group", "calendar", "ready", "family")
+_LENGTHS = ("changeover", "duration", "setup")
+KINDS = {
+    "orders": Kind(("job", *_OF_ORDERS), (("job",), _OF_ORDERS)),
+    "machines": Kind(("machine", *_OF_MACHINES), (("machine",),)),
+    "shifts": Kind(
+        ("days", "from", "to", "calendar", "machine"), (("days",), ("from",), ("to",)), ("shift",)
+    ),
+    "downtime": Kind(
+        ("from", "to", "date", "machine", "duration"), (("from", "date"),), ("downtime",)
+    ),
+    "changeovers": Kind(("from", "to", *_LENGTHS, "machine"), (("from",), ("to",), _LENGTHS)),
 }
-_OF_MACHINES = {"group", "calendar", "ready", "family"}
 
 
 class Sheets:
@@ -56,7 +71,7 @@ class Sheets:
             self.others += (one.grid for one in orders if not _names_orders(one))
         # A bare list of machines says something only where it is one of a planner's sheets.
         if self.headers.keys() == {"machines"} and not any(
-            _roles_of(one) & _OF_MACHINES for one in self.headers["machines"]
+            one.columns(*_OF_MACHINES) for one in self.headers["machines"]
         ):
             self.headers.clear()
             self.others = [grid for grid in grids if grid not in self.settings]
@@ -74,15 +89,16 @@ def _is_chosen(grid: Grid, position: int, request: Request) -> bool:
 
 def _kind_of(grid: Grid, request: Request, *, has_work: bool) -> tuple[str, Header] | None:
     grid, request = replace(grid, names_cells=True), request.for_sheet(grid)
-    for kind, needs in NEEDS_OF.items():
-        header = header_in(grid, needs, request)
+    # Those that need more are tried before those that their columns would fit too.
+    for kind in ("shifts", "changeovers", "downtime", "orders", "machines"):
+        header = header_in(grid, KINDS[kind].needs, request)
         if header and header.is_complete and _fits(kind, header, has_work=has_work):
             return kind, header
     return None
 
 
 def _fits(kind: str, header: Header, *, has_work: bool) -> bool:
-    roles = _roles_of(header)
+    roles = {role for own in header.roles for role in own or ()}
     named = heading_of(PurePosixPath(str(header.grid.sheet)).stem).concepts
     if kind == "orders":
         is_of_orders = _names_orders(header) or bool(roles & {"quantity", "due", "release"})
@@ -92,7 +108,7 @@ def _fits(kind: str, header: Header, *, has_work: bool) -> bool:
         return False
     if kind == "machines":
         is_list = "machine" in named or "station" in named
-        return "from" not in roles and bool(roles & _OF_MACHINES or is_list)
+        return "from" not in roles and bool(header.columns(*_OF_MACHINES) or is_list)
     if kind != "downtime":
         return not _begins_with_dates(header)
     # Any list of dates has such columns: the staff's leave, or the changes to the file.
@@ -106,15 +122,10 @@ def _names_orders(header: Header) -> bool:
     return any(own["job"][0] < LAST_RANK for own in header.roles if own and "job" in own)
 
 
-def _roles_of(header: Header) -> set[str]:
-    return {role for own in header.roles for role in own or ()}
-
-
 def _begins_with_dates(header: Header) -> bool:
     """A spreadsheet keeps a time of day as a moment of its first day, which is no date here."""
-    columns = [i for i, own in enumerate(header.roles) if own and "from" in own]
+    columns = header.columns("from")
     rows = (cells for number, cells in header.grid.head() if number > header.last)
     texts = [cells[i] for cells in rows for i in columns if i < len(cells) and cells[i]]
-    return 2 * sum(is_date(text) and text[:4] not in ("1899", "1900") for text in texts) > len(
-        texts
-    )
+    dates = sum(is_date(text) and text[:4] not in ("1899", "1900") for text in texts)
+    return 2 * dates > len(texts)

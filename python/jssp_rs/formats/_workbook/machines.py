@@ -5,14 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._cells.columns import Column
 from .._cells.problems import quoted
 from .._cells.table import Table
 from .._cells.words import EVERY, cell_word
 from .._tables.choices import expand_lists
 from .sheet import Names, require_filled
 
-ROLES = ("machine", "group", "calendar", "ready", "family")
 # How narrowly a cell names its machines.
 ALL, GROUP, MACHINE = range(3)
 
@@ -50,13 +48,8 @@ class Machines:
     def expand(self, table: Table) -> None:
         """Give each machine of a group a row. Lists have been expanded before."""
         self.known.resolve(table, "machine")
-        if self.groups.keys().isdisjoint(table["machine"].used()):
-            return
-        members = [self.groups.get(name, [name]) for name in table["machine"].cells()]
-        rows = np.repeat(np.arange(len(members)), list(map(len, members)))
-        table.keep(rows)
-        table.is_alternative |= np.diff(rows, prepend=-1) == 0
-        table.used["machine"].cells = Column.of(name for own in members for name in own)
+        if not self.groups.keys().isdisjoint(table["machine"].used()):
+            table.spread([self.groups.get(name, [name]) for name in table["machine"].cells()])
 
     def named_in(self, table: Table) -> list[tuple[int, list[int]]]:
         """By row, how narrowly it names machines, and their numbers. An empty cell names all.

@@ -14,8 +14,6 @@ from .._tables.roles import time_role
 from .routings import drop_unordered, join_look_alikes
 from .sheet import Names, check_numbers, require_filled
 
-ROLES = ("job", "product", "quantity", "family", "release", "due", "weight")
-
 
 def is_by_product(orders: Table, work: Table) -> bool:
     """Whether the work is given for each product, and not for each order."""

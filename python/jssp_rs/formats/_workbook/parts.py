@@ -36,8 +36,7 @@ class Parts:
         self._ready = {m: ready.numbers[code] or 0 for m, code in enumerate(ready.codes.tolist())}
         for machine, name in enumerate(listed["family"].cells() if self.families else ()):
             if name:
-                place = listed.cell("family", machine)
-                known = Names(self.families, "").meant_by(name, place.__str__, listed.request)
+                known = Names(self.families, "").meant_by(name, listed, "family", machine)
                 self.families += [name] * (known is None)
                 self._start_families[machine] = self.families.index(known or name)
 

@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import replace
+from functools import partial
 
 from ..._model.shop import Shop
 from ..._util.errors import InstanceError
@@ -15,19 +16,13 @@ from .._tables.durations import LENGTHS
 from .._tables.moments import MOMENTS, Timeline, no_start
 from .._tables.operations import Operations, operations_table, parse_table, prepare_rows
 from .._tables.sheets import header_in_workbook
+from .._tables.unused import reason_by_itself, report_columns
 from . import changeovers, downtime, machines, orders, shifts
-from .kinds import Sheets
+from .kinds import KINDS, Sheets
 from .parts import Parts
 from .settings import Settings
-from .sheet import check_numbers, report_columns, table_of
+from .sheet import check_numbers, table_of
 
-_ROLES = {
-    "orders": orders.ROLES,
-    "machines": machines.ROLES,
-    "shifts": shifts.ROLES,
-    "downtime": downtime.ROLES,
-    "changeovers": changeovers.ROLES,
-}
 # With this in place of a missing start, the other faults can still be found.
 _ANY_START = datetime.datetime(2000, 1, 1)
 
@@ -66,8 +61,8 @@ class _Workbook:
         self._request = request
         self._work = operations_table(*work)
         self._tables = {
-            kind: [table_of(kind, header, request, roles) for header in sheets.headers[kind]]
-            for kind, roles in _ROLES.items()
+            kind: [table_of(kind, header, request) for header in sheets.headers[kind]]
+            for kind in KINDS
         }
         self._tables["machines"] = [one for one in self._tables["machines"] if len(one.lines)]
         self._orders, self._listed = self._only("orders"), self._only("machines")
@@ -130,9 +125,11 @@ class _Workbook:
         parts.take_machines(self._listed)
         parts.take_changeovers(self._tables["changeovers"], named)
         parts.take_time_off(weeks, stoppages)
+        names = [*plant.names, *plant.groups, *parts.families]
         for kind, tables in self._tables.items():
+            reason = partial(reason_by_itself, names=names, describes=KINDS[kind].describes)
             for table in tables if kind != "orders" else ():
-                report_columns(table, kind, [*plant.names, *plant.groups, *parts.families])
+                report_columns(table, table.unused, reason)
         if self._request.faults:
             raise self._request.faults.pop()
         scale = operations.scale(parts.times)
@@ -143,10 +140,7 @@ class _Workbook:
         ):
             self._work.warn(f"no order has a due date, so the objective {objective!r} is left out")
             objective = None
-        shop = Shop(**arguments, name=name, objective=objective)
-        shop.require_can_last(int(shop.releases.max()))
-        operations.report(shop)
-        return shop
+        return operations.shop(**arguments, name=name, objective=objective)
 
     def _join(self) -> machines.Machines:
         """Make the work a table with a row for each machine of each order's steps."""

@@ -27,7 +27,7 @@ def join_look_alikes(work: Table, ordered: set[str]) -> None:
                 continue
             meant[name] = first
             work.warn(
-                f"{work.cell('job', work.rows_with('job', name)[0])} is {quoted(name)}, which is "
+                f"{work.cell_with('job', name)} is {quoted(name)}, which is "
                 f"read as {quoted(first)}; spell them alike, or rename one if they are two"
             )
     work.used["job"].cells = work["job"].mapped(lambda name: meant.get(name, name))
@@ -51,7 +51,7 @@ def drop_unordered(work: Table, ordered: set[str]) -> None:
         if likely or (is_usual and usual not in steps[name]):
             whole = quoted(likely[0]) if likely else "another product"
             work.request.warn_of(
-                f"{work.cell('job', work.rows_with('job', name)[0])} is {quoted(name)}, which no "
+                f"{work.cell_with('job', name)} is {quoted(name)}, which no "
                 f"order has, so it is not planned, though it may be a step of {whole}",
                 SPARE_ROUTINGS,
             )

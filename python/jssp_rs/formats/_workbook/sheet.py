@@ -2,7 +2,7 @@
 
 import difflib
 import heapq
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import pairwise
 
@@ -13,29 +13,27 @@ from .._cells.columns import Column
 from .._cells.grid import NO_RESULT
 from .._cells.header import Header
 from .._cells.numbers import DoubtfulMarkError, read_amounts
-from .._cells.problems import MOST_FAULTS, WITHOUT_RESULT, PlacedError, option, quoted
+from .._cells.problems import MOST_FAULTS, WITHOUT_RESULT, option, quoted
 from .._cells.remarks import says_total
 from .._cells.request import Request
 from .._cells.table import Table, noun, table_under
 from .._tables.names import twin_key
 from .._tables.times import without_pieces
-from .._tables.unused import reason_by_itself
-from .kinds import NEEDS_OF
+from .kinds import KINDS
 
 _MOST_COMPARED, _LONGEST = 30, 100
-_ROW_NAMES = {"shifts": ("shift",), "downtime": ("downtime",)}
 
 
-def table_of(kind: str, header: Header, request: Request, roles: Iterable[str]) -> Table:
+def table_of(kind: str, header: Header, request: Request) -> Table:
     """A sheet's rows, without remarks, and its best column for each role."""
-    table = table_under(header, NEEDS_OF[kind], request.for_sheet(header.grid))
-    for role in roles:
+    table = table_under(header, KINDS[kind].needs, request.for_sheet(header.grid))
+    for role in KINDS[kind].roles:
         found = table.best(role)
         if len(found) > 1 and role not in ("job", "product"):
             first, second = (one.name for one in found[:2])
             advice = option("ignore", found[1].label)
             problem = f"the {noun(role)} could be {first} or {second}; leave one out with {advice}"
-            request.faults.append(PlacedError(table.grid.place(max(header.first, 0)), problem))
+            request.faults.append(table.header_fault(problem))
         if found:
             table.use(role, found[0])
             # "-" may be a name, where a name is needed.
@@ -56,14 +54,6 @@ def _drop_remarks(table: Table) -> None:
         for row in np.flatnonzero(~table["product"].filled).tolist():
             is_remark[row] |= says_total(table["job"].text(row))
     table.keep(~is_remark)
-
-
-def report_columns(table: Table, kind: str, names: Collection[str]) -> None:
-    """Report the unused columns that could change the schedule, as by naming some of `names`."""
-    for one in table.unused:
-        if reason := reason_by_itself(one, names, _ROW_NAMES.get(kind, ())):
-            finding = f"the column {one.name} of the sheet {table.grid.sheet!r} is ignored"
-            table.request.warn_of(f"{finding}, though {reason}", one.label)
 
 
 def require_filled(table: Table, *roles: str) -> None:
@@ -118,16 +108,15 @@ class Names:
     def __contains__(self, name: str) -> bool:
         return name in self._names or len(self._twins.get(twin_key(name), ())) == 1
 
-    def meant_by(self, name: str, place: Callable[[], str], request: Request) -> str | None:
-        """The name itself, or with a warning its only look-alike."""
+    def meant_by(self, name: str, table: Table, role: str, row: int | None = None) -> str | None:
+        """The name itself, or its only look-alike, with a warning at a row or at its first."""
         if name in self._names:
             return name
         if name not in self:
             return None
         (twin,) = self._twins[twin_key(name)]
-        request.warnings.append(
-            f"{place()} is {quoted(name)}, which is read as {quoted(twin)}; spell them alike"
-        )
+        place = table.cell_with(role, name) if row is None else table.cell(role, row)
+        table.warn(f"{place} is {quoted(name)}, which is read as {quoted(twin)}; spell them alike")
         return twin
 
     def unknown(self, name: str, *, is_shown: bool = True) -> str:
@@ -153,11 +142,7 @@ class Names:
         """Spell a column as the names are spelt. An unknown one is a fault, and its rows go."""
         meant, request = {"": ""}, table.request
         for name in table[role].used():
-
-            def place(name: str = name) -> str:
-                return table.cell(role, table.rows_with(role, name)[0])
-
-            if (found := self.meant_by(name, place, request)) is None:
+            if (found := self.meant_by(name, table, role)) is None:
                 problem = self.unknown(name, is_shown=len(request.faults) < MOST_FAULTS)
                 table.note_fault(role, table.rows_with(role, name), problem)
             else:

@@ -3,16 +3,13 @@
 import datetime
 import re
 
-import numpy as np
-
 from .._cells.dates import DAY, moment_in, time_of_day
-from .._cells.problems import PlacedError, listing, quoted
+from .._cells.problems import listing, quoted
 from .._cells.table import Table
 from .._cells.words import DAY_SETS, WEEKDAYS, cell_word
 from .machines import Machines
 from .sheet import Names
 
-ROLES = ("days", "from", "to", "calendar", "machine")
 Period = tuple[datetime.timedelta, datetime.timedelta]
 
 _BETWEEN_DAYS = re.compile(r" ?[,;/|+&、\uff0c] ?| (?:and|und|et|y|e) ")
@@ -63,8 +60,7 @@ def _assigned(
         where = f"the sheet {tables[0].grid.sheet!r}" if tables else _A_SHEET
         known = Names(named, f"has no working time: it is not on {where}")
         for row, name in enumerate(listed["calendar"].cells()):
-            place = listed.cell("calendar", row)
-            if name and (found := known.meant_by(name, place.__str__, listed.request)):
+            if name and (found := known.meant_by(name, listed, "calendar", row)):
                 assigned[row] = found
             elif cell_word(name) in _ROUND_THE_CLOCK:
                 assigned[row] = name
@@ -85,13 +81,9 @@ def _assigned(
         assigned = dict.fromkeys(machines.numbers.values(), named[0])
         tables[0].request.notes.append(f"all machines have the calendar {quoted(named[0])}")
     else:
-        tables[0].request.faults.append(
-            PlacedError(
-                tables[0].grid.place(max(tables[0].header_row, 0)),
-                f"nothing says which machine has which of the calendars {listing(named, 5)}; give "
-                "a sheet with the columns Machine and Calendar",
-            )
-        )
+        problem = f"nothing says which machine has which of the calendars {listing(named, 5)}"
+        advice = "give a sheet with the columns Machine and Calendar"
+        tables[0].request.faults.append(tables[0].header_fault(f"{problem}; {advice}"))
     return assigned
 
 
@@ -109,7 +101,7 @@ def _periods_of(table: Table, row: int) -> list[Period] | None:
         if found is None:
             kind = "days such as Mon-Fri or Sat" if role == "days" else "a time such as 06:00"
             problem = f"is not {kind}: {quoted(texts[role])}" if texts[role] else "is empty"
-            table.note_fault(role, np.array([row]), problem)
+            table.note_fault(role, [row], problem)
     if days is None or begin is None or end is None:
         return None
     if begin == end:
