@@ -5,6 +5,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Any, BinaryIO, NamedTuple
 
 from .._model.objectives import OBJECTIVES
+from ._cells.problems import column_letter
 from ._cells.xlsx_writing import (
     DAY,
     GENERAL,
@@ -16,7 +17,6 @@ from ._cells.xlsx_writing import (
     SheetColumn,
     Shown,
     add_note,
-    column_letter,
     date_cell,
 )
 

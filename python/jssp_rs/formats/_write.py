@@ -44,7 +44,7 @@ def _standard(shop: Shop, file: BinaryIO) -> None:
 
 def _taillard(shop: Shop, file: BinaryIO) -> None:
     shape = shop.num_jobs, shop.num_machines
-    if (np.diff(shop.offsets) != shop.num_machines).any():
+    if (shop.lengths != shop.num_machines).any():
         raise InstanceError("the format taillard needs as many steps in each job as machines")
     times, machines = shop.durations.reshape(shape), shop.machines.reshape(shape) + 1
     _write_lines(file, [shape, ["Times"], *times.tolist(), ["Machines"], *machines.tolist()])

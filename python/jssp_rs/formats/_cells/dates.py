@@ -7,6 +7,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ ORDERS = ("dmy", "mdy")
 DAY = datetime.timedelta(days=1)
 # A spreadsheet's day numbers for the years 1990 to 2099.
 _SERIALS = range(32_874, 73_051)
-DAYS_TO_1904 = 1462
+DAY_ZERO, DAYS_TO_1904 = datetime.date(1899, 12, 30), 1462
 _LAST_SERIAL = 2_958_465
 
 _TIME = (
@@ -109,8 +110,7 @@ def serial_moment(text: str, *, from_1904: bool) -> Moment | None:
     days += DAYS_TO_1904 * from_1904
     if days not in _SERIALS and days != _LAST_SERIAL:
         return None
-    day = datetime.date(1899, 12, 30) + days * DAY
-    return Moment(day, datetime.timedelta(seconds=seconds) or None)
+    return Moment(DAY_ZERO + days * DAY, datetime.timedelta(seconds=seconds) or None)
 
 
 def time_of_day(text: str) -> datetime.timedelta | None:
@@ -143,13 +143,10 @@ def _readings(text: str) -> dict[str, Moment]:
     if not 6 <= len(text) <= 60:
         return {}
     text = unicodedata.normalize("NFKC", text).lower()
-    named = _WEEKDAY.match(text)
-    weekday = WEEKDAYS.get(cell_word(named[1])) if named else None
     # "mar" is a Tuesday as well as a month.
-    return _spelt(text) or (_on(weekday, _spelt(text[named.end() :])) if named else {})
-
-
-def _on(weekday: int | None, readings: dict[str, Moment]) -> dict[str, Moment]:
+    if (readings := _spelt(text)) or not (named := _WEEKDAY.match(text)):
+        return readings
+    weekday, readings = WEEKDAYS.get(cell_word(named[1])), _spelt(text[named.end() :])
     return {order: one for order, one in readings.items() if one.day.weekday() == weekday}
 
 
@@ -169,8 +166,6 @@ def _spelt(text: str) -> dict[str, Moment]:
         orders = {"": (number, int(parts["day"]))}
     readings = {}
     for order, (month, day) in orders.items():
-        try:
+        with suppress(ValueError):
             readings[order] = Moment(datetime.date(year, month, day), time)
-        except ValueError:
-            continue
     return readings

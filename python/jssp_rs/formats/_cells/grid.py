@@ -7,6 +7,7 @@ import re
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -65,12 +66,10 @@ class Grid:
         """The first filled rows, as far as they can be split."""
         head: list[tuple[int, list[str]]] = []
         rows = (row for row in self.rows() if "".join(row[1]).strip())
-        try:
+        with suppress(PlacedError):
             for number, cells in islice(rows, _HEAD_ROWS):
                 if len(cells) - cells.count("") <= _WIDEST_HEADER:
                     head.append((number, [trimmed(cell.replace(MERGED, "")) for cell in cells]))
-        except PlacedError:
-            return head
         return head
 
 

@@ -2,10 +2,10 @@
 
 import datetime
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
-from .dates import DAYS_TO_1904
+from .dates import DAY_ZERO, DAYS_TO_1904
 from .grid import cell_text
 from .numbers import unit_named
 
@@ -64,23 +64,22 @@ def any_moment(from_1904: bool, days: float) -> str:
     return _moment(_LONGEST_TIME, from_1904, False, days)
 
 
+def _in_days(parts: Sequence[str]) -> float:
+    """Of days, hours, minutes and seconds."""
+    return sum(float(part) / size for part, size in zip(parts, _IN_A_DAY, strict=True))
+
+
 def iso_days(text: str, from_1904: bool) -> float | None:
     """An ISO 8601 date, time or duration, as the number of days that a spreadsheet stores."""
     number = r"(?:([0-9.]+){})?".format
     span = rf"(-?)P{number('D')}T?{number('H')}{number('M')}{number('S')}"
     if found := re.fullmatch(span, text):
         sign, *parts = found.groups(default="0")
-        days = sum(float(part) / size for part, size in zip(parts, _IN_A_DAY, strict=True))
-        return -days if sign else days
+        return -_in_days(parts) if sign else _in_days(parts)
     found = re.fullmatch(r"(\d{4}-\d\d-\d\d)?T?(?:(\d+):(\d\d)(?::([0-9.]+))?)?Z?", text)
     if not found:
         return None
-    days = sum(
-        float(part or 0) / size
-        for part, size in zip(found.groups()[1:], _IN_A_DAY[1:], strict=True)
-    )
-    whole = (
-        datetime.date.fromisoformat(found[1] or "1899-12-30") - datetime.date(1899, 12, 30)
-    ).days
+    days = _in_days(("0", *found.groups(default="0")[1:]))
+    whole = (datetime.date.fromisoformat(found[1]) - DAY_ZERO).days if found[1] else 0
     # Also from 1904, a time of day may be written as a moment of 1899.
     return whole + days - DAYS_TO_1904 * (from_1904 and whole >= DAYS_TO_1904)

@@ -109,20 +109,18 @@ def read_amounts(
     mark = notation.stated or (next(iter(shown)) if len(shown) == 1 else None)
     point_is_decimal = notation.typed or (notation.point_likely and not (mark or shown))
     for index, (number, unit) in others.items():
+        if (spelt := _with_point(number, mark, point_is_decimal)) is None:
+            raise DoubtfulMarkError(place(index), texts[index])
         try:
             if parts := _FRACTION.fullmatch(number):
                 value = int(parts[1] or 0) + Fraction(int(parts[2]), int(parts[3]))
             else:
-                value = exact_time(_with_point(number, mark, point_is_decimal))
-        except _Ambiguous:
-            raise DoubtfulMarkError(place(index), texts[index]) from None
+                value = exact_time(spelt)
         except ValueError:
-            problem = "is not a number"
-            if is_date(texts[index]):
-                problem = "is a date"
-            if texts[index] == NO_RESULT:
-                raise PlacedError(place(index), WITHOUT_RESULT, " ") from None
-            raise PlacedError(place(index), f"{problem}: {quoted(texts[index])}", " ") from None
+            text = texts[index]
+            problem = f"is {'a date' if is_date(text) else 'not a number'}: {quoted(text)}"
+            problem = WITHOUT_RESULT if text == NO_RESULT else problem
+            raise PlacedError(place(index), problem, " ") from None
         clock = ":" in number
         amounts[index] = Amount(value, "h" if clock else unit, clock)
     return [amounts[index] for index in range(len(texts))]
@@ -136,10 +134,6 @@ class DoubtfulMarkError(PlacedError):
             f"{place} is {quoted(text)}, where the mark could set off decimals or thousands"
         )
         super().__init__(self.finding, f"give the decimal mark with {option('decimal')}", "; ")
-
-
-class _Ambiguous(Exception):
-    """1,250 may be a thousand times 1.25."""
 
 
 def _is_plain(text: str) -> bool:
@@ -193,13 +187,12 @@ def _mark_shown(number: str) -> str | None:
     return decimal[1] if (decimal := _DECIMAL.fullmatch(number)) else None
 
 
-def _with_point(number: str, mark: str | None, point_is_decimal: bool) -> str:
+def _with_point(number: str, mark: str | None, point_is_decimal: bool) -> str | None:
+    """None if that is in doubt: 1,250 may be a thousand times 1.25."""
     if either := _EITHER.fullmatch(number):
         if either[1] == mark or (either[1] == "." and point_is_decimal):
             return number.replace(",", ".")
-        if mark is None:
-            raise _Ambiguous
-        return number.replace(either[1], "")
+        return None if mark is None else number.replace(either[1], "")
     grouped = _GROUPED.fullmatch(number)
     if grouped and not (grouped[3] or "").startswith(grouped[2]):
         number = grouped[1].replace(grouped[2], "") + (grouped[3] or "")

@@ -41,13 +41,14 @@ def _sheet_and_row(message: str) -> tuple[str, int]:
     return (found[1], int(found[2])) if found else ("", -1)
 
 
+def column_letter(index: int) -> str:
+    """As a spreadsheet calls it. The index counts from 0."""
+    return "" if index < 0 else column_letter(index // 26 - 1) + chr(ord("A") + index % 26)
+
+
 def cell_name(row: int, column: int) -> str:
-    """As a spreadsheet calls it. Both count from 1."""
-    letters = ""
-    while column:
-        column, letter = divmod(column - 1, 26)
-        letters = chr(ord("A") + letter) + letters
-    return f"{letters}{row}"
+    """Both count from 1."""
+    return f"{column_letter(column - 1)}{row}"
 
 
 def extend(error: InstanceError, *remarks: str, joint: str = "; ") -> None:

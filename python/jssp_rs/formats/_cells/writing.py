@@ -1,16 +1,13 @@
-"""Writing tables as CSV and xlsx, so that a user's text stays text."""
+"""Writing tables as CSV, so that a user's text stays text."""
 
 import codecs
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any, BinaryIO, NamedTuple
 
-from ..._model.units import TimeScale
 from .text import decoded
-from .xlsx_writing import Page, SheetColumn, time_cell, write_pages
 
 _FORMULA = re.compile(r" *[=+\-@\t\r].*", re.DOTALL)
 _MONTH = (
@@ -68,23 +65,3 @@ def as_delimited(
 def is_unicode(data: bytes) -> bool:
     """Whether a file would be read as Unicode, where nobody names its encoding."""
     return decoded(data, is_lenient=True)[1].startswith("utf")
-
-
-class Sheet(NamedTuple):
-    name: str
-    titles: Sequence[str]
-    rows: Sequence[Sequence[Any]]
-    """A cell is a text, a number or None."""
-    times: Sequence[int]
-    """The columns whose numbers are ticks."""
-
-
-def write_sheets(file: BinaryIO, sheets: Iterable[Sheet], scale: TimeScale) -> None:
-    def column(sheet: Sheet, index: int) -> SheetColumn:
-        cells = [row[index] for row in sheet.rows]
-        if index in sheet.times:
-            cells = [None if ticks is None else time_cell(ticks, scale) for ticks in cells]
-        return SheetColumn(sheet.titles[index], cells)
-
-    pages = (Page(s.name, [column(s, i) for i in range(len(s.titles))]) for s in sheets)
-    write_pages(file, pages)

@@ -19,6 +19,7 @@ from typing import Any, BinaryIO, NamedTuple
 from ..._model.units import TimeScale
 from ..._util.errors import InstanceError
 from ..._util.printable import printable
+from .problems import column_letter
 
 DAY, MINUTE, SECOND = "yyyy-mm-dd", "yyyy-mm-dd hh:mm", "yyyy-mm-dd hh:mm:ss"
 TEXT, GENERAL = "@", "General"
@@ -165,12 +166,6 @@ def write_pages(file: BinaryIO, pages: Iterable[Page]) -> None:
 def add_note(sheet: Any, row: int, column: int, note: str) -> None:
     lines = len(note) // 40 + 2
     sheet.write_comment(row, column, note, {"width": 300, "height": 18 * lines, "font_size": 10})
-
-
-def column_letter(index: int) -> str:
-    from xlsxwriter.utility import xl_col_to_name
-
-    return str(xl_col_to_name(index))
 
 
 def _aligned(code: str) -> dict[str, Any]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._model.shop import Shop
 from .._cells.problems import PlacedError, require_few_idle
-from .number_rows import Line, fields_of, machine_names_from_one, whole_numbers
+from .number_rows import Line, fields_of, machine_names_from_one, no_machine, whole_numbers
 
 Step = dict[int, int]
 
@@ -27,8 +27,7 @@ class _Numbers:
 
     def next_line(self) -> bool:
         for line, text in self._lines:
-            fields = fields_of(line, text, self._separator)
-            numbers = whole_numbers(line, fields, lambda index: f"number {index + 1}")
+            numbers = whole_numbers(line, fields_of(line, text, self._separator))
             self.line, self.left_on_line = line, numbers[::-1]
             if numbers:
                 return True
@@ -65,12 +64,8 @@ def _step(numbers: _Numbers, place: str, machines: int, seen: set[int]) -> Step:
         machine, duration = numbers.take(place), numbers.take(place)
         seen.add(machine)
         if machine > machines or (0 in seen and machines in seen):
-            first = int(0 not in seen)
-            raise PlacedError(
-                numbers.line,
-                f"{place}: there is no machine {max(machine, machines)}: the header gives "
-                f"{machines} machines, so they run from {first} to {first + machines - 1}",
-            )
+            problem = no_machine(max(machine, machines), machines, int(0 not in seen))
+            raise PlacedError(numbers.line, f"{place}: {problem}")
         if step.setdefault(machine, duration) != duration:
             raise PlacedError(numbers.line, f"{place} has two durations on machine {machine}")
     if not step:
@@ -78,21 +73,8 @@ def _step(numbers: _Numbers, place: str, machines: int, seen: set[int]) -> Step:
     return step
 
 
-def flexible_shop(
-    found: Iterable[tuple[int, list[Step]]], header: int, jobs: int, machines: int, name: str | None
-) -> Shop:
+def flexible_shop(routes: list[list[Step]], machines: int, name: str | None) -> Shop:
     """Machines run from 1, and keep their numbers as names, unless one of them is 0."""
-    routes: list[list[Step]] = []
-    for line, route in found:
-        if len(routes) == jobs:
-            raise PlacedError(
-                line, f"the {jobs} jobs that line {header} promises are over, but the file goes on"
-            )
-        routes.append(route)
-    if len(routes) < jobs:
-        raise PlacedError(
-            header, f"{jobs} jobs are promised, but the file ends after {len(routes)}"
-        )
     steps = [step for route in routes for step in route]
     require_few_idle(machines, sum(map(len, steps)))
     first = int(not any(0 in step for step in steps))

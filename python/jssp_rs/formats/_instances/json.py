@@ -36,11 +36,9 @@ def parse_json(text: str, request: Request, name: str | None) -> Shop:
     except (RecursionError, ValueError):
         raise InstanceError("this JSON is nested too deeply, or has too long a number") from None
     if not _is_instance(data):
-        members = _members(data)
-        if members:
-            name, data = members[request.pick([label for label, _ in members])]
-        else:
+        if not (members := _members(data)):
             return from_nested(data, request, name)
+        name, data = members[request.pick([label for label, _ in members])]
     if data.get("format") == native.FORMAT:
         return native.from_data(data)
     if "duration_matrix" in data:

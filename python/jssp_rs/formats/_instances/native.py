@@ -55,7 +55,7 @@ def to_data(shop: Shop) -> dict[str, Any]:
         "job_names": shop.job_names and list(shop.job_names),
         "machine_names": shop.machine_names and list(shop.machine_names),
         "step_names": shop.step_names and list(shop.step_names),
-        "lengths": np.diff(shop.offsets).tolist(),
+        "lengths": shop.lengths.tolist(),
         "machines": shop.machines.tolist(),
         "durations": shop.durations.tolist(),
         "releases": shop.releases.tolist(),

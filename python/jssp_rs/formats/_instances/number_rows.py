@@ -3,7 +3,8 @@
 import csv
 import re
 import reprlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
 
 from ..._util.arrays import INT64_MAX
 from .._cells.problems import PlacedError
@@ -11,6 +12,7 @@ from .._cells.text import lines_of
 
 # Line number and content.
 Line = tuple[int, str]
+_Job = TypeVar("_Job")
 
 # A spreadsheet's error cell begins like a comment, but must not cut its job short unnoticed.
 _COMMENT = re.compile(r"#(?!N/A|NV\b|NAME\?|[A-Z/0]+!).*", re.DOTALL)
@@ -50,12 +52,14 @@ def fields_of(line: int, text: str, separator: str | None) -> list[str]:
     return cells
 
 
-def whole_numbers(line: int, fields: list[str], subject: Callable[[int], str]) -> list[int]:
-    """`subject` names a field in an error."""
+def whole_numbers(
+    line: int, fields: list[str], subject: Callable[[int], str] = "number {}".format
+) -> list[int]:
+    """`subject` names a field in an error, by its position from 1."""
     joined = "".join(fields)
     if joined.isascii() and joined.isdigit() and max(map(len, fields)) <= _SAFE_DIGITS:
         return list(map(int, fields))
-    return [whole_number(line, field, subject(index)) for index, field in enumerate(fields)]
+    return [whole_number(line, field, subject(index)) for index, field in enumerate(fields, 1)]
 
 
 def whole_number(line: int, field: str, subject: str) -> int:
@@ -69,6 +73,27 @@ def whole_number(line: int, field: str, subject: str) -> int:
     else:
         return number
     raise PlacedError(line, f"{subject} {problem}: {reprlib.repr(field)}")
+
+
+def promised(
+    rows: Iterable[tuple[int, _Job]], jobs: int, header: int, advice: str = ""
+) -> Iterator[tuple[int, _Job]]:
+    """The jobs with their lines, which must be as many as the line `header` says."""
+    found = 0
+    for found, row in enumerate(rows, 1):
+        if found > jobs:
+            over = f"the {jobs} jobs that line {header} promises are over"
+            raise PlacedError(row[0], f"{over}, but the file goes on{advice}")
+        yield row
+    if found < jobs:
+        raise PlacedError(header, f"{jobs} jobs are promised, but the file ends after {found}")
+
+
+def no_machine(machine: int, count: int, first: int) -> str:
+    return (
+        f"there is no machine {machine}: the header gives {count} machines, so they run from "
+        f"{first} to {first + count - 1}"
+    )
 
 
 def machine_names_from_one(machines: int, operations: int) -> list[str] | None:

@@ -17,13 +17,15 @@ from ..._model.shop import MAX_COUNT, Shop
 from ..._util.arrays import Ints
 from ..._util.errors import InstanceError
 from .._cells.problems import PlacedError, extend, option, quoted, require_few_idle
-from .fjs import Step, flexible_shop, routes_in
+from .fjs import flexible_shop, routes_in
 from .number_rows import (
     Line,
     fields_of,
     filled_lines,
     is_numeric,
     machine_names_from_one,
+    no_machine,
+    promised,
     whole_number,
     whole_numbers,
 )
@@ -105,7 +107,7 @@ def _either(layout: Layout, name: str | None) -> Shop:
             return _unflexible(layout, name, None)
         except InstanceError:
             if _begins_as_flexible(layout):
-                extend(flexible_error, "it was read as a flexible job-shop file", joint="; ")
+                extend(flexible_error, "it was read as a flexible job-shop file")
                 raise flexible_error from None
             raise
     try:
@@ -126,15 +128,13 @@ def _unflexible(layout: Layout, name: str | None, format: str | None) -> Shop:
     jobs, machines = _sizes(layout, _TAILLARD_HEADER)
     if format == "taillard" or (format is None and _has_matrices(layout, jobs, machines)):
         return _matrices(layout, jobs, machines, name)
-    return _pairs(layout, jobs, machines, name)
+    return _pairs(layout, name)
 
 
 def _flexible(layout: Layout, name: str | None) -> Shop:
-    return flexible_shop(_flexible_routes(layout), layout.line, *_sizes(layout, _FJS_HEADER), name)
-
-
-def _flexible_routes(layout: Layout) -> Iterator[tuple[int, list[Step]]]:
-    return routes_in(layout.body(), layout.separator, _sizes(layout, _FJS_HEADER)[1])
+    jobs, machines = _sizes(layout, _FJS_HEADER)
+    found = promised(routes_in(layout.body(), layout.separator, machines), jobs, layout.line)
+    return flexible_shop([route for _, route in found], machines, name)
 
 
 def _begins_as_flexible(layout: Layout) -> bool:
@@ -142,12 +142,13 @@ def _begins_as_flexible(layout: Layout) -> bool:
     if len(layout.fields) == _FJS_HEADER and layout.plausible:
         return any(len(text.split()) > _FJS_HEADER for _, text in islice(layout.body(), 1))
     try:
-        return any(sum(map(len, route)) > 1 for _, route in islice(_flexible_routes(layout), 1))
+        routes = routes_in(layout.body(), layout.separator, _sizes(layout, _FJS_HEADER)[1])
+        return any(sum(map(len, route)) > 1 for _, route in islice(routes, 1))
     except InstanceError:
         return False
 
 
-def _sizes(layout: Layout, longer_header: int) -> tuple[int, int]:
+def _sizes(layout: Layout, longer_header: int = 2) -> tuple[int, int]:
     line, fields = layout.line, layout.fields
     if len(fields) not in (2, longer_header):
         raise PlacedError(
@@ -161,20 +162,11 @@ def _sizes(layout: Layout, longer_header: int) -> tuple[int, int]:
     return sizes[0], sizes[1]
 
 
-def _pairs(layout: Layout, jobs: int, machines: int, name: str | None) -> Shop:
-    if len(layout.fields) != 2:
-        raise PlacedError(
-            layout.line,
-            f"expected two numbers, of jobs and of machines, but found {len(layout.fields)}",
-        )
+def _pairs(layout: Layout, name: str | None) -> Shop:
+    jobs, machines = _sizes(layout)
     numbers, lengths, lines = array("q"), array("q"), array("q")
-    for line, text in layout.body():
-        if len(lengths) == jobs:
-            raise PlacedError(
-                line,
-                f"the {jobs} jobs that line {layout.line} promises are over, but the file "
-                "goes on; it must have one line for each job",
-            )
+    advice = "; it must have one line for each job"
+    for line, text in promised(layout.body(), jobs, layout.line, advice):
         fields = fields_of(line, text, layout.separator)
         if fields[-2:] == _END_OF_JOB:
             del fields[-2:]
@@ -185,16 +177,12 @@ def _pairs(layout: Layout, jobs: int, machines: int, name: str | None) -> Shop:
             )
         lengths.append(len(fields) // 2)
         lines.append(line)
-    if len(lengths) < jobs:
-        raise PlacedError(
-            layout.line, f"{jobs} jobs are promised, but the file ends after {len(lengths)}"
-        )
     pairs = np.array(numbers, dtype=np.int64).reshape(-1, 2)
     return _shop(pairs[:, 0], pairs[:, 1], np.array(lengths), np.array(lines), machines, name)
 
 
-def _part_of_pair(index: int) -> str:
-    return f"the {'duration' if index % 2 else 'machine'} of pair {index // 2 + 1}"
+def _part_of_pair(position: int) -> str:
+    return f"the {'machine' if position % 2 else 'duration'} of pair {(position + 1) // 2}"
 
 
 def _has_matrices(layout: Layout, jobs: int, machines: int) -> bool:
@@ -206,7 +194,7 @@ def _has_matrices(layout: Layout, jobs: int, machines: int) -> bool:
         if len(fields) != machines:
             return False
         if count == jobs + 1:
-            order = sorted(whole_numbers(line, fields, lambda index: f"number {index + 1}"))
+            order = sorted(whole_numbers(line, fields))
             return order[0] <= 1 and order == list(range(order[0], order[0] + machines))
     return False
 
@@ -226,7 +214,7 @@ def _matrices(layout: Layout, jobs: int, machines: int, name: str | None) -> Sho
         fields = fields_of(line, text, layout.separator)
         if len(fields) != machines:
             raise PlacedError(line, f"expected {machines} {kind}s, but found {len(fields)}")
-        numbers[kind].extend(whole_numbers(line, fields, lambda index: f"number {index + 1}"))
+        numbers[kind].extend(whole_numbers(line, fields))
         lines[kind].append(line)
     for kind, found in lines.items():
         if len(found) < jobs:
@@ -244,11 +232,8 @@ def _shop(
     """Machines that run from 1 to `count` are renumbered, and keep their numbers as names."""
     first = 0 if (machines == 0).any() else 1
     for op in np.flatnonzero(machines >= first + count)[:1]:
-        raise PlacedError(
-            int(np.repeat(lines, lengths)[op]),
-            f"there is no machine {machines[op]}: the header gives {count} machines, "
-            f"so they run from {first} to {first + count - 1}",
-        )
+        line = int(np.repeat(lines, lengths)[op])
+        raise PlacedError(line, no_machine(machines[op], count, first))
     require_few_idle(count, len(machines))
     from_one = bool((machines == count).any())
     return Shop(

@@ -93,7 +93,7 @@ def moment(now: object, shop: Shop) -> Fraction:
     if isinstance(now, bool) or not isinstance(now, str | Real | date):
         kinds = "a number, a datetime or text such as '4:30'"
         raise TypeError(f"now must be {kinds}, not {reprlib.repr(now)}")
-    if isinstance(now, date) or (isinstance(now, str) and _is_date(now.strip())):
+    if isinstance(now, date) or (isinstance(now, str) and is_date(now.strip())):
         return _dated_moment(now, shop)
     if shop.scale.start is not None and isinstance(now, str) and ":" in now:
         # It looks like a time of day, and would be read as hours from the start.
@@ -110,10 +110,6 @@ def moment(now: object, shop: Shop) -> Fraction:
     if not 0 <= time * shop.scale.per_unit <= INT64_MAX:
         raise bad_argument("now", f"must be at least 0 and fit in 64 bits, not {now}")
     return time
-
-
-def _is_date(text: str) -> bool:
-    return is_moment(text) or is_date(text)
 
 
 def _dated_moment(now: str | date, shop: Shop) -> Fraction:

@@ -56,14 +56,11 @@ def orders_of(table: Table, numbers: Numbers, jobs: Ints) -> Orders | None:
     if not table.used.keys() & {"product", "quantity"}:
         return None
     products, quantities = table["product"], numbers["quantity"]
+    by_job = [agreed_codes(one.codes, jobs)[:-1].tolist() for one in (products, quantities)]
     return Orders(
-        tuple(products.texts[code] or None for code in _agreed(products.codes, jobs)),
-        tuple(quantities.numbers[code] for code in _agreed(quantities.codes, jobs)),
+        tuple(products.texts[code] or None for code in by_job[0]),
+        tuple(quantities.numbers[code] for code in by_job[1]),
     )
-
-
-def _agreed(codes: Ints, jobs: Ints) -> list[int]:
-    return list(agreed_codes(codes, jobs)[:-1].tolist())
 
 
 def dialect_of(table: Table, date_order: str | None) -> Dialect | None:

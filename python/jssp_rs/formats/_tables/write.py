@@ -1,38 +1,41 @@
 """An instance as a table with one row for each operation."""
 
 import re
+from collections.abc import Callable
 from fractions import Fraction
-from itertools import zip_longest
+from functools import partial
+from itertools import starmap
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from ..._model.shop import Shop
 from ..._model.units import exact_time
-from .._cells.writing import Sheet, as_delimited, guarded, write_sheets
+from .._cells.writing import as_delimited, guarded
+from .._cells.xlsx_writing import Page, SheetColumn, time_cell, write_pages
 from .choices import needs_declaring
 
 _THREE_DECIMALS = re.compile(r"[0-9]+\.[0-9]{3}")
 
 
 def write_delimited(shop: Shop, file: BinaryIO, separator: str) -> None:
-    def cell(column: int, value: Any) -> object:
-        if value is None or column not in sheet.times:
-            return guarded(value)
-        text = shop.scale.text(value)
+    def time(ticks: int) -> str:
+        text = shop.scale.text(ticks)
         # 1.125 could be read as a thousand and more; 1.1250 cannot.
         return text + "0" * bool(_THREE_DECIMALS.fullmatch(text))
 
-    sheet = _sheet(shop)
-    rows = (map(cell, range(len(row)), row) for row in sheet.rows)
-    file.write(as_delimited([sheet.titles, *rows], separator, "\n"))
+    columns = _columns(shop, time, guarded)
+    file.write(as_delimited([columns, *zip(*columns.values(), strict=True)], separator, "\n"))
 
 
 def write_workbook(shop: Shop, file: BinaryIO) -> None:
-    write_sheets(file, [_sheet(shop)], shop.scale)
+    columns = _columns(shop, partial(time_cell, scale=shop.scale), lambda cell: cell)
+    write_pages(file, [Page("Operations", list(starmap(SheetColumn, columns.items())))])
 
 
-def _sheet(shop: Shop) -> Sheet:
+def _columns(
+    shop: Shop, time: Callable[[int], object], label: Callable[[object], object]
+) -> dict[str, list[Any]]:
     """A row for each machine of each operation, and then for each machine that needs one."""
     unit = f" ({shop.scale.unit})" if shop.scale.unit else ""
     offsets, machines, durations = shop.all_modes
@@ -61,8 +64,11 @@ def _sheet(shop: Shop) -> Sheet:
     columns = labels | times
     if shop.weights is not None:
         columns["weight"] = [_weight(shop.weights[job]) for job in jobs]
-    rows = list(zip_longest(*columns.values()))
-    return Sheet("Operations", list(columns), rows, range(len(labels), len(labels | times)))
+    for title, cells in columns.items():
+        write = time if title in times else label
+        padding = [None] * (len(machines) + len(declared) - len(cells))
+        columns[title] = [None if cell is None else write(cell) for cell in cells] + padding
+    return columns
 
 
 def _weight(weight: Fraction | int) -> object:

@@ -12,7 +12,7 @@ _TELLING_SHARE = 0.02
 def report_zeros(shop: Shop, request: Request, confirmation: str) -> None:
     """A layout with a place for every machine in every job can only mark a gap with a 0."""
     zeros = np.flatnonzero(shop.durations == 0)
-    is_full = shop.num_machines > 1 and (np.diff(shop.offsets) == shop.num_machines).all()
+    is_full = shop.num_machines > 1 and (shop.lengths == shop.num_machines).all()
     if is_full and len(zeros) > _TELLING_SHARE * shop.num_operations:
         others = f" and {len(zeros) - 1:,} more have" if len(zeros) > 1 else " has"
         request.warnings.append(
