@@ -125,17 +125,19 @@ def _waits(timetable: Timetable, is_late: Mask) -> dict[int, list[Wait]]:
     arrivals = np.maximum(np.where(shop.steps, np.roll(timetable.job_free, 1), first), releases)
     changeovers = timetable.changeovers
     before = np.where(changeovers.previous == NONE, 0, ends[changeovers.previous])
-    arrived, started, freed, ready = (
+    arrived, started, ended, freed, ready = (
         shop.timing.worked(timetable.machines, moments)
-        for moments in (arrivals, starts, before, changeovers.free)
+        for moments in (arrivals, starts, ends, before, changeovers.free)
     )
+    # Past work may have run in what is time off today.
+    work = np.minimum(timetable.durations, ended - started)
     waits: dict[int, list[Wait]] = {}
     for machine, at in by_machine(timetable.machines[timetable.order], range(shop.num_machines)):
         ops = timetable.order[at]
         places = np.flatnonzero(is_late[shop.jobs[ops]] & (arrivals[ops] < starts[ops]))
         waiting, jobs = ops[places], shop.jobs[ops].tolist()
         span = arrived[waiting], started[waiting]
-        busy = _within(*span, started[ops], timetable.durations[ops])
+        busy = _within(*span, started[ops], work[ops])
         changing = _within(*span, ready[ops], changeovers.durations[ops])
         working = span[1] - span[0] - _within(*span, freed[ops], ready[ops] - freed[ops])
         columns = (

@@ -46,9 +46,18 @@ def as_it_ran(matched: MatchedRows, undone: Mask | bool = False) -> Past:
     matched = (
         replace(matched, row_of=np.where(is_undone, -1, row_of)) if is_undone.any() else matched
     )
-    matched = matched.refined(matched.starts[matched.is_started])
-    matched, is_changed = _with_past_durations(matched, is_restored)
-    matched = _with_past_lags(_with_past_ends(matched, matched.by_operation(is_early)))
+    matched = _with_unrounded_ends(matched.refined(matched.starts[matched.is_started]))
+    is_finished, is_early = _is_finished(matched), matched.by_operation(is_early)
+    while True:
+        past, is_changed = _with_past_durations(matched, is_finished, is_restored)
+        past = _with_past_ends(past, is_early)
+        # One that a new stoppage holds up until after now is running, with today's duration.
+        if not (
+            is_held := is_changed & ~is_restored & (past.timetable.ends > past.timetable.now)
+        ).any():
+            break
+        is_finished &= ~is_held
+    matched = _with_past_lags(past)
     is_changed[list(matched.past_ends)] = True
     matched = replace(matched, row_of=row_of) if is_undone.any() else matched
     return Past(matched, np.flatnonzero(is_changed).tolist())
@@ -56,6 +65,22 @@ def as_it_ran(matched: MatchedRows, undone: Mask | bool = False) -> Past:
 
 def _is_finished(matched: MatchedRows) -> Mask:
     return matched.has_end & (matched.starts <= matched.ends) & (matched.ends <= matched.now)
+
+
+def _with_unrounded_ends(matched: MatchedRows) -> MatchedRows:
+    """Pauses last whole seconds or minutes, so the work explains what a date has rounded off."""
+    rows, slack = matched.rows, matched.rows.slack
+    if not slack:
+        return matched
+    ops = matched.is_started & matched.by_operation(rows.has_end & (rows.durations >= 0))
+    at, ends = matched.row_of[ops], rows.ends.copy()
+    unpaused = rows.starts[at] + rows.durations[at]
+    pauses = ends[at] - unpaused
+    ends[at] = np.where(
+        matched.has_other_end()[ops] & (pauses > 0), ends[at] - pauses % slack, ends[at]
+    )
+    ends[at] = np.where(abs(pauses) < slack, unpaused, ends[at])
+    return replace(matched, rows=replace(rows, ends=ends))
 
 
 def _from_first_start(matched: MatchedRows) -> tuple[MatchedRows, Mask]:
@@ -113,10 +138,12 @@ def _past_durations(matched: MatchedRows) -> ExactTicks:
     return durations
 
 
-def _with_past_durations(matched: MatchedRows, is_restored: Mask) -> tuple[MatchedRows, Mask]:
+def _with_past_durations(
+    matched: MatchedRows, is_finished: Mask, is_restored: Mask
+) -> tuple[MatchedRows, Mask]:
     """Also gives the operations whose duration or machine it has changed."""
     durations, per_unit = _past_durations(matched), matched.shop.scale.per_unit
-    differs = _is_finished(matched) & (durations != matched.timetable.durations)
+    differs = is_finished & (durations != matched.timetable.durations)
     is_changed = matched.is_started & (durations >= 0) & (is_restored | differs)
     if not is_changed.any():
         return matched, is_changed
@@ -139,7 +166,8 @@ def _with_past_ends(matched: MatchedRows, is_before_start: Mask) -> MatchedRows:
     stoppages = shop.timing_with(shifts={})
     is_off = shop.timing.next_working(machines, starts) > starts
     is_off &= stoppages.next_working(machines, starts) == starts
-    until = timetable.ends.clip(max=timetable.now)
+    until = np.minimum(matched.ends // 1, timetable.now).clip(starts, timetable.ends)
+    until = until.astype(np.int64)
     lost_before, lost_until = (at - stoppages.worked(machines, at) for at in (starts, until))
     is_later = matched.ends > timetable.ends
     # A running one has paused over time off that is no longer listed, or is now given overtime.
@@ -150,8 +178,9 @@ def _with_past_ends(matched: MatchedRows, is_before_start: Mask) -> MatchedRows:
     has_run = matched.is_started & matched.has_end & (matched.ends >= matched.starts)
     if not len(ops := np.flatnonzero(has_run & (is_given | is_off))):
         return matched
-    matched = matched.refined(matched.ends[has_run & is_given])
-    ends = np.where(is_given, matched.ends, matched.timetable.ends)[ops]
+    ends = np.where(is_given, matched.ends, timetable.ends)[ops]
+    matched = matched.refined(ends)
+    ends *= matched.shop.scale.per_unit // shop.scale.per_unit
     return replace(matched, past_ends=dict(zip(ops.tolist(), map(int, ends), strict=True)))
 
 

@@ -58,27 +58,27 @@ def replan(shop: Shop, initial: AnySchedule, now: Now) -> tuple[Replanning, Time
     """Also gives the work that is left, in its current order. Its makespan is that of all."""
     matched = rows_to_verify(shop, initial, None)
     asked = moment(now, shop)
-    # The changeovers of a plan that was itself re-planned began no earlier than its own now.
-    since_planned = asked - Fraction(matched.now, shop.scale.per_unit)
+    age = asked - Fraction(matched.now, shop.scale.per_unit)
     matched = matched.from_now(asked)
     require_clear(matched)
-    past, current, order, kept = _at_now(matched, False)
+    past, current, order, kept = _at_now(matched, False, age)
     undone = past.matched.is_started & kept.left
     if undone.any() and shop.scale.start is not None:
         # What is planned again takes the times that the instance gives it today.
-        past, current, order, kept = _at_now(matched, undone)
+        past, current, order, kept = _at_now(matched, undone, age)
     past.warn()
     matched = past.matched
     warn_of_doubts(current, kept.left, matched)
-    planned_at = current.now - max(0, int(since_planned * current.shop.scale.per_unit))
-    set_ups = set_ups_at_now(current, order, kept, matched, planned_at)
+    set_ups = set_ups_at_now(current, order, kept, matched, _planned_at(current, age))
     rest = _in_order(_rest(current, kept, set_ups), current, kept.left, order)
     replanning = Replanning(current, kept.left, 0, old_plan_of(current, matched), set_ups)
     # Finished jobs, and the flow time up to the new releases, add the same to every schedule.
     return replace(replanning, offset=replanning.whole(rest).objective - rest.objective), rest
 
 
-def _at_now(matched: MatchedRows, undone: Mask | bool) -> tuple[Past, Timetable, Ints, Kept]:
+def _at_now(
+    matched: MatchedRows, undone: Mask | bool, age: Fraction
+) -> tuple[Past, Timetable, Ints, Kept]:
     """The current plan in ticks, the order of its operations, and those that stay."""
     matched, overruled = as_it_ran(matched, undone)
     matched = matched.refined([matched.now, *matched.starts[matched.is_started]])
@@ -88,8 +88,14 @@ def _at_now(matched: MatchedRows, undone: Mask | bool) -> tuple[Past, Timetable,
     matched.shop.require_can_last(int(matched.now))
     current = matched.ordered()
     order = current_order(current, matched)
-    kept = kept_work(current, order, matched.is_started & np.logical_not(undone), matched)
+    is_started = matched.is_started & np.logical_not(undone)
+    kept = kept_work(current, order, is_started, matched, _planned_at(current, age))
     return Past(matched, overruled), current, order, kept
+
+
+def _planned_at(current: Timetable, age: Fraction) -> int:
+    """The now of a plan that was itself re-planned. Its changeovers began no earlier."""
+    return current.now - max(0, int(age * current.shop.scale.per_unit))
 
 
 def _rest(current: Timetable, kept: Kept, set_ups: dict[int, SetUp]) -> Shop:

@@ -20,13 +20,16 @@ class Kept(NamedTuple):
     families: dict[int, int]
 
 
-def kept_work(current: Timetable, order: Ints, is_started: Mask, matched: MatchedRows) -> Kept:
+def kept_work(
+    current: Timetable, order: Ints, is_started: Mask, matched: MatchedRows, planned_at: int
+) -> Kept:
     """An operation stays if it could have started as planned after those that stay before it."""
     shop, machines, starts = current.shop, current.machines, current.starts
     left = np.ones(shop.num_operations, dtype=np.bool_)
     kept = Kept(left, [0] * shop.num_jobs, [0] * shop.num_machines, dict(shop.start_families))
-    # A changeover is in doubt only if the work between which it lay is all still there. With
-    # dates, finished work keeps its times, so only a later edit of the table could shorten one.
+    # A changeover is in doubt only if the work between which it lay is all still there, which
+    # need not hold before the plan was made. With dates, finished work keeps its times, so only a
+    # later edit of the table could shorten one.
     checked = set() if shop.scale.start else shop.changeovers.keys() - gone_rows(matched).keys()
     clocks = [shop.timing.worked(machines, at) for at in (starts, current.ends) if checked]
     last: dict[int, int] = {}
@@ -44,7 +47,8 @@ def kept_work(current: Timetable, order: Ints, is_started: Mask, matched: Matche
     ):
         if op != next_ops[job] or start < kept.job_free[job] or start < kept.machine_free[machine]:
             continue
-        if machine not in checked or machine not in last or is_changed_over(op, machine, family):
+        is_sure = machine not in checked or machine not in last or start < planned_at
+        if is_sure or is_changed_over(op, machine, family):
             left[op], last[machine], next_ops[job] = False, op, op + 1
             kept.job_free[job], kept.machine_free[machine] = free, end
             kept.families[machine] = family

@@ -63,7 +63,7 @@ def rows_under(header: Header | None, request: Request, shop: Shop, unit: str = 
         has_end=has_end,
         durations=_durations(table, own.get(layout.DURATION), shop, unit),
         turns=_turns(own[layout.TURN].cells) if layout.TURN in own else np.zeros_like(table.lines),
-        slack=slack * scale.per_unit,
+        slack=slack * scale.per_unit or 0,
         now=None if now is None else now * scale.per_unit,
     )
 

@@ -95,7 +95,10 @@ class PlanSheets:
             def change(op: int) -> str:
                 if befores[op] != NONE:
                     return f"{families[befores[op]]} → {families[op]}"
-                first = self._shop.start_families[int(timetable.machines[op])]
+                first = self._shop.start_families.get(int(timetable.machines[op]))
+                if first is None:
+                    # The work before it is gone from the instance.
+                    return f"→ {families[op]}"
                 names = self._shop.family_names
                 return f"{names[first] if names else first} → {families[op]}"
 
