@@ -58,7 +58,7 @@ def edited(instance, rng):
         op = rng.randrange(shop.num_operations)
         changes["choices"] = shop.choices | {op: dict.fromkeys(shop.modes(op), rng.randint(0, 9))}
     if rng.random() < 0.3:
-        changes["downtime"] = shop.stoppages | {machine: [(moment, moment + rng.randint(1, 5))]}
+        changes["downtime"] = shop.downtime | {machine: [(moment, moment + rng.randint(1, 5))]}
     if rng.random() < 0.3:
         changes["ready"] = np.where(np.arange(shop.num_machines) == machine, moment, shop.ready)
     if rng.random() < 0.3:

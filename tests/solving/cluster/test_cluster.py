@@ -20,6 +20,7 @@ from jssp_rs import ClusterError, Solver, Sweep
 from jssp_rs._util.build import BUILD
 from support import shop_oracle
 from support.clusters import Cluster, wait_for
+from support.plans import crowded_shop
 from support.shop_cases import full_shop
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="it sends signals")
@@ -509,3 +510,11 @@ def test_nothing_late_comes_with_a_short_plan(cluster):
     result = Solver(instance, objective="tardiness", cluster=cluster.client).run()
     assert (result.objective, result.optimal) == (0, True)
     assert result.makespan < 1000
+
+
+def test_the_order_of_operations_of_no_duration_travels_both_ways(cluster):
+    shop = crowded_shop(1)
+    first = jssp_rs.dispatch(shop, "RND")
+    result = Solver(shop, initial=first, cluster=cluster.client, time_limit=3).run()
+    assert result.objective <= first.value()
+    assert jssp_rs.verify(shop, result.schedule) == []

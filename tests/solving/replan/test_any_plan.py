@@ -5,10 +5,10 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from support.plans import WAYS, any_shop, edited, sent
 
 import jssp_rs
 from jssp_rs import Schedule, Solver
+from support.plans import WAYS, any_shop, edited, sent
 
 SEEDS = range(24)
 
