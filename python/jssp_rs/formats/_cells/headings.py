@@ -161,21 +161,14 @@ def joined(upper: Heading, lower: Heading) -> Heading:
     return replace(both, roles=both.roles or upper.roles, parts=(upper.title, lower.title))
 
 
-def names_times(concepts: frozenset[str]) -> bool:
-    """Whether the name of a sheet or a matrix says that it holds the times of operations."""
-    return (
-        bool(concepts & {"time", "duration"} or concepts == {"processing"})
-        and not concepts & _OTHER_TIMES
-    )
-
-
-def names_machines(concepts: frozenset[str]) -> bool:
-    """Whether it says that it holds their machines."""
-    return bool(concepts & {"machine", "station", "route"}) and not concepts & {
-        "time",
-        "duration",
-        *_OTHER_TIMES,
-    }
+def matrix_kind(name: str) -> str | None:
+    """What a sheet or a matrix of this name holds of the operations: "Times" or "Machines"."""
+    concepts = heading_of(name).concepts
+    if concepts & _OTHER_TIMES:
+        return None
+    if concepts & {"time", "duration"} or concepts == {"processing"}:
+        return "Times"
+    return "Machines" if concepts & {"machine", "station", "route"} else None
 
 
 def _parsed(text: str, title: str) -> Heading:

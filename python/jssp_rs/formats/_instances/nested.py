@@ -8,7 +8,7 @@ from ..._model.shop import Shop
 from ..._util.errors import InstanceError
 from .._cells.grid import cell_text, of_records
 from .._cells.header import header_in
-from .._cells.headings import heading_of, names_machines, names_times
+from .._cells.headings import heading_of, matrix_kind
 from .._cells.problems import option, quoted
 from .._cells.request import Request
 from .._tables.operations import parse_table
@@ -98,10 +98,9 @@ def _matrix_keys(data: Record) -> tuple[str, str] | None:
     """Those of the one matrix of machines and the one of times."""
     routed, timed = [], []
     for key in (key for key, rows in data.items() if _is_nested(rows) and all(map(_is_flat, rows))):
-        concepts = heading_of(key).concepts
-        if key.lower() in _TIME_KEYS or names_times(concepts):
+        if key.lower() in _TIME_KEYS or matrix_kind(key) == "Times":
             timed.append(key)
-        elif key.lower() in _MACHINE_KEYS or names_machines(concepts):
+        elif key.lower() in _MACHINE_KEYS or matrix_kind(key) == "Machines":
             routed.append(key)
     return (routed[0], timed[0]) if len(routed) == len(timed) == 1 else None
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..._model.shop import Shop
 from ..._util.arrays import Ints
 from ..._util.errors import InstanceError
-from .._cells.headings import heading_of, names_machines, names_times
+from .._cells.headings import matrix_kind
 from .._cells.problems import extend, option
 from .._cells.request import Request
 from .number_rows import filled_lines, is_numeric
@@ -63,8 +63,7 @@ def report_swapped_pairs(shop: Shop, request: Request) -> None:
 
 
 def _kind_of_label(line: str) -> str | None:
-    concepts = heading_of(line.strip("#/%*-=: \t")).concepts
-    return "Times" if names_times(concepts) else "Machines" if names_machines(concepts) else None
+    return matrix_kind(line.strip("#/%*-=: \t"))
 
 
 def _with_labels(text: str) -> str:

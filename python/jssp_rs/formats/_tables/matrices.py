@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .._cells.grid import Grid, Row
 from .._cells.header import Header, Line
-from .._cells.headings import UNKNOWN, Heading, heading_of, names_machines, names_times
+from .._cells.headings import UNKNOWN, Heading, heading_of, matrix_kind
 from .._cells.numbers import is_numeric
 from .._cells.problems import PlacedError, quoted
 from .._cells.request import Request, folded
@@ -30,8 +30,8 @@ class _Matrix(NamedTuple):
     def holds(self) -> str:
         """Machines or times; or something else; or it is not known."""
         for title in self.titles:
-            if names_times(title.concepts) or names_machines(title.concepts):
-                return "times" if names_times(title.concepts) else "machines"
+            if kind := matrix_kind(title.title):
+                return kind
             if title.concepts & {"setup", "move", "wait", "due", "release", "constraint"}:
                 return "else"
         return UNKNOWN
@@ -46,7 +46,7 @@ def joined_matrices(headers: list[Header], request: Request) -> tuple[Grid, list
     """The two as one table with the columns Job, Machine 1, Time 1 and so on; and their sheets."""
     matrices = [one for header in headers if (one := _Matrix.of(header.grid)).rows]
     routed, timed, unknown = (
-        [one for one in matrices if one.holds == kind] for kind in ("machines", "times", UNKNOWN)
+        [one for one in matrices if one.holds == kind] for kind in ("Machines", "Times", UNKNOWN)
     )
     # The name of one sheet tells what the other is.
     routed, timed = routed or unknown, timed or unknown

@@ -101,10 +101,10 @@ def _on_their_dates(table: Table, timeline: Timeline) -> dict[int, tuple[Moment,
 
 def _after_its_length(table: Table, row: int, begin: Moment) -> Moment | None:
     """The end of a row that has a duration, which runs on the clock. None for a fault."""
-    text = table["duration"].text(row)
+    text, unit = table["duration"].text(row), table.used["duration"].heading.unit
     try:
         (amount,) = read_amounts([text], lambda _: table.cell("duration", row), table.notation)
-        seconds = UNIT_SECONDS[amount.unit or table.used["duration"].heading.unit or ""]
+        seconds = UNIT_SECONDS[amount.unit or unit or ""]
         length = datetime.timedelta(seconds=round(amount.value * seconds))
         end = Moment(begin.day, (begin.time or NO_TIME) + length)
     except InstanceError as error:
@@ -112,11 +112,8 @@ def _after_its_length(table: Table, row: int, begin: Moment) -> Moment | None:
         return None
     except (KeyError, OverflowError):
         length = NO_TIME
-    if not NO_TIME < length < _LONGEST or (":" in text and _may_be_minutes(table, text)):
+    may_be_minutes = text.count(":") == 1 and unit in ("min", "s")
+    if not NO_TIME < length < _LONGEST or may_be_minutes:
         table.note_fault("duration", [row], f"is no length such as 2 h or 90 min: {quoted(text)}")
         return None
     return end
-
-
-def _may_be_minutes(table: Table, text: str) -> bool:
-    return text.count(":") == 1 and table.used["duration"].heading.unit in ("min", "s")
