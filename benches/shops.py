@@ -6,7 +6,6 @@
     python benches/shops.py tardiness CSV             quality on the larger cases
     python benches/shops.py generated                 40 and 300 orders with every part
     python benches/shops.py large                     20,000 operations with every part
-    python benches/shops.py classic PACKAGE_FOLDER    classic instances, beside another build
 
 FOLDER holds instances in the .fjs layout, and a bounds.csv with the columns file, lower and upper.
 CSV has the columns instance, f, lower, upper and reference. Both solvers get two threads, and
@@ -16,10 +15,7 @@ compared with all known schedules.
 
 import argparse
 import csv
-import json
 import math
-import os
-import subprocess
 import sys
 import time
 from collections import defaultdict
@@ -27,7 +23,6 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures.process import BrokenProcessPool
 from fnmatch import fnmatch
 from fractions import Fraction
-from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -81,23 +76,23 @@ class Run(NamedTuple):
 
 def flexible(args: argparse.Namespace) -> None:
     """The makespan at the time limit, against the best known."""
-    _quality(_flexible_cases(args.path), args)
+    _quality(flexible_cases(args.path), args)
 
 
 def flexible_proofs(args: argparse.Namespace) -> None:
     """The time to a proven makespan, on Barnes' instances and Hurink's edata."""
-    cases = _flexible_cases(args.path)
+    cases = flexible_cases(args.path)
     _proofs((case for case in cases if case.name.startswith(("barnes", "hurink_edata"))), args)
 
 
 def tardiness_proofs(args: argparse.Namespace) -> None:
     """The time to a proven weighted tardiness, on the cases of 10 jobs."""
-    _proofs((case for case in _tardiness_cases(args.path) if len(case.shop.routes) == 10), args)
+    _proofs((case for case in tardiness_cases(args.path) if len(case.shop.routes) == 10), args)
 
 
 def tardiness(args: argparse.Namespace) -> None:
     """The weighted tardiness of the larger cases at the time limit, against the reference."""
-    _quality((case for case in _tardiness_cases(args.path) if len(case.shop.routes) > 10), args)
+    _quality((case for case in tardiness_cases(args.path) if len(case.shop.routes) > 10), args)
 
 
 def generated(args: argparse.Namespace) -> None:
@@ -122,40 +117,6 @@ def large(args: argparse.Namespace) -> None:
     for limit in sorted({min(2.0, args.time_limit), args.time_limit}):
         own = _ours(case, limit)
         row(limit, own.seconds, own.first_seconds, own.megabytes, own.value, own.bound)
-
-
-_CLASSIC = {"ft10": None, "la21": None, "ta01": None, "abz7": 2, "ta41": 2, "ta71": 1}
-_CLASSIC_RUN = """
-import json, sys, time, jssp_rs
-solver = jssp_rs.Solver(jssp_rs.load(sys.argv[1]), threads=2, work_limit=json.loads(sys.argv[2]))
-began = time.process_time()
-starts = solver.run().schedule.starts.tolist()
-print(json.dumps([time.process_time() - began, starts, jssp_rs.__file__]))
-"""
-
-
-def classic(args: argparse.Namespace) -> None:
-    """Processor time and schedules of classic instances: the least of three runs of each build."""
-
-    def measure(name: str, folder: Path) -> tuple[float, list[int]]:
-        command = [sys.executable, "-c", _CLASSIC_RUN, name, json.dumps(_CLASSIC[name])]
-        output = subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(folder)})
-        seconds, starts, package = json.loads(output)
-        if not Path(package).is_relative_to(folder):
-            sys.exit(f"{folder} holds no jssp_rs")
-        jssp_rs.Schedule(jssp_rs.load(name), starts)
-        return seconds, starts
-
-    header("instance", "work limit", "the other build, s", "this one, s", "ratio", "same schedule")
-    folders, ratios = (args.path.resolve(), Path(jssp_rs.__file__).parent.parent), []
-    for name in filter(partial(_is_wanted, args), _CLASSIC):
-        rounds = [[measure(name, folder) for folder in folders] for _ in range(3)]
-        (before, theirs), (after, ours) = map(min, zip(*rounds, strict=True))
-        ratios.append(after / before)
-        row(
-            name, _CLASSIC[name] or "", before, after, ratios[-1], "yes" if ours == theirs else "NO"
-        )
-    row("geometric mean", "", "", "", geometric_mean(ratios), "")
 
 
 def _quality(cases: Iterable[Case], args: argparse.Namespace) -> None:
@@ -209,7 +170,7 @@ def _rows(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def _flexible_cases(folder: Path) -> Iterator[Case]:
+def flexible_cases(folder: Path) -> Iterator[Case]:
     for known in _rows(folder / "bounds.csv"):
         instance = jssp_rs.read(folder / known["file"])
         shop = Shop(routes=routes_of(instance), num_machines=instance.num_machines)
@@ -217,7 +178,7 @@ def _flexible_cases(folder: Path) -> Iterator[Case]:
         yield Case(name, shop, int(known["lower"]), upper, upper)
 
 
-def _tardiness_cases(path: Path) -> Iterator[Case]:
+def tardiness_cases(path: Path) -> Iterator[Case]:
     """A job is due at f times its work. The first fifth weigh 4, the last fifth 1, the rest 2."""
     for known in _rows(path):
         instance = jssp_rs.load(known["instance"])
@@ -338,7 +299,6 @@ def main() -> None:
             tardiness,
             generated,
             large,
-            classic,
         )
     }
     add = parser.add_argument

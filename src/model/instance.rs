@@ -252,7 +252,6 @@ impl Instance {
     }
 }
 
-/// `place` gives the job and the step of each operation that exists.
 /// `terms` says what it is the sum of.
 pub(super) fn checked_horizon(horizon: i128, terms: &str) -> Result<Time, String> {
     let fault = || format!("{terms} add up to {horizon}, over the limit of {MAX_HORIZON}");
