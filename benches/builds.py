@@ -143,33 +143,35 @@ def horizon(args: argparse.Namespace) -> None:
         row(years, *theirs, *ours)
 
 
-def _replan(orders: int, seed: int, **limit: float) -> tuple[float, float, float, int]:
+def _planned(orders: int, seed: int, **limit: float) -> tuple[float, Shop, Any, Any]:
+    shop = generated_shop(orders, seed, operations=100_000 if orders > 10_000 else None)
+    seconds, plan = solved(shop.instance(), threads=1, **limit)
+    return seconds, shop, plan.schedule.starts, plan.schedule.machines
+
+
+def _replan(shop: Shop, starts: Any, machines: Any, **limit: float) -> tuple[float, float, int]:
     """A machine breaks down for two days."""
     warnings.simplefilter("ignore")
-    shop = generated_shop(orders, seed, operations=100_000 if orders > 10_000 else None)
-    fresh, plan = solved(shop.instance(), threads=1, **limit)
-    now, machine = plan.makespan // 5, random.Random(seed).randrange(1, 7)
+    plan = jssp_rs.Schedule(shop.instance(), starts, machines)
+    now, machine = plan.makespan // 5, random.Random(shop.name).randrange(1, 7)
     downtime = shop.downtime | {machine: [*shop.downtime[machine], (now, now + 2 * DAY)]}
     edited = replace(shop, downtime=downtime).instance()
-    again, result = solved(edited, initial=plan.schedule, now=now, threads=1, **limit)
-    return fresh, again, result.objective, len(result.changes.moved)
+    seconds, result = solved(edited, initial=plan, now=now, threads=1, **limit)
+    return seconds, result.objective, len(result.changes.moved)
 
 
 def replans(args: argparse.Namespace) -> None:
-    """Processor seconds of a plan and of a re-plan, with its tardiness and the operations moved."""
-    titles = "plan, s", "re-plan, s", "tardiness", "moved"
-    header("orders", "limit", *(f"the other's {title}" for title in titles), *titles)
-    cases = [
-        (20, 8, {"work_limit": 0.5}),
-        (60, 8, {"work_limit": 1}),
-        (17_000, 1, {"time_limit": 2}),
-    ]
+    """Both builds re-plan the same plans: processor seconds, tardiness and operations moved."""
+    titles = "s", "tardiness", "moved"
+    header("orders", "limit", "a plan, s", *(f"the other's {title}" for title in titles), *titles)
+    cases = (20, 8, {"work_limit": 0.5}), (60, 8, {"work_limit": 1}), (17_000, 1, {"time_limit": 2})
     for orders, seeds, limit in cases:
-        runs = [both(args.other, _replan, orders, seed, **limit) for seed in range(seeds)]
-        means = (
-            fmean(column) for own in zip(*runs, strict=True) for column in zip(*own, strict=True)
-        )
-        row(orders, limit, *means)
+        runs = []
+        for seed in range(seeds):
+            seconds, *plan = isolated(_planned, orders, seed, **limit)
+            theirs, ours = both(args.other, _replan, *plan, **limit)
+            runs.append((seconds, *theirs, *ours))
+        row(orders, limit, *map(fmean, zip(*runs, strict=True)))
 
 
 def main() -> None:
