@@ -4,8 +4,9 @@
 //! simply add up. Only the arcs pass through the clock.
 
 use std::ops::{Deref, Range};
+use std::sync::Arc;
 
-use crate::model::{Shop, Time};
+use crate::model::{Calendar, Shop, Time};
 
 /// Backward in time, and forward.
 pub const BACK: usize = 0;
@@ -70,7 +71,8 @@ pub type Graph<'a, const PLAIN: bool> = GraphOf<&'a Shop, PLAIN>;
 pub struct GraphOf<S, const PLAIN: bool> {
     pub shop: S,
     has_changeovers: bool,
-    has_downtime: bool,
+    /// By machine, or none if the shop has no downtime.
+    calendars: Vec<Arc<Calendar>>,
     /// Whether an operation may wait for more than [`Node::in_job`].
     has_links_or_holds: bool,
     /// By operation, a moment before which it does not start.
@@ -88,6 +90,7 @@ pub struct GraphOf<S, const PLAIN: bool> {
     carried: Vec<u32>,
     /// A bit for each position of the order that is yet to be timed again, and one more for all marks.
     pending: Vec<u64>,
+    first_pending: usize,
     retimed: Vec<Retimed>,
 }
 
@@ -114,9 +117,10 @@ impl<S: Deref<Target = Shop>, const PLAIN: bool> GraphOf<S, PLAIN> {
             position: u32::MAX,
             ..Node::default()
         });
+        let calendars = if shop.has_downtime() { shop.machine_count() } else { 0 };
         Self {
             has_changeovers: shop.has_changeovers(),
-            has_downtime: shop.has_downtime(),
+            calendars: (0..calendars).map(|machine| Arc::clone(shop.calendar(machine))).collect(),
             has_links_or_holds: shop.has_links(),
             holds: vec![0; if PLAIN { 0 } else { shop.op_count() }],
             nodes: ops.chain(machines).chain(jobs).collect(),
@@ -128,6 +132,7 @@ impl<S: Deref<Target = Shop>, const PLAIN: bool> GraphOf<S, PLAIN> {
             marked: vec![false; job_marks + shop.job_count()],
             carried: vec![0; shop.op_count() + 1],
             pending: vec![0; shop.op_count() / 64 + 1],
+            first_pending: 0,
             retimed: Vec::new(),
             shop,
         }
@@ -159,7 +164,7 @@ impl<S: Deref<Target = Shop>, const PLAIN: bool> GraphOf<S, PLAIN> {
 
     /// The time that timing an operation takes, against that in a plain shop that fits the cache.
     pub fn work_per_op(&self) -> usize {
-        (1 + usize::from(self.has_changeovers) + 2 * usize::from(self.has_downtime)) * self.cache_factor()
+        (1 + usize::from(self.has_changeovers) + 2 * usize::from(!self.calendars.is_empty())) * self.cache_factor()
     }
 
     /// How much slower a visit to a node is than in a shop that fits the cache.
@@ -221,13 +226,21 @@ impl<S: Deref<Target = Shop>, const PLAIN: bool> GraphOf<S, PLAIN> {
     /// A moment in a machine's working time.
     #[inline(always)]
     pub fn worked(&self, machine: u32, moment: Time) -> Time {
-        if PLAIN || !self.has_downtime { moment } else { self.shop.calendar(machine as usize).worked(moment) }
+        if !PLAIN && let Some(calendar) = self.calendars.get(machine as usize) {
+            calendar.worked(moment)
+        } else {
+            moment
+        }
     }
 
     /// The working moment at which a machine has worked so long.
     #[inline(always)]
     pub fn moment(&self, machine: u32, worked: Time) -> Time {
-        if PLAIN || !self.has_downtime { worked } else { self.shop.calendar(machine as usize).start_at(worked) }
+        if !PLAIN && let Some(calendar) = self.calendars.get(machine as usize) {
+            calendar.start_at(worked)
+        } else {
+            worked
+        }
     }
 
     /// The nodes that an operation's arcs lead to, some perhaps twice. Each route has its job's mark at both ends.
@@ -238,12 +251,20 @@ impl<S: Deref<Target = Shop>, const PLAIN: bool> GraphOf<S, PLAIN> {
         [node.in_job[way]].into_iter().chain(more.into_iter().flatten().map(|other| other as u32))
     }
 
-    /// Of those nodes, the one that leaves it the least time.
+    #[inline(always)]
+    fn each_successor(&self, node: &Node, mut visit: impl FnMut(u32)) {
+        if PLAIN || !self.has_links_or_holds { visit(node.in_job[ON]) } else { self.arcs(node, ON).for_each(visit) }
+    }
+
+    /// Of an operation's arcs, the one that leaves it the least time.
     #[inline(always)]
     pub fn tightest_arc(&self, node: &Node, way: usize) -> u32 {
-        if PLAIN || !self.has_links_or_holds {
-            return node.in_job[way];
-        }
+        if PLAIN || !self.has_links_or_holds { node.in_job[way] } else { self.tightest_of_all(node, way) }
+    }
+
+    /// It is not inlined, which would slow the shops without links.
+    #[inline(never)]
+    fn tightest_of_all(&self, node: &Node, way: usize) -> u32 {
         self.arcs(node, way).max_by_key(|&at| self.node(at).job_reach[way]).unwrap_or(node.in_job[way])
     }
 
@@ -319,32 +340,33 @@ impl<S: Deref<Target = Shop>, const PLAIN: bool> GraphOf<S, PLAIN> {
         self.order = order;
     }
 
-    /// The operations whose arcs the insertions since the last [`keep`](Self::keep) have changed, each with the one
-    /// that was inserted.
+    /// Prepares [`retime`](Self::retime). It visits each operation whose arcs the insertions since the last
+    /// [`keep`](Self::keep) have changed, with the one that was inserted.
     #[inline(always)]
-    pub fn each_touched(&self, mut visit: impl FnMut(u32, u32)) {
+    pub fn mark_touched(&mut self, mut visit: impl FnMut(&Self, u32, u32)) {
+        let (mut pending, mut first) = (std::mem::take(&mut self.pending), usize::MAX);
         for moved in &self.reversals {
+            let mut mark = |op: u32| {
+                if self.is_op(op) {
+                    let position = self.node(op).position as usize;
+                    pending[position / 64] |= 1 << (position % 64);
+                    first = first.min(position);
+                    visit(self, op, moved.op);
+                }
+            };
             let (node, left) = (self.node(moved.op), self.node(moved.after));
-            let others = [moved.op, node.on_machine[ON], left.on_machine[ON]];
-            others
-                .into_iter()
-                .chain(self.arcs(node, ON))
-                .filter(|&op| self.is_op(op))
-                .for_each(|op| visit(op, moved.op));
+            [moved.op, node.on_machine[ON], left.on_machine[ON]].into_iter().for_each(&mut mark);
+            self.each_successor(node, mark);
         }
+        (self.pending, self.first_pending) = (pending, first);
     }
 
     /// Times forward only what those insertions shift, in order, and asks after each operation whether to go on.
     /// If the answer is no it returns false, and the caller must [`undo`](Self::undo).
     #[inline(always)]
     pub fn retime(&mut self, mut goes_on: impl FnMut(&Self, Retimed) -> bool) -> bool {
-        let (mut pending, count) = (std::mem::take(&mut self.pending), self.order.len());
-        let mut word = pending.len();
-        self.each_touched(|op, _| {
-            let position = self.node(op).position as usize;
-            pending[position / 64] |= 1 << (position % 64);
-            word = word.min(position / 64);
-        });
+        let (mut pending, mut word, count) =
+            (std::mem::take(&mut self.pending), self.first_pending / 64, self.order.len());
         let is_timed = loop {
             let Some(&bits) = pending.get(word) else { break true };
             if bits == 0 {
@@ -362,7 +384,7 @@ impl<S: Deref<Target = Shop>, const PLAIN: bool> GraphOf<S, PLAIN> {
             };
             let node = self.node(op);
             mark(node.on_machine[ON], node.reach[BACK] != former.end);
-            self.arcs(node, ON).for_each(|next| mark(next, node.job_reach[BACK] != former.job_free));
+            self.each_successor(node, |next| mark(next, node.job_reach[BACK] != former.job_free));
             if !goes_on(self, former) {
                 pending[word..].fill(0);
                 break false;

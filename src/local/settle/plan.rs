@@ -179,6 +179,9 @@ impl Plan {
         let (earlier, later): (Vec<_>, Vec<_>) = chosen.iter().partition(|&&op| self.choices[op].key < self.keys[op]);
         let is_made =
             !chosen.is_empty() && earlier.into_iter().chain(later.into_iter().rev()).all(|op| self.insert(op));
+        if is_made {
+            self.graph.mark_touched(|_, _, _| ());
+        }
         let is_timed = is_made
             && self.graph.retime(|graph, retimed| {
                 let (op, now) = (retimed.op as usize, timed(graph, retimed.op as usize));

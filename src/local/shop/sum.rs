@@ -98,7 +98,7 @@ impl Sum {
 
     /// Keeps the graph's latest insertions if they cost at most `allowed`, and else undoes them. Returns whether it kept them.
     pub fn try_insertions<const PLAIN: bool>(&mut self, graph: &mut Graph<PLAIN>, allowed: f64) -> bool {
-        let (last, mut summed) = (self.last_lost_arc(graph), 0);
+        let (last, mut summed) = (self.mark_touched(graph), 0);
         let (mut change, mut expected, mut objective) = (0.0, 0.0, self.objective);
         let is_timed = graph.retime(|graph, Retimed { op, end, job_free }| {
             let node = graph.node(op);
@@ -133,10 +133,11 @@ impl Sum {
         false
     }
 
-    /// The last position at which the insertions may have taken away an arc of the tree.
-    fn last_lost_arc<const PLAIN: bool>(&self, graph: &Graph<PLAIN>) -> u32 {
-        let (mut last, position) = (0, |at: u32| if graph.is_op(at) { graph.node(at).position } else { 0 });
-        graph.each_touched(|op, moved| {
+    /// Returns the last position at which the insertions may have taken away an arc of the tree.
+    fn mark_touched<const PLAIN: bool>(&self, graph: &mut Graph<PLAIN>) -> u32 {
+        let mut last = 0;
+        graph.mark_touched(|graph, op, moved| {
+            let position = |at: u32| if graph.is_op(at) { graph.node(at).position } else { 0 };
             let branch = &self.tree[op as usize];
             if op == moved || branch.weight > 0.0 {
                 last = last.max(position(op)).max(position(branch.parent));

@@ -9,7 +9,7 @@ use crate::model::Time;
 /// So many buckets for each pause keep most of them free of a border.
 const BUCKETS: usize = 8;
 
-/// No later moment is given, so that a time can still be added to any.
+/// Shifts repeat up to this moment, so that a time can still be added to any.
 const LAST_MOMENT: Time = Time::MAX / 4 * 3;
 
 #[derive(Debug)]
@@ -86,38 +86,46 @@ impl Calendar {
         self.is_always_open
     }
 
-    /// What the table leaves out before a moment, or before a reading of the machine's own clock.
-    #[inline(always)]
-    fn skipped<const CLOCK: usize>(&self, time: Time) -> Reading {
-        if time < self.written_until[CLOCK] {
-            return [0; 2];
-        }
-        let later = self.repeats.partition_point(|repeat| repeat.begin[CLOCK] <= time);
-        let Some(Repeat { begin, week, count, skipped }) = self.repeats[..later].last() else { return [0; 2] };
-        let weeks = (time - begin[CLOCK]).checked_div(week[CLOCK]).map_or(*count, |past| (past + 1).min(*count));
-        [MOMENT, WORKED].map(|clock| skipped[clock] + weeks * week[clock])
-    }
-
     /// What the machine's own clock reads at a moment.
     #[inline(always)]
     pub fn worked(&self, moment: Time) -> Time {
-        if self.is_always_open {
-            return moment;
-        }
-        let skipped = self.skipped::<MOMENT>(moment);
-        let next = self.resumptions.first_above(moment - skipped[MOMENT]);
-        (moment - skipped[MOMENT] - self.paused[next]).min(self.pauses.borders[next]) + skipped[WORKED]
+        self.read::<MOMENT>(moment)
     }
 
     /// The working moment at which its own clock reads `worked`. It is the last with that reading.
     #[inline(always)]
     pub fn start_at(&self, worked: Time) -> Time {
+        self.read::<WORKED>(worked)
+    }
+
+    /// A time on one clock as one on the other.
+    #[inline(always)]
+    fn read<const FROM: usize>(&self, time: Time) -> Time {
         if self.is_always_open {
-            return worked;
+            time
+        } else if time < self.written_until[FROM] {
+            self.read_table::<FROM>(time)
+        } else {
+            self.read_repeated::<FROM>(time)
         }
-        let skipped = self.skipped::<WORKED>(worked);
-        let written = worked - skipped[WORKED];
-        (written + self.paused[self.pauses.first_above(written)]).saturating_add(skipped[MOMENT]).min(LAST_MOMENT)
+    }
+
+    #[inline(always)]
+    fn read_table<const FROM: usize>(&self, time: Time) -> Time {
+        if FROM == WORKED {
+            return time + self.paused[self.pauses.first_above(time)];
+        }
+        let next = self.resumptions.first_above(time);
+        (time - self.paused[next]).min(self.pauses.borders[next])
+    }
+
+    #[inline(never)]
+    fn read_repeated<const FROM: usize>(&self, time: Time) -> Time {
+        let later = self.repeats.partition_point(|repeat| repeat.begin[FROM] <= time);
+        let Some(Repeat { begin, week, count, skipped }) = self.repeats[..later].last() else { return time };
+        let weeks = (time - begin[FROM]).checked_div(week[FROM]).map_or(*count, |past| (past + 1).min(*count));
+        let [from, to] = [FROM, 1 - FROM].map(|clock| skipped[clock] + weeks * week[clock]);
+        self.read_table::<FROM>(time - from).saturating_add(to).min(LAST_MOMENT)
     }
 
     /// The first moment at which its own clock reads `worked`.
