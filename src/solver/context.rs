@@ -13,7 +13,7 @@ use super::report::Activity;
 use super::tuning::Tuning;
 use super::turn::Turn;
 use super::work::{self, Work};
-use crate::dp::{Pass, PassOptions, Scaled, Space};
+use crate::dp::{Pass, PassOptions, Scaled, ShopSpace, Space};
 use crate::model::{Halt, Instance, Limits, Problem, Reduction, Schedule, Shop, Time, verify};
 use crate::timing::{build, left_shifted, simple_bound, simple_makespan_bound};
 use crate::windows::Side;
@@ -37,6 +37,11 @@ pub(super) struct Context {
     work_limit: Option<Work>,
 }
 
+pub(super) fn check_stage_loop(problem: &Problem) -> Result<(), String> {
+    let cause = "the stage loop cannot take the rules of this shop: use the method \"auto\" without a beam";
+    if problem.shop().is_none_or(|shop| ShopSpace::takes(shop)) { Ok(()) } else { Err(cause.into()) }
+}
+
 impl Context {
     /// Refuses what the method cannot take. The time limit counts from here.
     pub fn new(problem: Problem, mut options: Options) -> Result<Arc<Self>, String> {
@@ -55,6 +60,9 @@ impl Context {
         }
         if options.side == Some(Side::Tail) && !Tuning::of(&problem).mirrors {
             return Err("the stage loop builds this shop's schedules forward only, and not mirrored".into());
+        }
+        if options.method == Method::Dp || (options.method == Method::Auto && options.beam.is_some()) {
+            check_stage_loop(&problem)?;
         }
         let incumbent = Incumbent::new(problem.clone(), started);
         if let Some(initial) = options.initial.take() {

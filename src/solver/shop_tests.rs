@@ -6,9 +6,10 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use super::*;
+use crate::model::Assumption::*;
 use crate::model::shop_testing::{each_shop_schedule, optimum, random_schedule, random_shop, small_shop};
 use crate::model::{Objective, Problem, Schedule, Shop, ShopData, Time};
-use crate::timing::build;
+use crate::timing::{build, simple_bound};
 
 fn without_tabu(beam: Option<usize>) -> Options {
     Options { method: Method::Dp, beam, parts: Parts { tabu: false, ..Options::default().parts }, ..Options::default() }
@@ -75,6 +76,31 @@ fn every_method_agrees_with_exhaustive_search_on_very_many_shops() {
     (0..50).into_par_iter().map(|batch| 2000 * batch..2000 * (batch + 1)).for_each(|seeds| {
         println!("{seeds:?}: {:?}", check_every_method(seeds.clone()));
     });
+}
+
+/// The simple bound is all that holds without any one of the assumptions.
+#[test]
+fn no_method_proves_anything_by_an_assumption_that_the_shop_breaks() {
+    let mut unproven = 0;
+    for (seed, shop) in (0..100).map(|seed| (seed, small_shop(seed))) {
+        let best = optimum(&shop);
+        for broken in [EarlierEndsNoLater, LaterNeverGains, MachineRunsOneOperation, JobRunsOneOperation] {
+            let shop = Arc::new(shop.clone().breaking(broken));
+            let problem = Problem::of(Arc::clone(&shop));
+            for method in [Method::Auto, Method::Tabu] {
+                let outcome =
+                    solve(&problem, Options { method, work_limit: Some(2e-3), ..Options::default() }).unwrap();
+                assert_eq!(outcome.best.objective_bound, simple_bound(&shop), "{seed} {broken:?} {method:?}");
+                assert!(outcome.best.objective >= best, "{seed} {broken:?} {method:?}");
+                unproven += usize::from(outcome.best.objective == best && outcome.stop_reason != StopReason::Optimal);
+            }
+            for options in [without_tabu(None), Options { beam: Some(5), ..Options::default() }] {
+                assert!(solve(&problem, options).unwrap_err().starts_with("the stage loop cannot take"));
+            }
+            assert!(Stepper::start(problem, Options::default(), None).is_err());
+        }
+    }
+    assert!(unproven > 300, "{unproven}");
 }
 
 /// These are too large for exhaustive search. Splitting has no branching rule and no dominance.

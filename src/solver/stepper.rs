@@ -4,7 +4,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use super::context::Context;
+use super::context::{Context, check_stage_loop};
 use super::engines::{Classic, Formulation, Root, Shops};
 use super::options::{Method, Options};
 use super::plans::helpers::Helpers;
@@ -54,6 +54,7 @@ struct Caller {
 impl Stepper {
     /// Without a target, the pass takes the makespan of the method's first schedule.
     pub fn start(problem: Problem, options: Options, target: Option<Time>) -> Result<Self, String> {
+        check_stage_loop(&problem)?;
         // The states are shown to the caller, so they must be the shop's own.
         let problem = match problem {
             Problem::Reduced(reduction) => Problem::unreduced(Arc::clone(&reduction.shop)),

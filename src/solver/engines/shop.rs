@@ -9,7 +9,7 @@ use crate::model::{Halt, Lease, LimitCheck, ShopSchedule, Time};
 use crate::solver::context::Context;
 use crate::solver::report::Activity;
 use crate::solver::work::{self, Work};
-use crate::split::{ShopSplitter, ShopVariables};
+use crate::split::{ShopSplitter, ShopVariables, can_split};
 use crate::timing::build;
 use crate::windows::{Lane, ShopLayout, ShopPropagator, Side, backlog_bound};
 
@@ -92,7 +92,7 @@ impl<W: Lane> Root for ShopRoot<'_, W> {
     }
 
     fn is_splittable(&self) -> bool {
-        self.context.shop().op_count() <= MAX_SPLIT_OPS && ShopLayout::sees_changeovers(self.context.shop())
+        self.context.shop().op_count() <= MAX_SPLIT_OPS && can_split(self.context.shop())
     }
 
     fn search(&self, windows: &Windows<W>, count: usize) -> Result<Search<'_, Self>, Halt> {
