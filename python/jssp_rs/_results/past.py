@@ -7,60 +7,47 @@ here applies.
 
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
 from .._util.arrays import Mask
 from .._util.errors import warn_of_each
-from ..formats._schedules.match import MatchedRows, finder
-from ..formats._schedules.rows import ExactTicks, Row
+from ..formats._schedules.match import MatchedRows, Row, finder
+from ..formats._schedules.rows import ExactTicks
 
 
-class Past(NamedTuple):
-    """An instance and the rows of a plan, made to agree on the work that has started."""
-
-    matched: MatchedRows
-    overruled: list[int]
-    """The operations whose duration, machine or end is the plan's, and not the instance's."""
-
-    def warn(self) -> None:
-        warn_of_each(
-            f"taken to have run as in {self.matched.rows.source}, although the instance now has "
-            "another duration, machine or working time for it",
-            list(map(self.matched.shop.place, self.overruled)),
-        )
+def warn_of_overruled(matched: MatchedRows) -> None:
+    warn_of_each(
+        f"taken to have run as in {matched.rows.source}, although the instance now has "
+        "another duration, machine or working time for it",
+        list(map(matched.shop.place, matched.overruled)),
+    )
 
 
-def as_it_ran(matched: MatchedRows, undone: Mask | bool = False) -> Past:
+def as_it_ran(matched: MatchedRows, undone: Mask | bool = False) -> MatchedRows:
     """Started operations keep their starts, their machines and the waits before them. Finished
     ones keep their durations and ends too. The `undone` ones cannot have started as planned.
     """
     if matched.shop.scale.start is None or matched.rows.now is None or not matched.has_row.any():
-        return Past(matched, [])
+        return matched
     is_undone = np.broadcast_to(undone, matched.row_of.shape)
     matched, is_early = _from_first_start(matched)
     matched, is_restored = _with_lost_machines(matched, is_undone)
     # They are set aside while the others are looked at.
     row_of = matched.row_of
-    matched = (
-        replace(matched, row_of=np.where(is_undone, -1, row_of)) if is_undone.any() else matched
-    )
+    matched = replace(matched, row_of=np.where(is_undone, -1, row_of))
     matched = _with_unrounded_ends(matched.refined(matched.starts[matched.is_started]))
     is_finished, is_early = _is_finished(matched), matched.by_operation(is_early)
     while True:
         past, is_changed = _with_past_durations(matched, is_finished, is_restored)
         past = _with_past_ends(past, is_early)
         # One that a new stoppage holds up until after now is running, with today's duration.
-        if not (
-            is_held := is_changed & ~is_restored & (past.timetable.ends > past.timetable.now)
-        ).any():
+        is_held = is_changed & ~is_restored & (past.timetable.ends > past.timetable.now)
+        if not is_held.any():
             break
         is_finished &= ~is_held
-    matched = _with_past_lags(past)
-    is_changed[list(matched.past_ends)] = True
-    matched = replace(matched, row_of=row_of) if is_undone.any() else matched
-    return Past(matched, np.flatnonzero(is_changed).tolist())
+    overruled = sorted({*np.flatnonzero(is_changed).tolist(), *past.past_ends})
+    return replace(_with_past_lags(past), row_of=row_of, overruled=overruled)
 
 
 def _is_finished(matched: MatchedRows) -> Mask:
@@ -76,9 +63,7 @@ def _with_unrounded_ends(matched: MatchedRows) -> MatchedRows:
     at, ends = matched.row_of[ops], rows.ends.copy()
     unpaused = rows.starts[at] + rows.durations[at]
     pauses = ends[at] - unpaused
-    ends[at] = np.where(
-        matched.has_other_end()[ops] & (pauses > 0), ends[at] - pauses % slack, ends[at]
-    )
+    ends[at] -= np.where(matched.has_other_end()[ops] & (pauses > 0), pauses % slack, 0)
     ends[at] = np.where(abs(pauses) < slack, unpaused, ends[at])
     return replace(matched, rows=replace(rows, ends=ends))
 
@@ -108,12 +93,11 @@ def _from_first_start(matched: MatchedRows) -> tuple[MatchedRows, Mask]:
 
 def _with_lost_machines(matched: MatchedRows, is_undone: Mask) -> tuple[MatchedRows, Mask]:
     """Also gives the operations that started on a machine which their step no longer offers."""
-    machine_of = finder(matched.shop.machine_labels)
     row_of, machines = matched.row_of.copy(), matched.machines.copy()
     for op, row in displaced_rows(matched).items():
         has_run = row.start < matched.now and matched.rows.durations[row.number] >= 0
-        if has_run and machine_of(row.machine) >= 0 and not is_undone[op]:
-            row_of[op], machines[op] = row.number, machine_of(row.machine)
+        if has_run and row.machine >= 0 and not is_undone[op]:
+            row_of[op], machines[op] = row.number, row.machine
     is_restored = row_of != matched.row_of
     back = set(row_of[is_restored].tolist())
     unknown, surplus = (
@@ -201,13 +185,10 @@ def displaced_rows(matched: MatchedRows) -> dict[int, Row]:
 
     Only the user's own step numbers can tell, since positions shift when a step is deleted.
     """
-    shop = matched.shop
-    if shop.step_names is None or not matched.stray:
-        return {}
-    job_of, found = finder(shop.job_labels), {}
+    shop, found = matched.shop, {}
     for row in matched.stray:
-        if (job := job_of(row.job)) >= 0:
-            first, end = shop.offsets[job : job + 2].tolist()
+        if row.job >= 0 and shop.step_names is not None:
+            first, end = shop.offsets[row.job : row.job + 2].tolist()
             step = finder(shop.step_names[first:end])(row.step)
             if step >= 0 and matched.row_of[first + step] < 0:
                 found[first + step] = row

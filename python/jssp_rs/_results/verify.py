@@ -18,10 +18,10 @@ from .._model.timetable import Timetable
 from .._util.errors import InstanceError
 from ..formats._cells.request import Ignored
 from ..formats._libraries.foreign import foreign_schedule
-from ..formats._schedules.match import MatchedRows, matched_rows
-from ..formats._schedules.rows import Row, Ticks
+from ..formats._schedules.match import MatchedRows, Row, matched_rows
+from ..formats._schedules.rows import Ticks
 from ..formats._schedules.times import moment
-from .past import as_it_ran
+from .past import as_it_ran, warn_of_overruled
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,16 +77,15 @@ def rows_to_verify(
 
 
 def violations_in(matched: MatchedRows) -> Iterator[Violation]:
-    past = as_it_ran(matched)
-    past.warn()
-    matched = _on_ticks(past.matched)
+    matched = _on_ticks(as_it_ran(matched))
+    warn_of_overruled(matched)
     clashes = violations(matched.ordered(), matched.has_row)
     return chain(_mismatches(matched), _wrong_ends(matched), clashes)
 
 
 def timetable_in(matched: MatchedRows) -> Timetable:
     """The timetable of the rows' start times, in ticks as fine as they need. Ends are not read."""
-    matched = _on_ticks(as_it_ran(matched).matched)
+    matched = _on_ticks(as_it_ran(matched))
     timetable = matched.ordered()
     for violation in chain(_mismatches(matched), violations(timetable, matched.has_row)):
         raise InstanceError(f"{matched.rows.source} is not feasible: {violation}")
@@ -104,7 +103,7 @@ def _mismatches(matched: MatchedRows) -> Iterator[Violation]:
     shop, rows = matched.shop, matched.rows
 
     def stray(row: Row) -> str:
-        return f"{rows.place(row.number)} has job {row.job} on machine {row.machine}"
+        return f"{rows.place(row.number)} has job {row.job_name} on machine {row.machine_name}"
 
     missing = dict.fromkeys(np.flatnonzero(~matched.has_row).tolist())
     # Where machines can be chosen, a row that names such a step has chosen a wrong one.
@@ -112,13 +111,13 @@ def _mismatches(matched: MatchedRows) -> Iterator[Violation]:
         (str(shop.job_labels[shop.jobs[op]]), str(shop.step_labels[op])): op
         for op in (missing if shop.choices else ())
     }
-    for row in rows.at(matched.unknown):
-        if (op := by_name.pop((row.job, row.step), None)) is None:
+    for row in matched.at(matched.unknown):
+        if (op := by_name.pop((row.job_name, row.step), None)) is None:
             yield Violation("unknown", f"{stray(row)}, but the instance has no such operation")
         else:
             del missing[op]
-            yield wrong_machine(shop, op, row.machine)
-    for row in rows.at(matched.surplus):
+            yield wrong_machine(shop, op, row.machine_name)
+    for row in matched.at(matched.surplus):
         yield Violation("duplicate", f"{stray(row)} more often than its route does")
     for op in missing:
         machines = " or ".join(str(shop.machine_labels[machine]) for machine in shop.modes(op))

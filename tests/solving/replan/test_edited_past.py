@@ -10,7 +10,7 @@ import pytest
 import jssp_rs
 from jssp_rs import Instance, Schedule, Solver, verify
 from jssp_rs._solving.options import Options
-from jssp_rs.formats._schedules.rows import Rows
+from jssp_rs.formats._schedules.match import MatchedRows
 from support.plans import sent
 
 pytestmark = pytest.mark.filterwarnings("ignore::jssp_rs.InputWarning")
@@ -75,12 +75,12 @@ def test_only_the_rows_of_edited_jobs_are_looked_at_one_by_one(monkeypatch, tmp_
     def shop(jobs):
         return Instance([[{0: 1, 1: 2}, (2, 1)] for _ in jobs], job_names=[f"J{j}" for j in jobs])
 
-    def noting(rows, numbers):
-        seen.update(rows.jobs.text(number) for number in numbers)
-        return at(rows, numbers)
+    def noting(matched, numbers):
+        seen.update(matched.rows.jobs.text(number) for number in numbers)
+        return at(matched, numbers)
 
-    seen, at = set(), Rows.at
-    monkeypatch.setattr(Rows, "at", noting)
+    seen, at = set(), MatchedRows.at
+    monkeypatch.setattr(MatchedRows, "at", noting)
     plan = sent(jssp_rs.dispatch(shop(range(50)), "SPT"), "csv", tmp_path)
     Solver(shop(range(1, 52)), initial=plan, now=20)
     assert seen == {"J0"}

@@ -7,20 +7,19 @@ import numpy as np
 from ..._model.timetable import Timetable
 from ..._util.arrays import Mask
 from ..._util.errors import InstanceError, warn_of_each
-from ...formats._schedules.match import MatchedRows
-from ...formats._schedules.rows import Row
+from ...formats._schedules.match import MatchedRows, Row
 
 
 def require_clear(matched: MatchedRows) -> None:
     rows = matched.rows
     if not matched.has_row.any():
         raise InstanceError(f"{rows.source} has none of the instance's operations")
-    for row in rows.at(matched.doubtful):
+    for row in matched.at(matched.doubtful):
         if row.start < matched.now:
             raise InstanceError(
-                f"{rows.source}, {rows.place(row.number)}: job {row.job} visits machine "
-                f"{row.machine} more often than in the instance, and it is not clear which visit "
-                "is gone; leave finished steps in the instance, or number the steps in both"
+                f"{rows.source}, {rows.place(row.number)}: job {row.job_name} visits machine "
+                f"{row.machine_name} more often than in the instance, and it is not clear which "
+                "visit is gone; leave finished steps in the instance, or number the steps in both"
             )
 
 
@@ -40,7 +39,7 @@ def warn_of_doubts(current: Timetable, left: Mask, matched: MatchedRows) -> None
     warn_of_each(
         "under way but no longer in the instance, so its machine is taken to be free",
         [
-            f"job {row.job} on machine {row.machine}"
+            f"job {row.job_name} on machine {row.machine_name}"
             for row in matched.stray
             if row.start < now < row.end
         ],
@@ -56,14 +55,14 @@ def _renamed(matched: MatchedRows) -> list[str]:
     """New jobs that resemble a started one which is gone: by its route, or by its name."""
     shop, now, rows = matched.shop, matched.now, matched.rows
     rows_of: dict[str, list[Row]] = defaultdict(list)
-    for row in sorted(rows.at(matched.unknown), key=lambda row: row.start):
-        rows_of[row.job].append(row)
+    for row in sorted(matched.at(matched.unknown), key=lambda row: row.start):
+        rows_of[row.job_name].append(row)
     kept, gone = set(rows.jobs[matched.row_of[matched.has_row]].used()), {}
     for old, own in rows_of.items():
         # With dates, a planner deletes finished orders, and gets new ones for the same products.
         is_done = shop.scale.start and rows.has_end[own[-1].number] and own[-1].end <= now
         if own[0].start < now and old not in kept and not is_done:
-            gone[old] = [row.machine for row in own if row.start < now]
+            gone[old] = [row.machine_name for row in own if row.start < now]
     found = []
     for job in np.setdiff1d(shop.jobs, shop.jobs[matched.has_row]).tolist() if gone else ():
         name = str(shop.job_labels[job])

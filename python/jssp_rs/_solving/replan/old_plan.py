@@ -33,28 +33,25 @@ def old_plan_of(current: Timetable, matched: MatchedRows) -> OldPlan:
     starts, machines = current.starts.copy(), np.where(has_row, current.machines, _NEW)
     own_ends = np.where(matched.has_end, matched.ends // 1, current.ends)
     labels: list[Label] = list(shop.machine_labels)
-    machine_of, lags = finder(labels), current.job_free - current.ends
+    lags = current.job_free - current.ends
     for op, row in displaced_rows(matched).items():
-        if machine_of(row.machine) < 0 and row.machine not in labels:
-            labels.append(row.machine)
-        machine = machine_of(row.machine)
-        machines[op] = machine if machine >= 0 else labels.index(row.machine)
+        if row.machine < 0 and row.machine_name not in labels:
+            labels.append(row.machine_name)
+        machines[op] = row.machine if row.machine >= 0 else labels.index(row.machine_name)
         starts[op], own_ends[op], has_row[op] = row.start // 1, row.end // 1, True
 
     latest = np.zeros(shop.num_jobs, dtype=np.object_)
     np.maximum.at(latest, shop.jobs[has_row], (own_ends + lags)[has_row])
     ends = {job: latest[job] for job in np.unique(shop.jobs[has_row]).tolist()}
-    job_of = finder(shop.job_labels)
-    gone: dict[str, None] = {}
+    gone = dict.fromkeys(row.job_name for row in matched.stray if row.job < 0)
     for row in matched.stray:
-        if (job := job_of(row.job)) < 0:
-            gone[row.job] = None
-        else:
-            ends[job] = max(ends.get(job, 0), row.end // 1)
+        if row.job >= 0:
+            ends[row.job] = max(ends.get(row.job, 0), row.end // 1)
 
     was_late = np.zeros(shop.num_jobs, dtype=np.bool_)
     if matched.rows.late is not None:
-        was_late[[job for job in map(job_of, matched.rows.late) if job >= 0]] = True
+        late = map(finder(shop.job_labels), matched.rows.late)
+        was_late[[job for job in late if job >= 0]] = True
     elif shop.due is not None:
         # A plan that does not say is held to today's due dates.
         was_late[

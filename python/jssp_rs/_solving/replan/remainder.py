@@ -8,7 +8,6 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,7 +15,7 @@ import numpy as np
 from ..._model.objectives import SUMS
 from ..._model.shop import Shop
 from ..._model.timetable import Timetable
-from ..._results.past import Past, as_it_ran
+from ..._results.past import as_it_ran, warn_of_overruled
 from ..._results.verify import AnySchedule, rows_to_verify
 from ..._util.arrays import Ints, Mask, once_each
 from ..._util.errors import InstanceError
@@ -56,31 +55,24 @@ class Replanning:
 @without_collecting()
 def replan(shop: Shop, initial: AnySchedule, now: Now) -> tuple[Replanning, Timetable]:
     """Also gives the work that is left, in its current order. Its makespan is that of all."""
-    matched = rows_to_verify(shop, initial, None)
-    asked = moment(now, shop)
-    age = asked - Fraction(matched.now, shop.scale.per_unit)
-    matched = matched.from_now(asked)
-    require_clear(matched)
-    past, current, order, kept = _at_now(matched, False, age)
-    undone = past.matched.is_started & kept.left
-    if undone.any() and shop.scale.start is not None:
+    given = rows_to_verify(shop, initial, None).from_now(moment(now, shop))
+    require_clear(given)
+    matched, current, order, kept = _at_now(given, False)
+    if (undone := matched.is_started & kept.left).any() and shop.scale.start is not None:
         # What is planned again takes the times that the instance gives it today.
-        past, current, order, kept = _at_now(matched, undone, age)
-    past.warn()
-    matched = past.matched
+        matched, current, order, kept = _at_now(given, undone)
+    warn_of_overruled(matched)
     warn_of_doubts(current, kept.left, matched)
-    set_ups = set_ups_at_now(current, order, kept, matched, _planned_at(current, age))
+    set_ups = set_ups_at_now(current, order, kept, matched)
     rest = _in_order(_rest(current, kept, set_ups), current, kept.left, order)
     replanning = Replanning(current, kept.left, 0, old_plan_of(current, matched), set_ups)
     # Finished jobs, and the flow time up to the new releases, add the same to every schedule.
     return replace(replanning, offset=replanning.whole(rest).objective - rest.objective), rest
 
 
-def _at_now(
-    matched: MatchedRows, undone: Mask | bool, age: Fraction
-) -> tuple[Past, Timetable, Ints, Kept]:
+def _at_now(matched: MatchedRows, undone: Mask | bool) -> tuple[MatchedRows, Timetable, Ints, Kept]:
     """The current plan in ticks, the order of its operations, and those that stay."""
-    matched, overruled = as_it_ran(matched, undone)
+    matched = as_it_ran(matched, undone)
     matched = matched.refined([matched.now, *matched.starts[matched.is_started]])
     # A later start that no tick can hold is rounded down.
     with suppress(InstanceError):
@@ -89,13 +81,7 @@ def _at_now(
     current = matched.ordered()
     order = current_order(current, matched)
     is_started = matched.is_started & np.logical_not(undone)
-    kept = kept_work(current, order, is_started, matched, _planned_at(current, age))
-    return Past(matched, overruled), current, order, kept
-
-
-def _planned_at(current: Timetable, age: Fraction) -> int:
-    """The now of a plan that was itself re-planned. Its changeovers began no earlier."""
-    return current.now - max(0, int(age * current.shop.scale.per_unit))
+    return matched, current, order, kept_work(current, order, is_started, matched)
 
 
 def _rest(current: Timetable, kept: Kept, set_ups: dict[int, SetUp]) -> Shop:

@@ -6,7 +6,6 @@ begun. That one is finished. Any other begins at now at the earliest.
 """
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +14,7 @@ from ..._model.timetable import Timetable
 from ..._util.arrays import Ints, by_machine
 from ..._util.errors import warn_of_each
 from ...formats._schedules.match import MatchedRows, finder
-from ...formats._schedules.rows import Row
-from .started import Kept, gone_rows
+from .started import Kept
 
 # In place of a family: one to and from which no changeover takes time, and one that nobody gave.
 _FREE, _UNKNOWN = -1, -2
@@ -42,9 +40,9 @@ class _Run(NamedTuple):
 
 
 def set_ups_at_now(
-    current: Timetable, order: Ints, kept: Kept, matched: MatchedRows, planned_at: int
+    current: Timetable, order: Ints, kept: Kept, matched: MatchedRows
 ) -> dict[int, SetUp]:
-    """By machine with changeovers. The current plan was made at `planned_at`."""
+    """By machine with changeovers."""
     shop, now = current.shop, current.now
     if shop.families is None or not shop.changeovers:
         return {}
@@ -56,14 +54,23 @@ def set_ups_at_now(
         # Of the work that stays only the last matters, and of that from now on only the first.
         stayed, left = order[at][~kept.left[order[at]]], order[at][kept.left[order[at]]]
         left = left[np.argsort(current.starts[left], kind="stable")]
-        end = np.searchsorted(current.starts[left], now) + 1
-        for runs, ops in (done, stayed[-1:]), (planned, left[:end]):
+        count = np.searchsorted(current.starts[left], now) + 1
+        for runs, ops in (done, stayed[-1:]), (planned, left[:count]):
             runs[machine] += map(_Run, *(column[ops].tolist() for column in columns))
-    gone = gone_rows(matched)
-    for machine in gone.keys() & done.keys():
-        for run in _gone_runs(matched, machine, gone[machine], now):
-            (done if run.start < now else planned)[machine].append(run)
+    rows, family_of = (
+        matched.rows,
+        finder(shop.family_names or range(max(map(len, shop.changeovers.values())))),
+    )
+    for row in (row for row in matched.stray if row.machine in done):
+        family = _UNKNOWN if rows.families is None else family_of(rows.families.text(row.number))
+        family = family if family < len(shop.changeovers[row.machine]) else _FREE
+        end = math.ceil(row.end) if rows.has_end[row.number] else now
+        # One that is under way ends now.
+        runs, end = (done, min(end, now)) if row.start < now else (planned, end)
+        runs[row.machine].append(_Run(row.start // 1, end, rows.turns[row.number], family))
 
+    # The changeovers of a plan that was itself re-planned began no earlier than its own now.
+    planned_at = min(now, math.ceil(rows.planned_at))
     set_ups, unknown = {}, []
     for machine in shop.changeovers:
         at_first = _Run(0, 0, 0, shop.start_families.get(machine, _FREE))
@@ -79,17 +86,6 @@ def set_ups_at_now(
         unknown,
     )
     return set_ups
-
-
-def _gone_runs(matched: MatchedRows, machine: int, gone: list[Row], now: int) -> Iterator[_Run]:
-    """One that is under way ends now."""
-    rows, size = matched.rows, len(matched.shop.changeovers[machine])
-    family_of = finder(matched.shop.family_names or range(size))
-    for number, _, _, _, start, end in gone:
-        family = _UNKNOWN if rows.families is None else family_of(rows.families.text(number))
-        end = math.ceil(end) if rows.has_end[number] else now
-        end = min(end, now) if start < now else end
-        yield _Run(start // 1, end, rows.turns[number], family if family < size else _FREE)
 
 
 def _set_up(

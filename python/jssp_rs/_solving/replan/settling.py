@@ -19,6 +19,8 @@ _WORK_PER_SECOND = 12_000_000
 _WORK_PER_PAIR, _MOST_WORK = 2_500, 2 * _WORK_PER_SECOND
 # The most that it takes of a time limit or a work limit, and the least that preparing leaves.
 _SHARE = 0.2
+# About what it takes to set out and to give the result, with no search at all.
+_SECONDS_PER_OPERATION = 6e-6
 # Between looks at the clock, and at most after a request to stop.
 _SLICE, _WORK_AFTER_STOP = 50_000, 1_000_000
 
@@ -35,7 +37,8 @@ def search_options(options: Options, rest: Shop) -> Options:
     """Those of the engines: the limits, less what is kept for settling."""
     options, seconds = copy.copy(options), _full_work(rest) / _WORK_PER_SECOND
     if options.time_limit is not None:
-        options.time_limit -= min(_SHARE * options.time_limit, 2 * seconds)
+        least = min(options.time_limit / 2, rest.num_operations * _SECONDS_PER_OPERATION)
+        options.time_limit -= max(least, min(_SHARE * options.time_limit, 2 * seconds))
     if options.work_limit is not None:
         options.work_limit -= min(_SHARE * options.work_limit, seconds)
     return options

@@ -1,14 +1,12 @@
 """Which operations of the current plan have started, and stay as they are."""
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._model.timetable import Timetable
 from ..._util.arrays import Ints, Mask
-from ...formats._schedules.match import MatchedRows, finder
-from ...formats._schedules.rows import Row
+from ...formats._schedules.match import MatchedRows
 
 
 class Kept(NamedTuple):
@@ -20,9 +18,7 @@ class Kept(NamedTuple):
     families: dict[int, int]
 
 
-def kept_work(
-    current: Timetable, order: Ints, is_started: Mask, matched: MatchedRows, planned_at: int
-) -> Kept:
+def kept_work(current: Timetable, order: Ints, is_started: Mask, matched: MatchedRows) -> Kept:
     """An operation stays if it could have started as planned after those that stay before it."""
     shop, machines, starts = current.shop, current.machines, current.starts
     left = np.ones(shop.num_operations, dtype=np.bool_)
@@ -30,7 +26,8 @@ def kept_work(
     # A changeover is in doubt only if the work between which it lay is all still there, which
     # need not hold before the plan was made. With dates, finished work keeps its times, so only a
     # later edit of the table could shorten one.
-    checked = set() if shop.scale.start else shop.changeovers.keys() - gone_rows(matched).keys()
+    has_lost_work, planned_at = {row.machine for row in matched.stray}, matched.rows.planned_at // 1
+    checked = set() if shop.scale.start else shop.changeovers.keys() - has_lost_work
     clocks = [shop.timing.worked(machines, at) for at in (starts, current.ends) if checked]
     last: dict[int, int] = {}
 
@@ -42,9 +39,8 @@ def kept_work(
     families = np.zeros_like(starts) if shop.families is None else shop.families
     columns = shop.jobs, machines, families, starts, current.ends, current.job_free
     next_ops = shop.offsets.tolist()
-    for op, job, machine, family, start, end, free in zip(
-        ops.tolist(), *(column[ops].tolist() for column in columns), strict=True
-    ):
+    rows = zip(ops.tolist(), *(column[ops].tolist() for column in columns), strict=True)
+    for op, job, machine, family, start, end, free in rows:
         if op != next_ops[job] or start < kept.job_free[job] or start < kept.machine_free[machine]:
             continue
         is_sure = machine not in checked or machine not in last or start < planned_at
@@ -53,14 +49,6 @@ def kept_work(
             kept.job_free[job], kept.machine_free[machine] = free, end
             kept.families[machine] = family
     return kept
-
-
-def gone_rows(matched: MatchedRows) -> dict[int, list[Row]]:
-    """By machine, the current plan's operations that the instance no longer has."""
-    rows, machine_of = defaultdict(list), finder(matched.shop.machine_labels)
-    for row in matched.stray:
-        rows[machine_of(row.machine)].append(row)
-    return dict(rows)
 
 
 def current_order(current: Timetable, matched: MatchedRows) -> Ints:

@@ -9,12 +9,12 @@ import os
 import re
 import unicodedata
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from itertools import count, repeat
-from typing import Any
+from itertools import count
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,12 +25,22 @@ from ..._model.timetable import Timetable
 from ..._util.arrays import INT64_MAX, Ints, Mask
 from ..._util.errors import InstanceError
 from ..._util.printable import printable
-from .._cells.columns import Column, without_collecting
-from .rows import ExactTicks, Row, Rows, Ticks
+from .._cells.columns import without_collecting
+from .rows import ExactTicks, Rows, Ticks
 from .sources import rows_of_file, rows_of_frame, rows_of_schedule, rows_of_starts
 
-# A row, and the number of its machine.
-_Placed = tuple[Row, int]
+
+class Row(NamedTuple):
+    """One of the few that need a closer look. A job or a machine that the shop lacks is -1."""
+
+    number: int
+    job: int
+    machine: int
+    job_name: str
+    step: str
+    machine_name: str
+    start: Ticks
+    end: Ticks
 
 
 @dataclass(frozen=True)
@@ -53,6 +63,22 @@ class MatchedRows:
     """Rows among which it is only a guess which are the surplus."""
     past_ends: dict[int, int] = field(default_factory=dict)
     """As `Timetable.past_ends`."""
+    overruled: list[int] = field(default_factory=list)
+    """The operations whose duration, machine or end is the plan's, and not the instance's."""
+
+    def numbered(self, at: Ints) -> Iterator[Ints]:
+        """The jobs and the machines of some rows."""
+        rows, shop = self.rows, self.shop
+        for names, labels in (rows.jobs, shop.job_labels), (rows.machines, shop.machine_labels):
+            yield np.array(list(map(finder(labels), names.texts)))[names.codes[at]]
+
+    def at(self, numbers: Ints | list[int]) -> list[Row]:
+        rows, at = self.rows, np.array(numbers, dtype=np.int64)
+        if not len(at):
+            return []
+        found = (column.tolist() for column in (at, *self.numbered(at)))
+        names = (column[at].cells() for column in (rows.jobs, rows.steps, rows.machines))
+        return list(map(Row, *found, *names, rows.starts[at], rows.ends[at]))
 
     def by_operation(self, column: NDArray[Any]) -> NDArray[Any]:
         """From one of the rows' columns. It is 0 where there is no row."""
@@ -86,7 +112,7 @@ class MatchedRows:
     @cached_property
     def stray(self) -> list[Row]:
         """The rows that stand for no operation."""
-        return self.rows.at(self.unknown + self.surplus)
+        return self.at(self.unknown + self.surplus)
 
     @cached_property
     def timetable(self) -> Timetable:
@@ -113,7 +139,7 @@ class MatchedRows:
     def from_now(self, now: Fraction | None) -> "MatchedRows":
         """With another time of re-planning, which is in the shop's units."""
         ticks = None if now is None else now * self.shop.scale.per_unit
-        return replace(self, rows=replace(self.rows, now=ticks))
+        return replace(self, rows=replace(self.rows, now=ticks, planned_at=self.now))
 
     def refined(self, times: Iterable[Ticks]) -> "MatchedRows":
         """The same, in ticks so fine that each of these times falls on one."""
@@ -146,39 +172,23 @@ def matched_rows(shop: Shop, source: Any, machines: Any = None, ignore: Any = ()
 
 
 def _match(shop: Shop, rows: Rows) -> MatchedRows:
-    jobs, machines = (
-        _numbers(rows.jobs, shop.job_labels),
-        _numbers(rows.machines, shop.machine_labels),
-    )
+    matched = MatchedRows(shop, rows, np.empty_like(shop.machines), shop.machines.copy())
+    jobs, machines = matched.numbered(np.arange(len(rows.starts)))
     steps = list(map(str, shop.step_labels))
-    matched = MatchedRows(shop, rows, _named_rows(shop, rows, jobs, steps), shop.machines.copy())
+    named = dict(zip(zip(jobs.tolist(), rows.steps.cells(), strict=True), count()))
+    matched.row_of[:] = [named.get(key, -1) for key in zip(shop.jobs.tolist(), steps, strict=True)]
     # Most jobs are unedited: each step has one row, on a machine that can do it, and none is over.
     is_unfit = ~matched.has_row | (shop.durations_on(matched.by_operation(machines)) < 0)
     is_unfit |= np.bincount(matched.row_of + 1)[matched.row_of + 1] > 1
     is_edited = np.bincount(jobs[jobs >= 0], minlength=shop.num_jobs) != shop.lengths
     is_edited[shop.jobs[is_unfit]] = True
     matched.row_of[is_edited[shop.jobs]] = -1
-    left = np.flatnonzero((jobs < 0) | is_edited[jobs])
-    _match_edited(matched, steps, rows.at(left), jobs[left].tolist(), machines[left].tolist())
+    _match_edited(matched, steps, matched.at(np.flatnonzero((jobs < 0) | is_edited[jobs])))
     matched.machines[matched.has_row] = machines[matched.row_of[matched.has_row]]
     return matched
 
 
-def _numbers(names: Column, labels: Sequence[Label]) -> Ints:
-    """By row, the number of its job or machine, or -1."""
-    return np.array(list(map(finder(labels), names.texts)))[names.codes]
-
-
-def _named_rows(shop: Shop, rows: Rows, jobs: Ints, steps: list[str]) -> Ints:
-    """By operation, a row that has its job and its step, or -1."""
-    row_of = dict(zip(zip(jobs.tolist(), rows.steps.cells(), strict=True), count()))
-    keys = zip(shop.jobs.tolist(), steps, strict=True)
-    return np.fromiter(map(row_of.get, keys, repeat(-1)), np.int64)
-
-
-def _match_edited(
-    matched: MatchedRows, steps: list[str], rows: list[Row], jobs: list[int], machines: list[int]
-) -> None:
+def _match_edited(matched: MatchedRows, steps: list[str], rows: list[Row]) -> None:
     """Place the rows of the jobs that have none yet."""
     shop, visits = matched.shop, defaultdict(list)
     has_choice = np.isin(shop.jobs, shop.jobs[np.diff(shop.all_modes[0]) > 1])
@@ -186,19 +196,18 @@ def _match_edited(
     for op, job, machine in np.column_stack([ops, shop.jobs[ops], shop.machines[ops]]).tolist():
         visits[job, machine].append(op)
     groups: dict[tuple[int, int], list[Row]] = defaultdict(list)
-    with_choice: dict[int, list[_Placed]] = {
-        job: [] for job in shop.jobs[~matched.has_row & has_choice].tolist()
-    }
-    for row, job, machine in zip(rows, jobs, machines, strict=True):
-        if job in with_choice:
-            with_choice[job].append((row, machine))
-        elif (job, machine) in visits:
-            groups[job, machine].append(row)
+    with_choice = set(shop.jobs[has_choice].tolist())
+    by_job: dict[int, list[Row]] = defaultdict(list)
+    for row in rows:
+        if row.job in with_choice:
+            by_job[row.job].append(row)
+        elif (row.job, row.machine) in visits:
+            groups[row.job, row.machine].append(row)
         else:
             matched.unknown.append(row.number)
     unedited = int((matched.has_row & ~has_choice).sum())
-    for job, placed in with_choice.items():
-        _match_choices(matched, range(*shop.offsets[job : job + 2]), placed)
+    for job in sorted(by_job):
+        _match_choices(matched, range(*shop.offsets[job : job + 2]), by_job[job])
 
     # Positions shift when a finished step is deleted; the user's own step numbers do not.
     agreeing = sum(
@@ -235,53 +244,51 @@ def _match_visits(
     matched.surplus.extend(row.number for row in rows[len(steps) :])
 
 
-def _match_choices(matched: MatchedRows, ops: range, placed: list[_Placed]) -> None:
+def _match_choices(matched: MatchedRows, ops: range, rows: list[Row]) -> None:
     """Place the rows of a job with a choice: by their steps, unless their order explains more."""
-    shop = matched.shop
-    if all(_loose(row.step).isdecimal() for row, _ in placed):
-        placed.sort(key=lambda one: (_step_order(one[0]), one[0].start))
-    else:
-        placed.sort(key=lambda one: (one[0].start, one[0].end))
-    by_step, by_order = _by_step(shop, ops, placed), _by_order(shop, ops, placed)
+    shop, numbered = matched.shop, all(_loose(row.step).isdecimal() for row in rows)
+    rows.sort(key=lambda row: (_step_order(row), row.start) if numbered else (row.start, row.end))
+    by_step, by_order = _by_step(shop, ops, rows), _by_order(shop, ops, rows)
     # Positions shift when a finished step is deleted; the user's own step numbers do not.
-    trusted = shop.step_names is not None and 2 * len(by_step) > min(len(placed), len(ops))
+    trusted = shop.step_names is not None and 2 * len(by_step) > min(len(rows), len(ops))
     found = by_step if trusted or len(by_step) >= len(by_order) else by_order
     suitable = {machine for op in ops for machine in shop.modes(op)}
-    taken = {_loose(placed[index][0].step) for index in by_step}
-    for index, (row, machine) in enumerate(placed):
-        if index in found:
-            matched.row_of[found[index]] = row.number
-        elif machine in suitable and (found is by_order or _loose(row.step) in taken):
+    taken = {_loose(row.step) for row in by_step}
+    for row in rows:
+        if row in found:
+            matched.row_of[found[row]] = row.number
+        elif row.machine in suitable and (found is by_order or _loose(row.step) in taken):
             matched.surplus.append(row.number)
         else:
             matched.unknown.append(row.number)
-    rivals = [row.number for row, machine in placed if machine in suitable]
+    rivals = [row.number for row in rows if row.machine in suitable]
     if len(rivals) > len(ops) and not trusted:
         matched.doubtful.extend(rivals)
 
 
-def _by_step(shop: Shop, ops: range, placed: list[_Placed]) -> dict[int, int]:
-    """By a row's position, the operation that it names, if that can run on its machine."""
+def _by_step(shop: Shop, ops: range, rows: list[Row]) -> dict[Row, int]:
+    """The operation that each names, if that can run on its machine."""
     waiting, found = {_loose(str(shop.step_labels[op])): op for op in ops}, {}
-    for index, (row, machine) in enumerate(placed):
-        if (step := _loose(row.step)) in waiting and machine in shop.modes(waiting[step]):
-            found[index] = waiting.pop(step)
+    for row in rows:
+        if (step := _loose(row.step)) in waiting and row.machine in shop.modes(waiting[step]):
+            found[row] = waiting.pop(step)
     return found
 
 
-def _by_order(shop: Shop, ops: range, placed: list[_Placed]) -> dict[int, int]:
-    """By a row's position, the first operation that is left and can run on its machine."""
+def _by_order(shop: Shop, ops: range, rows: list[Row]) -> dict[Row, int]:
+    """For each, the first operation that is left and can run on its machine."""
     waiting: dict[int, deque[int]] = defaultdict(deque)
     for op in ops:
         for machine in shop.modes(op):
             waiting[machine].append(op)
-    indices: dict[int, int] = {}
-    for index, (_, machine) in enumerate(placed):
-        while waiting[machine] and waiting[machine][0] in indices:
-            waiting[machine].popleft()
-        if waiting[machine]:
-            indices[waiting[machine].popleft()] = index
-    return {index: op for op, index in indices.items()}
+    taken: dict[int, Row] = {}
+    for row in rows:
+        queue = waiting[row.machine]
+        while queue and queue[0] in taken:
+            queue.popleft()
+        if queue:
+            taken[queue.popleft()] = row
+    return {row: op for op, row in taken.items()}
 
 
 def _step_order(row: Row) -> tuple[int, str]:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,17 +22,6 @@ def scaled(times: Iterable[Ticks], factor: int) -> ExactTicks:
         for time in times
     )
     return np.fromiter(products, np.object_)
-
-
-class Row(NamedTuple):
-    """One of `Rows`, for the few that need a closer look."""
-
-    number: int
-    job: str
-    step: str
-    machine: str
-    start: Ticks
-    end: Ticks
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,13 +46,10 @@ class Rows:
     """The ends were rounded by less than this."""
     now: Ticks | None = None
     """The time of re-planning, if it is given or recorded."""
+    planned_at: Ticks = 0
+    """The one that the source records, where another is given."""
     late: set[str] | None = None
     """The jobs that the source calls late, if it says."""
-
-    def at(self, numbers: Ints | list[int]) -> list[Row]:
-        at = np.array(numbers, dtype=np.int64)
-        labels = (column[at].cells() for column in (self.jobs, self.steps, self.machines))
-        return list(map(Row, at.tolist(), *labels, self.starts[at], self.ends[at]))
 
     def recounted(self, factor: int = 1, shift: Ticks = 0) -> "Rows":
         """Later by a shift, and then in ticks that are finer by a factor."""
@@ -77,5 +62,6 @@ class Rows:
             ends=scaled(self.ends + shift, factor),
             durations=scaled(self.durations, factor),
             slack=self.slack * factor,
+            planned_at=(self.planned_at + shift) * factor,
             now=None if self.now is None else (self.now + shift) * factor,
         )
