@@ -143,13 +143,13 @@ def _with_past_durations(
 def _with_past_ends(matched: MatchedRows, is_before_start: Mask) -> MatchedRows:
     """With the ends of the started operations that today's shifts do not explain.
 
-    A stoppage that lengthens one is not overruled: it is how a user says that work was held up.
+    A stoppage that covers a start or lengthens one is not overruled: it is how a user says that
+    work was held up.
     """
     timetable, durations = matched.timetable, matched.by_operation(matched.rows.durations)
     shop, machines, starts = timetable.shop, timetable.machines, timetable.starts
     stoppages = shop.timing_with(shifts={})
     is_off = shop.timing.next_working(machines, starts) > starts
-    is_off &= stoppages.next_working(machines, starts) == starts
     until = np.minimum(matched.ends // 1, timetable.now).clip(starts, timetable.ends)
     until = until.astype(np.int64)
     lost_before, lost_until = (at - stoppages.worked(machines, at) for at in (starts, until))
@@ -160,6 +160,7 @@ def _with_past_ends(matched: MatchedRows, is_before_start: Mask) -> MatchedRows:
     is_given = np.where(_is_finished(matched), is_later | (lost_until <= lost_before), has_paused)
     is_given &= matched.has_other_end()
     has_run = matched.is_started & matched.has_end & (matched.ends >= matched.starts)
+    has_run &= stoppages.next_working(machines, starts) == starts
     if not len(ops := np.flatnonzero(has_run & (is_given | is_off))):
         return matched
     ends = np.where(is_given, matched.ends, timetable.ends)[ops]

@@ -31,6 +31,13 @@ def test_a_stoppage_after_its_end_does_not_hold_up_finished_work():
     assert Solver(edited, initial=old, now=39).run().makespan == 6
 
 
+@pytest.mark.parametrize("way", ["csv", "json"])
+def test_a_stoppage_that_is_moved_over_a_start_has_the_work_planned_again(way, tmp_path):
+    old = Schedule(Instance([[(0, 3)]], downtime={0: [(9, 15)]}, **DATED), [8])
+    edited = Instance([[(0, 3)]], downtime={0: [(8, 9)]}, **DATED)
+    assert Solver(edited, initial=sent(old, way, tmp_path), now=24).run().makespan == 27
+
+
 @pytest.mark.parametrize("way", ["csv", "xlsx"])
 def test_finished_work_keeps_an_end_between_two_seconds(way, tmp_path):
     routes, more = [[(0, Fraction(8, 7)), (0, 1)]], {"ticks_per_unit": 7, **DATED}
