@@ -190,7 +190,7 @@ impl<'a, L: Landscape<'a>> Population<'a, L> {
             self.epoch.fit(self.work(), left);
         }
         let each = left / self.walkers.len() as u64;
-        self.walkers.iter_mut().for_each(|walker| walker.walk.finish_within(each - each / 10));
+        self.walkers.iter_mut().for_each(|walker| walker.walk.finish_within(each));
     }
 
     /// Gives each walker `work`, for one walk after another or for its part of the long one.
@@ -246,5 +246,32 @@ impl<'a, L: Landscape<'a>> Population<'a, L> {
         self.walkers.par_iter_mut().enumerate().for_each(|(at, walker)| {
             walker.walk.confine(&sequence, borders[at % stretches]..borders[at % stretches + 1]);
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::local::shop::ShopLandscape;
+    use crate::model::shop_testing::{random_data, random_schedule};
+    use crate::model::{Objective, Shop, ShopData};
+
+    /// A quarter of the work comes, as on a machine far slower than the estimate. A walk that ends leaves a member.
+    #[test]
+    fn a_long_anneal_ends_with_the_work_that_is_left() {
+        let (mut rng, limits) = (Rng::with_seed(0), Limits::none());
+        let shop =
+            |_| Shop::new(&ShopData { objective: Objective::FlowTime, ..random_data(&mut rng, 600, 6) }).unwrap();
+        let shop = (0..).map(shop).find(|shop| shop.op_count() >= 800).unwrap();
+        let (start, end) = (random_schedule(&mut rng, &shop), 2500 * shop.op_count() as u64);
+        for is_told in [false, true] {
+            let mut population =
+                Population::new(ShopLandscape::new(&shop), &start, (2, 0), Some(4 * end), &limits).unwrap();
+            while population.work() < end + end / 50 {
+                assert!(population.members.is_empty() || population.work() > end - end / 10);
+                population.advance(end / 50, is_told.then(|| end.saturating_sub(population.work())), 0);
+            }
+            assert_eq!(population.members.is_empty(), !is_told);
+        }
     }
 }

@@ -19,26 +19,12 @@ impl Best {
             Self::Shop(schedule) => (schedule.objective, schedule.makespan),
         }
     }
-
-    pub fn value(&self, problem: &Problem) -> Time {
-        problem.to_value(self.rank().0)
-    }
-
-    pub fn is_right_for(&self, problem: &Problem) -> Result<(), String> {
-        match (self, problem.shop()) {
-            (Self::Classic(schedule), None) => match verify(problem.instance(), &schedule.starts)? {
-                makespan if makespan == schedule.makespan => Ok(()),
-                makespan => Err(format!("the makespan is {makespan}, and not as stated")),
-            },
-            (Self::Shop(schedule), Some(shop)) => verify_shop(shop, schedule),
-            _ => Err("it is of another kind of problem".into()),
-        }
-    }
 }
 
 /// A schedule in an engine's terms.
 pub(super) trait Found: Send {
     fn value(&self, problem: &Problem) -> Time;
+    /// It panics unless the checker accepts the schedule with its stated values.
     fn into_best(self, problem: &Problem) -> Best;
     fn from_best(best: &Best, problem: &Problem) -> Self;
 }
@@ -49,10 +35,11 @@ impl Found for Schedule {
     }
 
     fn into_best(self, problem: &Problem) -> Best {
-        if let Problem::Reduced(reduction) = problem {
-            Best::Shop(build(&reduction.shop, reduction.sequence(&self)))
-        } else {
-            Best::Classic(self)
+        assert_eq!(verify(problem.instance(), &self.starts), Ok(self.makespan), "an engine made a wrong schedule");
+        match problem {
+            Problem::Classic(_) => Best::Classic(self),
+            Problem::Reduced(reduction) => build(&reduction.shop, reduction.sequence(&self)).into_best(problem),
+            Problem::Shop(..) => unreachable!("no classic engine runs on a shop that does not reduce"),
         }
     }
 
@@ -70,7 +57,12 @@ impl Found for ShopSchedule {
         problem.to_value(self.objective)
     }
 
-    fn into_best(self, _: &Problem) -> Best {
+    fn into_best(self, problem: &Problem) -> Best {
+        assert_eq!(
+            problem.shop().map(|shop| verify_shop(shop, &self)),
+            Some(Ok(())),
+            "an engine made a wrong schedule"
+        );
         Best::Shop(self)
     }
 

@@ -76,7 +76,7 @@ impl Incumbent {
         self.lock().upper_bound
     }
 
-    /// The objectives that a better schedule may still have.
+    /// The values that a better schedule may still have.
     pub fn gap(&self) -> Range<Time> {
         self.lower_bound()..self.upper_bound()
     }
@@ -86,7 +86,6 @@ impl Incumbent {
         S::from_best(&best.expect("there is a first schedule"), &self.problem)
     }
 
-    /// On the objective.
     pub fn lower_bound(&self) -> Time {
         self.lock().lower_bound
     }
@@ -129,9 +128,9 @@ impl Incumbent {
     /// Checks and keeps a schedule that has a better objective than the best so far, or the same and a better makespan.
     pub fn offer(&self, schedule: impl Found, source: &'static str) {
         if schedule.value(&self.problem) <= self.upper_bound() {
-            let (offered, mut state) = (self.checked(schedule), self.lock());
+            let (offered, mut state) = (schedule.into_best(&self.problem), self.lock());
             if state.best.as_ref().is_none_or(|best| offered.rank() < best.rank()) {
-                (state.upper_bound, state.best) = (offered.value(&self.problem), Some(offered));
+                (state.upper_bound, state.best) = (self.problem.to_value(offered.rank().0), Some(offered.into()));
                 self.note(&mut state, source);
             }
         }
@@ -139,17 +138,10 @@ impl Incumbent {
 
     /// Keeps a dispatched schedule that counts only if the run ends without any other.
     pub fn keep_in_reserve(&self, schedule: impl Found) {
-        self.lock().reserve = Some(self.checked(schedule));
+        self.lock().reserve = Some(schedule.into_best(&self.problem).into());
     }
 
-    fn checked(&self, schedule: impl Found) -> Arc<Best> {
-        let (claimed, best) = (schedule.value(&self.problem), schedule.into_best(&self.problem));
-        assert_eq!(best.is_right_for(&self.problem), Ok(()), "an engine made a wrong schedule");
-        assert!(best.value(&self.problem) <= claimed, "an engine misstated the value of a schedule");
-        Arc::new(best)
-    }
-
-    /// Records a proof that no schedule has an objective below `bound`.
+    /// Records a proof that no schedule has a value below `bound`.
     pub fn raise_bound(&self, bound: Time, source: Activity) {
         let mut state = self.lock();
         if bound > state.lower_bound {

@@ -4,8 +4,6 @@ mod best;
 mod context;
 mod engines;
 mod incumbent;
-#[cfg(test)]
-mod memory_tests;
 mod open_work;
 mod options;
 #[cfg(test)]

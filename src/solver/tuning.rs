@@ -22,7 +22,11 @@ pub(super) struct Tuning {
     pub bisecting: f64,
     /// Its part while it splits and a proof is within reach, and what that loses for each decade beyond.
     pub splitting: (f64, f64),
-    pub overrun: Overrun,
+    /// The least work of a step that counts as overrun.
+    pub least_overrun: Work,
+    /// Whether the cost of a target can leap, as where a job no longer makes a shift. Even the last target is
+    /// then no sign of a near proof, once it has overrun.
+    pub costs_leap: bool,
     /// Whether the stage loop can build schedules from their end.
     pub mirrors: bool,
     /// The rows that a pass holds for each state of its beam: two stages, the second before its cut.
@@ -35,15 +39,6 @@ pub(super) struct Tuning {
     pub pass_at_the_bound: bool,
 }
 
-/// What becomes of a step of the bound that costs far more than was planned.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Overrun {
-    /// It is finished halfway down, and taken up again later.
-    PutOff,
-    /// It goes on, and a second search bisects below it. That suits costs that leap.
-    EasierTargets,
-}
-
 const CLASSIC: Tuning = Tuning {
     walk_work: work::TABU,
     hand_in_work: 0,
@@ -51,7 +46,8 @@ const CLASSIC: Tuning = Tuning {
     short_search_may_wait: true,
     bisecting: 0.3,
     splitting: (0.75, 0.12),
-    overrun: Overrun::PutOff,
+    least_overrun: if cfg!(test) { 0 } else { work::SECOND },
+    costs_leap: false,
     mirrors: true,
     rows_per_state: 2.5,
     coolings: true,
@@ -68,7 +64,8 @@ const SHOP: Tuning = Tuning {
     short_search_may_wait: false,
     bisecting: 0.4,
     splitting: (0.7, 0.25),
-    overrun: Overrun::EasierTargets,
+    least_overrun: if cfg!(test) { 0 } else { 50 * work::MILLISECOND },
+    costs_leap: true,
     mirrors: false,
     rows_per_state: 4.0,
     coolings: false,

@@ -3,8 +3,7 @@ use fastrand::Rng;
 use super::proposals::Proposals;
 use super::sum::Sum;
 use super::{ShopLandscape, ShopRule, dispatch};
-use crate::local::walk::Origin;
-use crate::local::{Landscape, Population, Rule};
+use crate::local::{Population, Rule};
 use crate::model::shop_testing::{random_data, random_shop, scaled, small_shops};
 use crate::model::{Hours, Limits, MAX_HORIZON, Objective, Shop, ShopData, ShopSchedule, verify_shop};
 use crate::timing::{BACK, Graph, Insertion, build};
@@ -170,19 +169,4 @@ fn walkers_that_share_a_long_walk_improve_a_large_shop() {
     let shop = shops.find(|shop| shop.op_count() >= 800).unwrap();
     // Three walkers, so that two may have the same stretch.
     assert!(search(&shop, (3, 0), 8_000_000, 0).objective < random_start(&shop, 0).objective);
-}
-
-#[test]
-fn annealing_cools_in_the_work_that_is_left() {
-    let data = (0..).map(|seed| random_data(&mut Rng::with_seed(seed), 600, 6));
-    let mut shops = data.map(|data| Shop::new(&ShopData { objective: Objective::FlowTime, ..data }).unwrap());
-    let (shop, limits) = (shops.find(|shop| shop.op_count() >= 800).unwrap(), Limits::none());
-    let mut walk = ShopLandscape::new(&shop).walk(0);
-    walk.restart(&random_start(&shop, 0).sequence, 1 << 40, Origin::Rough, &mut Rng::with_seed(0));
-    walk.advance(100_000, 0, &limits);
-    walk.finish_within(100_000);
-    walk.advance(50_000, 0, &limits);
-    assert!(!walk.is_finished());
-    walk.advance(60_000, 0, &limits);
-    assert!(walk.is_finished());
 }

@@ -5,10 +5,7 @@ use crate::local::{Coolings, LARGE, Population};
 use crate::model::{Halt, Time};
 use crate::solver::context::Context;
 use crate::solver::report::Activity;
-use crate::solver::work::{self, Work};
-
-/// The walks of the short search. Their number is fixed so that the result does not depend on the threads.
-const SHORT_WALKS: usize = 2;
+use crate::solver::work::Work;
 
 pub(in crate::solver) struct LocalSearch<'a, F: Formulation> {
     context: &'a Context,
@@ -65,30 +62,5 @@ impl<'a, F: Formulation> LocalSearch<'a, F> {
         }
         self.known = incumbent.upper_bound();
         context.spend(spent)
-    }
-}
-
-/// The work of the local search that gives the stage loop its first target: milliseconds at 10×10, two seconds at most.
-pub(in crate::solver) fn short_search_work(context: &Context) -> Work {
-    (context.instance.op_count() as Work).saturating_pow(3).saturating_mul(30).min(2 * work::SECOND)
-}
-
-pub(in crate::solver) struct ShortSearch<'a, F: Formulation> {
-    local: LocalSearch<'a, F>,
-    slice: Work,
-    longest_slice: Work,
-}
-
-impl<'a, F: Formulation> ShortSearch<'a, F> {
-    pub fn new(context: &'a Context) -> Result<Self, Halt> {
-        let (length, slice) = (short_search_work(context), work::MILLISECOND / 5);
-        let local = LocalSearch::new(context, SHORT_WALKS, Some(length))?;
-        Ok(Self { local, slice, longest_slice: length.div_ceil(50).max(slice) })
-    }
-
-    /// The slices grow, since many instances meet their bound at once.
-    pub fn walk(&mut self) -> Result<(), Halt> {
-        let next = self.longest_slice.min(2 * self.slice);
-        self.local.advance(std::mem::replace(&mut self.slice, next), None)
     }
 }

@@ -3,7 +3,6 @@
 mod classic;
 mod construction;
 mod corridor;
-mod easier_targets;
 mod formulation;
 mod guided;
 mod lns;
@@ -21,7 +20,7 @@ pub(super) use classic::Classic;
 pub(super) use formulation::Formulation;
 pub(super) use guided::GuidedSearch;
 pub(super) use lns::Lns;
-pub(super) use local_search::{LocalSearch, ShortSearch, short_search_work};
+pub(super) use local_search::LocalSearch;
 pub(super) use pass_runner::{PassRunner, room};
 pub(super) use prover::Prover;
 pub(super) use root::{Root, Windows};

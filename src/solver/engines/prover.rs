@@ -1,6 +1,5 @@
 //! Raises the lower bound step by step: by propagation while that is enough, then by splitting and, for a sum, by prices.
 
-use super::easier_targets::EasierTargets;
 use super::pass_runner::PassRunner;
 use super::pricing::{PRICES_FRACTION, Pricing};
 use super::root::{Bisection, Root, Search, Windows};
@@ -24,7 +23,7 @@ pub(in crate::solver) struct Prover<'a, R: Root> {
 enum Phase<'a, R: Root + 'a> {
     New,
     Bisecting(Bisection<R::Word>),
-    Splitting(Box<TargetSearch<'a, R::Domain<'a>>>, Box<EasierTargets<'a, R>>),
+    Splitting(Box<TargetSearch<'a, R::Domain<'a>>>),
     Done,
     OutOfMemory,
 }
@@ -42,11 +41,10 @@ impl<'a, R: Root> Prover<'a, R> {
     fn own_fraction(&self) -> f64 {
         match &self.phase {
             Phase::New | Phase::Bisecting(_) => self.context.tuning.bisecting,
-            // Even the last target is no sign of a near proof, once it is stuck.
-            Phase::Splitting(search, _) if search.is_stuck(self.context) => {
+            Phase::Splitting(search) if self.context.tuning.costs_leap && search.has_overrun(self.context) => {
                 search.fraction(self.context).min(0.8 - 0.15 * search.overrun().log10()).max(0.1)
             }
-            Phase::Splitting(search, _) => search.fraction(self.context),
+            Phase::Splitting(search) => search.fraction(self.context),
             Phase::Done | Phase::OutOfMemory => 0.0,
         }
     }
@@ -57,7 +55,7 @@ impl<'a, R: Root> Prover<'a, R> {
 
     /// Its search, while that works below the target of a proof.
     pub fn search_for_a_bound(&self) -> Option<&Search<'a, R>> {
-        let Phase::Splitting(search, _) = &self.phase else { return None };
+        let Phase::Splitting(search) = &self.phase else { return None };
         (search.target() < self.context.top_target()).then(|| search.splitter())
     }
 
@@ -95,17 +93,9 @@ impl<'a, R: Root> Prover<'a, R> {
                 }
                 self.phase = if root.is_splittable() { self.start_splitting()? } else { Phase::Done };
             }
-            Phase::Splitting(search, easier) => {
-                search.catch_up(context)?;
-                let (ceiling, before) = (search.target().min(context.top_target()), context.work());
-                let has_easier =
-                    search.is_stuck(context) && ceiling > context.incumbent.lower_bound() && context.keeps_its_state();
-                if has_easier && easier.is_due() {
-                    easier.advance(ceiling, work)?;
-                } else if !search.advance(context, work)? {
+            Phase::Splitting(search) => {
+                if !search.advance(context, work)? {
                     self.phase = Phase::Done;
-                } else if has_easier {
-                    easier.wait(context.work() - before);
                 }
             }
             Phase::Done | Phase::OutOfMemory => {}
@@ -115,8 +105,7 @@ impl<'a, R: Root> Prover<'a, R> {
 
     fn start_splitting(&self) -> Result<Phase<'a, R>, Halt> {
         let Some((splitter, windows)) = self.root.splitter()? else { return Ok(Phase::Done) };
-        let search = TargetSearch::new(self.context, splitter, windows)?;
-        Ok(Phase::Splitting(Box::new(search), Box::new(EasierTargets::new(self.root))))
+        Ok(Phase::Splitting(Box::new(TargetSearch::new(self.context, splitter, windows)?)))
     }
 }
 

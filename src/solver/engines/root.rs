@@ -55,7 +55,7 @@ pub(in crate::solver) trait Root: Sized {
     /// Propagates windows for their target, and spends at most `shaving` on shaving them if it can.
     fn settle(&self, windows: &mut Windows<Self::Word>, shaving: u64) -> Result<Settled, Halt>;
 
-    /// Whether splitting can decide a problem of this size.
+    /// Whether splitting can decide the problem.
     fn is_splittable(&self) -> bool;
 
     /// It searches `count` subtrees side by side.

@@ -10,24 +10,20 @@ use crate::solver::best::Found;
 use crate::solver::context::Context;
 use crate::solver::open_work::{CostTrend, Search};
 use crate::solver::report::Activity;
-use crate::solver::tuning::Overrun;
 use crate::solver::work::{self, Work};
 use crate::split::{Answer, Domain, Saved, TreeSearch};
 
 /// Splitting holds a row of windows for each level of its tree, and beyond this it reaches no leaf.
 pub(super) const MAX_SPLIT_OPS: usize = 2500;
 
-/// A step is put off once it has cost this many times what was expected, and this much in all.
-const OVERRUN: (f64, Work) = (6.0, if cfg!(test) { 0 } else { work::SECOND });
+/// A step has overrun once it has cost this many times what was expected.
+const OVERRUN: f64 = 6.0;
 
 /// A step that looks too dear for what is left is lowered in the last so much of a run: a proof, and any other.
 const LAST_PART: (f64, f64) = (0.08, 0.25);
 
 /// The part of the work left to it that a step is planned to take, since costs are known to about a factor of two.
 const MARGIN: f64 = 0.5;
-
-/// A step is stuck once it has cost this many times what was expected, and this much in all.
-const STUCK: (f64, Work) = (10.0, 50 * work::MILLISECOND);
 
 pub(super) struct TargetSearch<'a, D: Domain> {
     splitter: TreeSearch<'a, D>,
@@ -79,9 +75,8 @@ impl<'a, D: Domain<Schedule: Found>> TargetSearch<'a, D> {
         self.cost() / self.trend.cost_of(self.splitter.target())
     }
 
-    /// Whether the present target has overrun so far that [easier ones](super::easier_targets) are wanted.
-    pub fn is_stuck(&self, context: &Context) -> bool {
-        context.tuning.overrun == Overrun::EasierTargets && self.overrun() > STUCK.0 && self.cost() > STUCK.1 as f64
+    pub fn has_overrun(&self, context: &Context) -> bool {
+        self.overrun() > OVERRUN && self.cost() > context.tuning.least_overrun as f64
     }
 
     /// The work spent on the present target. That on a higher one counts for less.
@@ -123,29 +118,16 @@ impl<'a, D: Domain<Schedule: Found>> TargetSearch<'a, D> {
         Ok(())
     }
 
-    /// Leaves a target that another engine has refuted.
-    pub fn catch_up(&mut self, context: &Context) -> Result<(), Halt> {
-        let bound = context.incumbent.lower_bound();
-        if self.splitter.target() < bound && !context.options.resume.share {
-            self.trend.target = bound - 1;
-            self.start_target(context)?;
-        }
-        Ok(())
-    }
-
     /// Lowers a target that would not be refuted in time, or that has overrun.
     fn review_target(&mut self, context: &Context) -> Result<(), Halt> {
         let (gap, target, cost) = (context.incumbent.gap(), self.target(), self.cost());
         let (is_proof, to_come) = (target == gap.end - 1, (self.trend.cost_of(target) - cost).max(cost / 2.0));
         let last_part = if is_proof { LAST_PART.0 } else { LAST_PART.1 };
         let is_late = |&left: &f64| left < to_come && left < last_part * self.fraction(context) * context.work() as f64;
-        let may_put_off = context.tuning.overrun == Overrun::PutOff
-            && !is_proof
-            && self.put_off.is_none()
-            && context.keeps_its_state();
+        let may_put_off = !is_proof && self.put_off.is_none() && context.keeps_its_state();
         let lower = if let Some(left) = self.work_left(context).filter(is_late) {
             target - self.trend.distance(to_come / (MARGIN * left)).min(target - gap.start)
-        } else if may_put_off && self.overrun() > OVERRUN.0 && cost > OVERRUN.1 as f64 {
+        } else if may_put_off && self.has_overrun(context) {
             gap.start.midpoint(target)
         } else {
             target
@@ -160,7 +142,13 @@ impl<'a, D: Domain<Schedule: Found>> TargetSearch<'a, D> {
 
     /// Returns whether there is more to do.
     pub fn advance(&mut self, context: &Context, work: Work) -> Result<bool, Halt> {
-        let (incumbent, before, is_share) = (&context.incumbent, self.splitter.work(), context.options.resume.share);
+        let (incumbent, is_share) = (&context.incumbent, context.options.resume.share);
+        // Another engine may have refuted the target, or met it.
+        if self.splitter.target() < incumbent.lower_bound() && !is_share {
+            self.trend.target = incumbent.lower_bound() - 1;
+            self.start_target(context)?;
+        }
+        let before = self.splitter.work();
         incumbent.begin(Activity::Splitting);
         if self.splitter.target() >= incumbent.upper_bound() {
             self.splitter.lower_target(context.top_target())?;

@@ -2,9 +2,9 @@
 
 use crate::model::Halt;
 use crate::solver::context::{Context, if_it_fits};
-use crate::solver::engines::{Formulation, ShortSearch, short_search_work};
+use crate::solver::engines::{Formulation, LocalSearch};
 use crate::solver::options::{Method, Options};
-use crate::solver::work::{SECOND, Work};
+use crate::solver::work::{MILLISECOND, SECOND, Work};
 
 /// The helpers' work in all, for each state that the full beam could keep: about what the state itself costs.
 const WORK_PER_STATE: Work = 5000;
@@ -16,6 +16,9 @@ const HEAD_START: Work = 2 * SECOND;
 /// That leaves it a third at least.
 const PACE: f64 = 1.25;
 const LAST_PACE: f64 = 1.6;
+
+/// The walks of the short search. Their number is fixed so that the result does not depend on the threads.
+const SHORT_WALKS: usize = 2;
 
 /// An exact search begins with one part in this many of its local search.
 const FIRST_PART: Work = 16;
@@ -37,10 +40,24 @@ pub(super) trait Interleaved {
     }
 }
 
+/// The local search that gives the stage loop its first target.
+struct ShortSearch<'a, F: Formulation> {
+    local: LocalSearch<'a, F>,
+    slice: Work,
+    length: Work,
+}
+
 impl<F: Formulation> Interleaved for ShortSearch<'_, F> {
+    /// The slices grow, since many instances meet their bound at once.
     fn advance(&mut self) -> Result<(), Halt> {
-        self.walk()
+        let next = self.length.div_ceil(50).clamp(self.slice, 2 * self.slice);
+        self.local.advance(std::mem::replace(&mut self.slice, next), None)
     }
+}
+
+/// Milliseconds at 10×10, and two seconds at most.
+fn short_search_work(context: &Context) -> Work {
+    (context.instance.op_count() as Work).saturating_pow(3).saturating_mul(30).min(2 * SECOND)
 }
 
 pub(in crate::solver) struct Helpers<'a> {
@@ -98,7 +115,8 @@ impl<'a> Helpers<'a> {
             return Ok(Self::none(context));
         }
         let (work, length) = (context.work(), short_search_work(context));
-        let engines = if_it_fits(ShortSearch::<F>::new(context))?.map(|search| Box::new(search) as _);
+        let local = if_it_fits(LocalSearch::<F>::new(context, SHORT_WALKS, Some(length)))?;
+        let engines = local.map(|local| Box::new(ShortSearch { local, slice: MILLISECOND / 5, length }) as _);
         let mut helpers = Self { context, engines, work, limit: work + length, are_all_engines: false };
         let may_wait = context.tuning.short_search_may_wait && context.options.beam.is_none() && have_room(context);
         helpers.run_until(work + if may_wait { length / FIRST_PART } else { length })?;
