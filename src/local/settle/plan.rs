@@ -10,7 +10,7 @@ use crate::timing::{BACK, GraphOf, Insertion, MachineState, place};
 pub(super) type Key = (Time, i32);
 
 /// So many steps along an order take about as long as timing an operation.
-const STEPS_PER_WORK: u64 = 16;
+const STEPS_PER_WORK: u64 = 8;
 
 /// What a search decides of an operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

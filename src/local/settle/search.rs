@@ -14,6 +14,9 @@ use crate::timing::build_held;
 /// The work of the first rounds, for each operation. Later rounds are longer.
 const FIRST_ROUND: u64 = 40;
 
+/// The most work that goes into putting new jobs into the gaps of the old plan: about a tenth of a second.
+const MOST_MENDING: u64 = 1_000_000;
+
 /// The temperatures at which rounds begin, in turn, and the one at which they end. A move counts 1.
 const HOT: [f64; 3] = [0.25, 0.6, 1.5];
 const COLD: f64 = 0.03;
@@ -77,7 +80,7 @@ impl Settling {
         let old = old.into_iter().map(|old| old.filter(|old| old.start.abs_diff(0) < NEVER as u64 / 2)).collect();
         let goal = Arc::new(Goal { shop, old, cap: given.objective, time_scale });
         let plan = waiting_where_free(&goal, &given);
-        let mut settling = Self {
+        Self {
             best: Nearest::of(&plan, 0),
             round: Round::new(plan, 0, COLD),
             goal,
@@ -86,9 +89,7 @@ impl Settling {
             old_order,
             rounds: 0,
             work: 0,
-        };
-        settling.begin_round();
-        settling
+        }
     }
 
     /// Searches for about so much work, counted in operations timed. False once nothing can be gained.
@@ -200,7 +201,7 @@ fn mended(goal: &Arc<Goal>, old_order: &[usize]) -> Plan {
     let mut jobs: Vec<_> = (0..shop.job_count()).filter(is_new).collect();
     jobs.sort_by_key(|&job| shop.due(job).unwrap_or(Time::MAX));
     // This is done once in a round whatever the limit, so it has a bound of its own.
-    let most = plan.work * FIRST_ROUND;
+    let most = plan.work + (plan.work * FIRST_ROUND).min(MOST_MENDING);
     for job in jobs {
         if plan.work < most {
             fill_gaps(&mut plan, shop.route(job).start, false, false, || usize::MAX);
