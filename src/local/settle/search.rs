@@ -80,7 +80,7 @@ impl Settling {
         let old = old.into_iter().map(|old| old.filter(|old| old.start.abs_diff(0) < NEVER as u64 / 2)).collect();
         let goal = Arc::new(Goal { shop, old, cap: given.objective, time_scale });
         let plan = waiting_where_free(&goal, &given);
-        Self {
+        let mut settling = Self {
             best: Nearest::of(&plan, 0),
             round: Round::new(plan, 0, COLD),
             goal,
@@ -89,7 +89,10 @@ impl Settling {
             old_order,
             rounds: 0,
             work: 0,
-        }
+        };
+        // The old plan is tried however little time is left.
+        settling.begin_round();
+        settling
     }
 
     /// Searches for about so much work, counted in operations timed. False once nothing can be gained.
