@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::*;
 use crate::model::Assumption::*;
-use crate::model::shop_testing::{each_shop_schedule, optimum, random_schedule, random_shop, small_shop};
+use crate::model::shop_testing::{each_shop_schedule, optimum, random_schedule, random_shop, shop_count, small_shop};
 use crate::model::{Objective, Problem, Schedule, Shop, ShopData, Time};
 use crate::timing::{build, simple_bound};
 
@@ -73,9 +73,11 @@ fn every_method_agrees_with_exhaustive_search() {
 #[test]
 #[ignore = "it takes minutes"]
 fn every_method_agrees_with_exhaustive_search_on_very_many_shops() {
-    (0..50).into_par_iter().map(|batch| 2000 * batch..2000 * (batch + 1)).for_each(|seeds| {
-        println!("{seeds:?}: {:?}", check_every_method(seeds.clone()));
-    });
+    (0..shop_count(100_000).div_ceil(2000)).into_par_iter().map(|batch| 2000 * batch..2000 * (batch + 1)).for_each(
+        |seeds| {
+            println!("{seeds:?}: {:?}", check_every_method(seeds.clone()));
+        },
+    );
 }
 
 /// The simple bound is all that holds without any one of the assumptions.

@@ -170,3 +170,28 @@ impl Rollout {
         Waiting { op, free, machine, end, priority }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dp::Space;
+    use crate::model::Limits;
+    use crate::model::shop_testing::small_shops;
+    use crate::windows::{ShopLayout, ShopPropagator, Vectors};
+
+    #[test]
+    fn the_rule_completes_a_state_to_a_schedule_that_exists() {
+        for (shop, optimum) in small_shops(600) {
+            let (limits, modes, target) = (Limits::none(), shop.modes_as_instance(), optimum + 1000);
+            let layout = ShopLayout::<i32>::new(&shop, target);
+            let mut propagator = ShopPropagator::new(&layout, target, Vectors::widest(), &limits);
+            let mut windows = layout.initial().to_vec();
+            assert!(propagator.settle(&mut windows));
+            let space = ShopSpace::new(&modes, &windows, 0, propagator);
+            let (root, mut rollout) = (space.root(), Rollout::new(&space));
+            rollout.complete(&space, &windows, &root[space.shape.header..]);
+            let costs = rollout.ends.iter().enumerate().map(|(job, &end)| shop.job_cost(job, end));
+            assert!(costs.fold(0, |total, cost| shop.objective().combine(total, cost)) >= optimum, "{shop:?}");
+        }
+    }
+}
