@@ -19,7 +19,10 @@ pub use kernel::{Lane, RoomMeter, Vectors};
 pub use layout::{Layout, Side};
 pub use propagate::Propagator;
 pub use shave::{Shaved, shave};
-pub use shop::{Prices, ShopLayout, ShopPropagator, Variable, backlog_bound, families_on};
+pub use shop::{
+    Prices, ShopLayout, ShopPropagator, Variable, backlog_bound, families_on, has_bottleneck_checks,
+    refuted_by_a_bottleneck,
+};
 
 /// A cell, counted from its machine's first, and a value that it must reach.
 type Lift<W> = (u32, W);

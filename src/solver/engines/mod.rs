@@ -1,5 +1,6 @@
 //! Each engine's part in a run: it reads the incumbent, does some work, and hands in what it found.
 
+mod bottlenecks;
 mod classic;
 mod construction;
 mod corridor;

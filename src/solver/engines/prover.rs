@@ -1,5 +1,8 @@
-//! Raises the lower bound step by step: by propagation while that is enough, then by splitting and, for a sum, by prices.
+//! Raises the lower bound step by step: by propagation while that is enough, then by splitting.
+//!
+//! Beside splitting, a shop's bound rises by prices under a sum, and otherwise by the checks of its bottlenecks.
 
+use super::bottlenecks::Bottlenecks;
 use super::pass_runner::PassRunner;
 use super::pricing::{PRICES_FRACTION, Pricing};
 use super::root::{Bisection, Root, Search, Windows};
@@ -18,6 +21,7 @@ pub(in crate::solver) struct Prover<'a, R: Root> {
     root: &'a R,
     phase: Phase<'a, R>,
     pricing: Pricing<'a>,
+    bottlenecks: Bottlenecks<R::Word>,
 }
 
 enum Phase<'a, R: Root + 'a> {
@@ -30,12 +34,25 @@ enum Phase<'a, R: Root + 'a> {
 
 impl<'a, R: Root> Prover<'a, R> {
     pub fn new(root: &'a R) -> Self {
-        Self { context: root.context(), root, phase: Phase::New, pricing: Pricing::new(root.context()) }
+        let context = root.context();
+        Self {
+            context,
+            root,
+            phase: Phase::New,
+            pricing: Pricing::new(context),
+            bottlenecks: Bottlenecks::new(context),
+        }
     }
 
     /// The part of the run's work that it deserves: the more, the nearer a proof looks.
     pub fn fraction(&self) -> f64 {
-        if self.is_pricing() { PRICES_FRACTION } else { self.own_fraction() }
+        if self.is_pricing() {
+            PRICES_FRACTION
+        } else if self.is_at_bottlenecks() {
+            self.context.tuning.bisecting
+        } else {
+            self.own_fraction()
+        }
     }
 
     fn own_fraction(&self) -> f64 {
@@ -51,6 +68,10 @@ impl<'a, R: Root> Prover<'a, R> {
 
     fn is_pricing(&self) -> bool {
         !matches!(self.pricing, Pricing::Done) && self.own_fraction() <= DISTANT_PROOF
+    }
+
+    fn is_at_bottlenecks(&self) -> bool {
+        !matches!(self.phase, Phase::New | Phase::Bisecting(_)) && self.bottlenecks.is_due(self.context)
     }
 
     /// Its search, while that works below the target of a proof.
@@ -71,6 +92,9 @@ impl<'a, R: Root> Prover<'a, R> {
     pub fn advance(&mut self, work: Work) -> Result<(), Halt> {
         if self.is_pricing() {
             return self.pricing.advance(self.context, work);
+        }
+        if self.is_at_bottlenecks() {
+            return self.bottlenecks.advance(self.root);
         }
         match self.prove(work) {
             Err(Halt::Memory) => self.phase = Phase::OutOfMemory,

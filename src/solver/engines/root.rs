@@ -20,11 +20,19 @@ pub(in crate::solver) struct Bisection<W> {
     /// For the least target not refuted so far.
     pub windows: Windows<W>,
     refuted_any: bool,
+    /// For each target.
+    shaving: u64,
+}
+
+impl<W> Bisection<W> {
+    pub fn new(windows: Windows<W>, shaving: u64) -> Self {
+        Self { windows, refuted_any: false, shaving }
+    }
 }
 
 impl<W> From<Windows<W>> for Bisection<W> {
     fn from(windows: Windows<W>) -> Self {
-        Self { windows, refuted_any: false }
+        Self::new(windows, 0)
     }
 }
 
@@ -52,7 +60,7 @@ pub(in crate::solver) trait Root: Sized {
     /// The windows before any propagation.
     fn initial(&self) -> &[Self::Word];
 
-    /// Propagates windows for their target, and spends at most `shaving` on shaving them if it can.
+    /// Propagates windows for their target, and spends at most `shaving` on shaving them or, in a shop, on its bottlenecks.
     fn settle(&self, windows: &mut Windows<Self::Word>, shaving: u64) -> Result<Settled, Halt>;
 
     /// Whether splitting can decide the problem.
@@ -120,7 +128,7 @@ pub(in crate::solver) trait Root: Sized {
         if low < open {
             // Often the bound is already that target, so it is tried first.
             let target = if bisection.refuted_any { low.midpoint(open) } else { low };
-            match self.narrow(&bisection.windows, target, 0)? {
+            match self.narrow(&bisection.windows, target, bisection.shaving)? {
                 Some(narrower) => bisection.windows = narrower,
                 None => bisection.refuted_any = true,
             }

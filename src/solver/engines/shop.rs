@@ -11,7 +11,7 @@ use crate::solver::report::Activity;
 use crate::solver::work::{self, Work};
 use crate::split::{ShopSplitter, ShopVariables, can_split};
 use crate::timing::build;
-use crate::windows::{Lane, ShopLayout, ShopPropagator, Side, backlog_bound};
+use crate::windows::{Lane, ShopLayout, ShopPropagator, Side, backlog_bound, refuted_by_a_bottleneck};
 
 /// The layout and the few rows of windows that a run holds, for each mode, and for each job and machine.
 const BYTES_PER_MODE: usize = 500;
@@ -85,10 +85,17 @@ impl<W: Lane> Root for ShopRoot<'_, W> {
         self.layout.initial()
     }
 
-    fn settle(&self, windows: &mut Windows<W>, _shaving: u64) -> Result<Settled, Halt> {
+    fn settle(&self, windows: &mut Windows<W>, shaving: u64) -> Result<Settled, Halt> {
         let mut propagator = self.propagator(windows.target).with_work_limit(SETTLING);
         let fits = propagator.settle(&mut windows.cells);
-        Ok(Settled { refuted_by: (!fits).then_some(Activity::Bound), filtered: propagator.work() + 1 })
+        let steps = shaving.saturating_mul(work::FILTER).min(work::SECOND) as usize;
+        let (is_refuted, steps) = if fits {
+            refuted_by_a_bottleneck(&self.layout, &windows.cells, steps, &self.context.limits)
+        } else {
+            (true, 0)
+        };
+        let filtered = propagator.work() + steps as Work / work::FILTER + 1;
+        Ok(Settled { refuted_by: is_refuted.then_some(Activity::Bound), filtered })
     }
 
     fn is_splittable(&self) -> bool {

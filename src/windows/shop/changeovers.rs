@@ -37,6 +37,27 @@ pub fn families_on(shop: &Shop, machine: usize) -> Vec<usize> {
     met
 }
 
+/// The least time between the families `met`, in a row for each and a last row for the machine's initial family.
+/// A way may pass through the `vias`, each a place in `met` with the time spent there (Floyd and Warshall).
+pub(super) fn quickest_ways(
+    shop: &Shop,
+    machine: usize,
+    met: &[usize],
+    vias: impl IntoIterator<Item = (usize, Time)>,
+) -> Vec<Time> {
+    let rows = met.iter().map(|&from| Some(from)).chain([shop.initial_family(machine)]);
+    let mut ways: Vec<_> =
+        rows.flat_map(|from| met.iter().map(move |&to| shop.changeover(machine, from, to))).collect();
+    for (via, duration) in vias {
+        let onward = ways[via * met.len()..][..met.len()].to_vec();
+        for row in ways.chunks_mut(met.len()) {
+            let passed = row[via] + duration;
+            row.iter_mut().zip(&onward).for_each(|(way, onward)| *way = (passed + onward).min(*way));
+        }
+    }
+    ways
+}
+
 fn pairs_of(count: usize) -> usize {
     count * count.saturating_sub(1) / 2
 }
@@ -104,16 +125,9 @@ impl Changeovers {
         for (mode, &family) in shop.modes_on(machine).zip(&families) {
             shortest[family] = shortest[family].min(shop.duration(mode));
         }
-        // The last row is the initial family's. Shortest paths, after Floyd and Warshall.
-        let rows = met.iter().map(|&from| Some(from)).chain([shop.initial_family(machine)]);
-        let direct = rows.flat_map(|from| met.iter().map(move |&to| shop.changeover(machine, from, to)));
-        let mut gaps: Vec<_> = direct.map(|direct| Gap { direct, least: direct }).collect();
-        for (via, duration) in shortest.into_iter().enumerate() {
-            for (from, to) in (0..=count).flat_map(|from| (0..count).map(move |to| (from, to))) {
-                let detour = gaps[from * count + via].least + duration + gaps[via * count + to].least;
-                gaps[from * count + to].least = gaps[from * count + to].least.min(detour);
-            }
-        }
+        let direct = quickest_ways(shop, machine, &met, []);
+        let least = quickest_ways(shop, machine, &met, shortest.into_iter().enumerate());
+        let mut gaps: Vec<_> = direct.into_iter().zip(least).map(|(direct, least)| Gap { direct, least }).collect();
         let (first, ready) = (gaps.split_off(count * count), shop.calendar(machine).worked(shop.ready(machine)));
         let mirrored = (0..count * count).map(|at| gaps[at % count * count + at / count]).collect();
         let mut ranks = 0..;

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::model::Assumption::*;
-use crate::model::shop_testing::{each_shop_schedule, optimum, random_data, small_shops};
+use crate::model::shop_testing::{each_shop_schedule, optimum, random_data, shop_count, small_shops};
 use crate::model::{JobData, LimitCheck, Limits, Objective, Shop, ShopData, StepData, Time};
 use crate::timing::{build, simple_bound};
 use crate::windows::Vectors;
@@ -113,7 +113,7 @@ fn queueing_never_passes_the_optimum_and_often_meets_it() {
 #[test]
 fn the_backlog_never_passes_the_optimum_and_often_meets_it() {
     let (limits, mut met) = (Limits::none(), 0);
-    for (shop, best) in crowded_shops(1000) {
+    for (shop, best) in crowded_shops(shop_count(1000)) {
         let layout = ShopLayout::<i16>::new(&shop, best);
         let mut settled = layout.initial().to_vec();
         assert!(ShopPropagator::new(&layout, best, Vectors::widest(), &limits).settle(&mut settled));
@@ -137,6 +137,84 @@ fn prices_never_pass_the_optimum_and_often_meet_it() {
         }
     });
     assert!(met > 20, "{met}");
+}
+
+/// What the bottlenecks' checks make of a target, or `None` if propagation refutes it first.
+fn bottleneck_refutes(shop: &Shop, target: Time) -> Option<bool> {
+    let (layout, limits) = (ShopLayout::<i16>::new(shop, target), Limits::none());
+    let mut windows = layout.initial().to_vec();
+    let fits = ShopPropagator::new(&layout, target, Vectors::widest(), &limits).settle(&mut windows);
+    fits.then(|| refuted_by_a_bottleneck(&layout, &windows, 1 << 24, &limits).0)
+}
+
+/// Of shops under a largest cost that `shape` has changed, those where the checks alone prove the optimum.
+fn proven_by_bottlenecks(sizes: &[(usize, usize)], shape: fn(&mut Rng, &mut ShopData)) -> usize {
+    let is_proven = |&seed: &u64| {
+        let mut rng = Rng::with_seed(seed);
+        let ((jobs, machines), objective) = (sizes[rng.usize(..sizes.len())], rng.u8(..3));
+        let objective = if objective == 0 { Objective::MaxTardiness } else { Objective::Makespan };
+        let mut data = ShopData { objective, ..random_data(&mut rng, jobs, machines) };
+        shape(&mut rng, &mut data);
+        let shop = Shop::new(&data).unwrap();
+        let best = optimum(&shop);
+        assert_eq!(bottleneck_refutes(&shop, best), Some(false), "{shop:?}");
+        let overlapping = shop.clone().breaking(MachineRunsOneOperation);
+        assert_ne!(bottleneck_refutes(&overlapping, best - 1), Some(true), "{shop:?}");
+        bottleneck_refutes(&shop, best - 1) == Some(true)
+    };
+    (0..shop_count(600)).filter(is_proven).count()
+}
+
+#[test]
+fn tours_never_refute_the_optimum_and_often_what_lies_below() {
+    let proven = proven_by_bottlenecks(&[(6, 1), (7, 1), (4, 2)], |rng, data| {
+        let (families, least) = (rng.usize(3..12), rng.i64(0..2) * 6);
+        data.jobs.iter_mut().flat_map(|job| &mut job.steps).for_each(|step| step.family = rng.usize(..families));
+        for machine in &mut data.machines {
+            machine.family = rng.bool().then(|| rng.usize(..families));
+            machine.changeovers = (0..families * families).map(|_| rng.i64(least..20)).collect();
+        }
+    });
+    assert!(proven > 25, "{proven}");
+}
+
+#[test]
+fn packing_never_refutes_the_optimum_and_often_what_lies_below() {
+    let proven = proven_by_bottlenecks(&[(5, 2), (5, 3)], |rng, data| {
+        let (machines, longest) = (data.machines.len(), rng.i64(3..30));
+        data.links.clear();
+        data.machines.iter_mut().for_each(|machine| machine.changeovers = [].into());
+        for (number, job) in data.jobs.iter_mut().enumerate() {
+            job.steps.truncate(if number == 0 { 2 } else { 1 });
+            if let Some(step) = job.steps.last_mut() {
+                step.modes = (0..machines).map(|machine| (machine, rng.i64(longest / 2..longest))).collect();
+            }
+        }
+    });
+    assert!(proven > 20, "{proven}");
+}
+
+/// Jobs of one step each, on machines that are all alike and free from the start.
+fn on_equal_machines(rng: &mut Rng, jobs: usize, machines: usize, objective: Objective) -> Shop {
+    let job = |_| {
+        let duration = rng.i64(1..20);
+        let step = StepData { modes: (0..machines).map(|machine| (machine, duration)).collect(), lag: 2, family: 0 };
+        let weight = if objective == Objective::LateJobs { rng.i64(1..9) } else { 3 };
+        JobData { release: 0, due: Some(rng.i64(0..50)), weight, steps: vec![step] }
+    };
+    let (jobs, machines) = ((0..jobs).map(job).collect(), vec![Default::default(); machines]);
+    Shop::new(&ShopData { jobs, machines, objective, links: Vec::new() }).unwrap()
+}
+
+#[test]
+fn the_backlog_is_exact_for_late_jobs_on_one_machine_and_for_flow_time_on_equal_ones() {
+    for (seed, (machines, objective)) in
+        (0..60).zip([(1, Objective::LateJobs), (2, Objective::FlowTime)].into_iter().cycle())
+    {
+        let (shop, limits) = (on_equal_machines(&mut Rng::with_seed(seed), 6, machines, objective), Limits::none());
+        let ends: Vec<_> = (0..shop.job_count()).map(|job| shop.least_duration(job) + shop.lag(job)).collect();
+        assert_eq!(backlog_bound(&shop, &ends, &mut LimitCheck::new(&limits)), Ok(optimum(&shop)), "{shop:?}");
+    }
 }
 
 /// The simple bound of such a shop is what it would cost if the broken assumption held nothing back.
