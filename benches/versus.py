@@ -1,6 +1,6 @@
-"""jssp-rs beside CP-SAT, on two threads each. Every schedule is checked.
+"""jssp-rs beside CP-SAT on two threads each, or Aries on one. Every schedule is checked.
 
-    python benches/versus.py proof [INSTANCE ...] [--plot FILE]
+    python benches/versus.py proof [INSTANCE ...] [--aries PROGRAM] [--plot FILE]
     python benches/versus.py quality INSTANCE ... --time-limit 30
 
 An instance is a bundled name, a pattern such as 'ta0*', or a file.
@@ -12,8 +12,18 @@ import math
 from pathlib import Path
 from statistics import fmean
 
+from aries import aries
 from cpsat import FOR_QUALITY, TUNED, cpsat
-from harness import TEN_BY_TEN, Measurement, describe_machine, geometric_mean, header, ours, row
+from harness import (
+    TEN_BY_TEN,
+    THREADS,
+    Measurement,
+    describe_machine,
+    geometric_mean,
+    header,
+    ours,
+    row,
+)
 
 import jssp_rs
 
@@ -27,20 +37,24 @@ def proof(instances: dict[str, jssp_rs.Instance], args: argparse.Namespace) -> N
     def shown(time: float) -> float | str:
         return time if time < math.inf else f"> {args.time_limit:g}"
 
-    header("instance", "CP-SAT, s", *(f"{method}, s" for method in args.method))
-    times: dict[str, list[float]] = {name: [] for name in ("CP-SAT", *args.method)}
+    peer, threads = ("Aries", 1) if args.aries else ("CP-SAT", THREADS)
+    limit = args.time_limit
+    times: dict[str, list[float]] = {name: [] for name in (peer, *args.method)}
+    header("instance", *(f"{name}, s" for name in times))
     for name, instance in instances.items():
-        runs = [cpsat(instance, args.time_limit, TUNED)]
-        runs += [ours(instance, method=one, time_limit=args.time_limit) for one in args.method]
+        runs = [aries(args.aries, instance, limit) if args.aries else cpsat(instance, limit, TUNED)]
+        runs += [
+            ours(instance, method=one, time_limit=limit, threads=threads) for one in args.method
+        ]
         _check_agreement(name, runs)
         for own, run in zip(times.values(), runs, strict=True):
             own.append(seconds(run))
         row(name, *(shown(seconds(run)) for run in runs))
-    means = [geometric_mean(min(one, args.time_limit) for one in own) for own in times.values()]
+    means = [geometric_mean(min(one, limit) for one in own) for own in times.values()]
     row("geometric mean", *means)
     row("times as fast", "", *(means[0] / mean for mean in means[1:]))
     if args.plot:
-        _plot(times, args.plot)
+        _plot(times, threads, args.plot)
 
 
 def quality(instances: dict[str, jssp_rs.Instance], args: argparse.Namespace) -> None:
@@ -88,16 +102,17 @@ def _best_known(name: str, bounds: Path | None) -> int | None:
     return next((int(one["upper"]) for one in rows if one["instance"] == name), None)
 
 
-def _plot(times: dict[str, list[float]], path: Path) -> None:
+def _plot(times: dict[str, list[float]], threads: int, path: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(6.4, 3.4), layout="constrained")
     axes = figure.subplots()
     for (name, seconds), style in zip(times.items(), ("--", "-", ":", "-."), strict=False):
         proven = sorted(one for one in seconds if one < math.inf)
-        label = name if name == "CP-SAT" else f"jssp-rs, {name}"
+        label = name if name in ("CP-SAT", "Aries") else f"jssp-rs, {name}"
         axes.step(proven, range(1, len(proven) + 1), style, where="post", label=label)
-    axes.set(xscale="log", xlabel="seconds, two threads", ylabel="instances proven optimal")
+    xlabel = "seconds, one thread" if threads == 1 else f"seconds, {threads} threads"
+    axes.set(xscale="log", xlabel=xlabel, ylabel="instances proven optimal")
     axes.legend()
     figure.savefig(path, dpi=120)
 
@@ -118,6 +133,7 @@ def main() -> None:
     parser.add_argument("instances", nargs="*", default=TEN_BY_TEN, help="by default, 18 of 10×10")
     parser.add_argument("--method", nargs="+", default=["auto"], help="for proofs, one or more")
     parser.add_argument("--time-limit", type=float, default=120)
+    parser.add_argument("--aries", type=Path, help="for proofs: its program, in place of CP-SAT")
     parser.add_argument("--plot", type=Path, help="for proofs: instances proven against time")
     parser.add_argument("--bounds", type=Path, help="a CSV file with columns instance and upper")
     peer = parser.add_mutually_exclusive_group()
