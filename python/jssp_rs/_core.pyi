@@ -260,6 +260,8 @@ class Run:
     def stop(self) -> None:
         """Ask the run to end, from any thread. `wait` then returns True within about 0.05 s."""
     def progress(self) -> ProgressData: ...
+    def part_done(self) -> float | None:
+        """About the part of a beam search that is done, by counted work. None for any other run."""
     def outcome(self) -> OutcomeData: ...
 
 @final

@@ -62,6 +62,10 @@ impl Run {
         self.0.stop();
     }
 
+    fn part_done(&self) -> Option<f64> {
+        self.0.part_done()
+    }
+
     fn progress<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let progress = self.0.progress();
         Ok(dict!(py, {

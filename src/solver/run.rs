@@ -72,6 +72,13 @@ impl Run {
         self.context.incumbent.progress()
     }
 
+    /// About the part of a beam search that this run has done, if no proof and no limit ends it.
+    pub fn part_done(&self) -> Option<f64> {
+        let (context, all) = (&self.context, plans::helpers::forecast(&self.context)?);
+        let left = all.saturating_sub(context.total_work());
+        Some(context.work() as f64 / context.work().saturating_add(left).max(1) as f64)
+    }
+
     /// What a later run needs to go on from here, once there is a schedule.
     pub fn snapshot(&self) -> Option<Snapshot> {
         self.context.incumbent.snapshot()

@@ -31,8 +31,12 @@ pub(super) struct Tuning {
     pub mirrors: bool,
     /// The rows that a pass holds for each state of its beam: two stages, the second before its cut.
     pub rows_per_state: f64,
+    /// Under a beam: whether splitting waits until a pass at the full width has been cut, and what the helpers
+    /// get after the first pass, for each operation beyond a small instance's.
+    pub splitting_waits: bool,
+    pub early_help: Work,
     /// The engines that run beside local search and the prover: annealing on a large instance, the stage loop on
-    /// stretches, splitting as a search for schedules, and one narrow pass at the bound where there is no splitting.
+    /// stretches even without a beam, splitting as a search for schedules, and one narrow pass at the bound where there is no splitting.
     pub coolings: bool,
     pub stretches: bool,
     pub guided_search: bool,
@@ -50,6 +54,8 @@ const CLASSIC: Tuning = Tuning {
     costs_leap: false,
     mirrors: true,
     rows_per_state: 2.5,
+    splitting_waits: true,
+    early_help: work::MILLISECOND,
     coolings: true,
     stretches: true,
     guided_search: true,
@@ -68,6 +74,8 @@ const SHOP: Tuning = Tuning {
     costs_leap: true,
     mirrors: false,
     rows_per_state: 4.0,
+    splitting_waits: false,
+    early_help: 20 * work::MILLISECOND,
     coolings: false,
     stretches: false,
     guided_search: false,

@@ -4,6 +4,7 @@
 //! thread, as measured on the Xeon of `docs/benchmarks.md`.
 
 use crate::dp::{Pass, Space};
+use crate::model::Problem;
 
 pub(super) type Work = u64;
 
@@ -35,6 +36,15 @@ const STATE_WORD: Work = 2;
 pub(super) fn of_pass<S: Space>(pass: &Pass<S>) -> Work {
     let (words, filtered) = pass.work();
     words * STATE_WORD + filtered * FILTER
+}
+
+/// What it costs to expand a state of a beam, to within a factor of about three. In a shop each job may give
+/// a child, and each child is completed by a rule.
+pub(super) fn of_state(problem: &Problem) -> Work {
+    match problem {
+        Problem::Shop(shop, _) => (100 * shop.job_count() as Work * shop.op_count() as Work).max(1),
+        _ => (20 * problem.instance().op_count() as Work).max(5000),
+    }
 }
 
 /// What local search alone is given where no limit ends it, since it may never meet its bound.

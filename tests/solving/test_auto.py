@@ -68,3 +68,16 @@ def test_local_search_goes_on_where_splitting_cannot():
     result = case.solve(work_limit=1, time_limit=20)
     assert result.stop_reason == "work_limit"
     assert result.lower_bound < checked_makespan(case, result.schedule.starts) == result.makespan
+
+
+def test_exact_passes_prove_a_small_shop_that_changeovers_decide():
+    rng, jobs = random.Random(1), range(11)
+    shop = jssp_rs.Instance(
+        [[(0, rng.randint(20, 80))] for _ in jobs],
+        families=[[job] for job in jobs],
+        changeovers={0: [[rng.randint(5, 100) * (a != b) for b in jobs] for a in jobs]},
+        objective="flow_time",
+    )
+    result = jssp_rs.Solver(shop, work_limit=5, threads=1).run()
+    assert (result.optimal, result.stats.proven_by) == (True, "stages")
+    assert result.objective == jssp_rs.Solver(shop, method="dp").run().objective

@@ -78,7 +78,8 @@ def test_a_log_gets_a_line_for_each_gain(capsys):
         ({"progress": True, "method": "dp"}, 1),
         ({}, 0),
         ({"progress": True, "time_limit": 60}, 0),
-        ({"progress": True, "beam": 50_000}, 0),
+        ({"progress": True, "beam": 50_000}, 1),
+        ({"progress": True, "beam": 1}, 0),
     ],
     ids=str,
 )

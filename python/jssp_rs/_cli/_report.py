@@ -86,6 +86,8 @@ def _stats_json(stats: Stats) -> dict[str, Any]:
         "activity_seconds": stats.activity_seconds,
         "activity_work": stats.activity_work,
         "gains": stats.gains,
+        "found_by": stats.found_by,
+        "proven_by": stats.proven_by,
         "peak_memory": stats.peak_memory,
         "memory_limit": stats.memory_limit,
         "threads": stats.threads,

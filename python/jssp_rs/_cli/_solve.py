@@ -11,7 +11,6 @@ from .._model.instance import Instance, instance_of, shop_of
 from .._model.objectives import OBJECTIVES
 from .._results.result import Result
 from .._solving.dispatch import RULES, dispatch
-from .._solving.display import notice_of_no_limit
 from .._solving.options import DIRECTIONS, METHODS
 from .._solving.solver import Solver
 from .._util.errors import ClusterError
@@ -76,8 +75,8 @@ class _TellingSolver(Solver):
     def _announce(self, message: str) -> None:
         say(message)
 
-    def _notice(self) -> str:
-        return notice_of_no_limit(flag("time_limit"))
+    def _limit_in_notices(self) -> str:
+        return flag("time_limit")
 
 
 def add_parser(subparsers: Subparsers) -> argparse.ArgumentParser:

@@ -29,6 +29,16 @@ _ENDINGS = {
     "stopped": "stopped on request",
 }
 
+_ENGINES = {
+    "initial": "an earlier plan",
+    "dispatch": "dispatching",
+    "tabu": "local search",
+    "bound": "the root",
+    "shaving": "shaving",
+    "stages": "the stage loop",
+    "splitting": "splitting",
+}
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
@@ -111,8 +121,21 @@ class Result:
             **_late_jobs(timetable),
             **({} if self.changes is None else changes_in_words(self.changes)),
             "bottleneck": timetable.bottleneck(),
+            **({} if self.stats.beam is None else {"search": self._search()}),
             "time": f"{self.runtime:.3f} s ({_ENDINGS[self.stop_reason]})",
         }
+
+    def _search(self) -> str:
+        """What the stage loop did, and which engines the result is owed to."""
+        stats, count = self.stats, len(self.stats.passes)
+        passes = f"{count or 'no'} pass{'es' * (count > 1)}"
+        is_first = stats.found_by in ("dispatch", "initial") and stats.proven_by == "bound"
+        if not count and self.optimal and is_first:
+            passes += ", since the first schedule meets the root's bound"
+        found, proven = (
+            _ENGINES[source or "bound"] for source in (stats.found_by, stats.proven_by)
+        )
+        return f"{passes}; schedule from {found}, bound from {proven}"
 
     def _values(self) -> dict[str, str]:
         timetable = timetable_of(self.schedule)
@@ -160,6 +183,7 @@ def chart_of(subject: Schedule | Result, by: str = "machine") -> Chart:
         raise TypeError(f"expected a Schedule or a Result, not {reprlib.repr(subject)}")
     facts = subject._facts()
     del facts["instance"], facts["time"]
+    facts.pop("search", None)
     verdict = "optimal" if subject.optimal else f"lower bound {facts['lower bound']}"
     return Chart(timetable_of(subject.schedule), Caption(verdict, facts), by)
 

@@ -128,6 +128,23 @@ class Stats(_ByStage):
     """The threads that the run had."""
     activity_work: dict[str, float] = field(default_factory=dict)
     """Counted work by activity, in the unit of `work_limit`."""
+    beam: int | None = None
+    """The beam that the run had."""
+
+    @property
+    def found_by(self) -> str | None:
+        """The source in `history` that first reached the final value of the objective."""
+        found = [one for one in self.history if one.objective is not None]
+        return next((one.source for one in found if one.objective == found[-1].objective), None)
+
+    @property
+    def proven_by(self) -> str | None:
+        """The source in `history` that proved the final bound: "bound" for one of the root."""
+        if not self.history:
+            return None
+        bound = self.history[-1].objective_bound
+        first = next(one for one in self.history if one.objective_bound == bound)
+        return "bound" if first.source in ("initial", "dispatch", "tabu") else first.source
 
     @property
     def gains(self) -> dict[str, tuple[Time, Time]]:
@@ -176,7 +193,13 @@ def description_of(one: Pass) -> str:
 
 
 def stats_of(
-    outcome: "_core.OutcomeData", shop: Shop, *, offset: int, memory_limit: int, threads: int
+    outcome: "_core.OutcomeData",
+    shop: Shop,
+    *,
+    offset: int,
+    memory_limit: int,
+    threads: int,
+    beam: int | None,
 ) -> Stats:
     """`offset` is the part of the objective that the core does not count."""
     passes = [_pass_of(data) for data in outcome["passes"]]
@@ -201,6 +224,7 @@ def stats_of(
         peak_memory=outcome["peak_memory"],
         memory_limit=memory_limit,
         threads=threads,
+        beam=beam,
     )
 
 

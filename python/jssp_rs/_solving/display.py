@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 
 _NOTICE_SECONDS = 3
 _BAR_STEPS = 1000
+_LONG_SECONDS = 30
+
+Notice = Callable[[Progress], str | None]
 
 
 def progress_bar(**options: Any) -> "tqdm[NoReturn]":
@@ -38,11 +41,11 @@ def _terminal_lacks_size() -> bool:
 
 @contextmanager
 def listening(
-    progress: bool | Listener | None, notice: str | None, scale: TimeScale
+    progress: bool | Listener | None, notice: Notice | None, scale: TimeScale
 ) -> Iterator[Listener | None]:
     """What to call with each report, for a solver's `progress` argument.
 
-    `notice` is said once, if the run has no proof after a few seconds.
+    What `notice` returns is said once, if the run has no proof after a few seconds.
     """
     if callable(progress):
         yield progress
@@ -67,6 +70,18 @@ def notice_of_no_limit(option: str) -> str:
     )
 
 
+def notice_of_length(option: str, elapsed: float, part_done: float | None) -> str | None:
+    """About how long a beam search will take at its pace so far, if that is long."""
+    if not part_done or (seconds := elapsed / part_done) < _LONG_SECONDS:
+        return None
+    units = (("days", 86_400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
+    unit, size = next((unit, size) for unit, size in units if seconds >= 2 * size)
+    return (
+        f"jssp-rs: this beam search may take about {float(f'{seconds / size:.1g}'):,.0f} {unit}, "
+        f"unless a proof ends it sooner. Ctrl-C or {option} gives the best schedule so far."
+    )
+
+
 def _can_redraw() -> bool:
     """Whether standard error is a terminal or a notebook's cell."""
     is_notebook = type(sys.stderr).__module__.startswith("ipykernel.")
@@ -81,13 +96,13 @@ def write_line(text: str) -> None:
             print(text, file=sys.stderr, flush=True)
 
 
-def _with_notice(show: Listener, notice: str | None, write: Callable[[str], object]) -> Listener:
+def _with_notice(show: Listener, notice: Notice | None, write: Callable[[str], object]) -> Listener:
     def listen(report: Progress) -> None:
         nonlocal notice
         show(report)
         is_open = report.objective != report.objective_bound
-        if notice is not None and is_open and report.elapsed >= _NOTICE_SECONDS:
-            write(notice)
+        if notice and is_open and report.elapsed >= _NOTICE_SECONDS and (text := notice(report)):
+            write(text)
             notice = None
 
     return listen

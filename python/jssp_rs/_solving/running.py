@@ -37,4 +37,4 @@ class LocalRun:
             resumable=start.resumable,
         )
         self.wait, self.stop, self.progress = run.wait, run.stop, run.progress
-        self.outcome, self.snapshot = run.outcome, run.snapshot
+        self.outcome, self.snapshot, self.part_done = run.outcome, run.snapshot, run.part_done

@@ -21,7 +21,7 @@ from .._util.arguments import bad_argument, integer
 from .._util.errors import ClusterError
 from .._util.signals import postponing
 from .checkpoint.checkpointer import Checkpoint, Checkpointer
-from .display import listening, notice_of_no_limit
+from .display import Notice, listening, notice_of_length, notice_of_no_limit
 from .initial import initial_timetable
 from .options import Options
 from .progress import Listener, Progress
@@ -59,8 +59,9 @@ class Solver:
         beam: The most states that a stage keeps (α). Without it the search is exact. Not
             for "tabu".
         method: "dp" is the stage loop on time windows, "ordered" the published dynamic program,
-            and "tabu" local search alone. "auto" is all the engines together: with `beam` a
-            beam search that the others help, and with `direction` or `without` it is "dp".
+            and "tabu" local search alone. "auto" is all the engines together: with `beam` the
+            stage loop goes first and the others help it, and with `direction` or `without` it is
+            "dp". The result's `stats.found_by` and `stats.proven_by` name the engines.
         time_limit: In seconds.
         work_limit: In about seconds of one thread, but counted in steps of the search, so that
             a run which it ends can be repeated. The work of all threads is added up.
@@ -264,9 +265,25 @@ class Solver:
     def _announce(self, message: str) -> None:
         """Hear what a run resumes from. The command overrides this to print it."""
 
-    def _notice(self) -> str | None:
+    def _limit_in_notices(self) -> str | None:
+        """What notices call the time limit, or None if there are to be none."""
+        return "time_limit" if self._progress is True else None
+
+    def _notice(self) -> Notice | None:
         """What a run without a limit says once it has gone on for a while."""
-        return notice_of_no_limit("time_limit") if self._progress is True else None
+        options, limit = self._options, self._limit_in_notices()
+        if limit is None or options.time_limit is not None or options.work_limit is not None:
+            return None
+        if options.ends_only_with_proof:
+            return lambda _: notice_of_no_limit(limit)
+
+        def of_length(report: Progress) -> str | None:
+            done = next(
+                (run.part_done() for run in self._active if isinstance(run, LocalRun)), None
+            )
+            return notice_of_length(limit, report.elapsed, done)
+
+        return of_length
 
     def _begin(self) -> None:
         """Forget a stop that was meant for earlier work."""
@@ -281,8 +298,7 @@ class Solver:
             start = Start(options=self._search_options, initial=self._initial)
         else:
             start = checkpointer.resume(self._initial, self._announce)
-        notice = self._notice() if self._options.ends_only_with_proof else None
-        listener = stack.enter_context(listening(self._progress, notice, self._shop.scale))
+        listener = stack.enter_context(listening(self._progress, self._notice(), self._shop.scale))
         if self._cluster is not None and not start.is_proven:
             from .cluster import ClusterRun, connected
 
@@ -372,6 +388,7 @@ class Solver:
                 offset=self._offset,
                 memory_limit=run.memory_limit,
                 threads=run.threads,
+                beam=self._options.beam,
             ),
         )
 

@@ -4,6 +4,7 @@ mod bottlenecks;
 mod classic;
 mod construction;
 mod corridor;
+mod exact_passes;
 mod formulation;
 mod guided;
 mod lns;
@@ -13,11 +14,13 @@ mod pricing;
 mod prover;
 mod root;
 mod shop;
+mod shop_part;
 mod target_search;
 #[cfg(test)]
 mod testing;
 
 pub(super) use classic::Classic;
+pub(super) use exact_passes::ExactPasses;
 pub(super) use formulation::Formulation;
 pub(super) use guided::GuidedSearch;
 pub(super) use lns::Lns;

@@ -7,6 +7,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::root::{Root, Windows};
 use crate::dp::Space;
 use crate::model::{Halt, Time};
 use crate::solver::best::Found;
@@ -146,6 +147,16 @@ impl<'a> PassRunner<'a> {
         }
         self.publish(None);
         if self.open.pieces.is_empty() && pass.is_over() { Ok(()) } else { spent }
+    }
+
+    /// The whole pass, within windows that stay as they are.
+    pub fn run<R: Root>(mut self, root: &R, windows: &Windows<R::Word>) -> Result<PassSummary, Halt> {
+        let side = self.open.plan.side();
+        let space = root.space(windows, side);
+        while self.next_target().is_some() {
+            self.advance(&space, |moves| root.schedule(moves, side))?;
+        }
+        Ok(self.finish())
     }
 
     /// Returns whether they have met or refuted the target.

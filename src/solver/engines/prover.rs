@@ -80,6 +80,10 @@ impl<'a, R: Root> Prover<'a, R> {
         (search.target() < self.context.top_target()).then(|| search.splitter())
     }
 
+    pub fn is_splitting(&self) -> bool {
+        matches!(self.phase, Phase::Splitting(_))
+    }
+
     pub fn may_make_a_pass(&self) -> bool {
         self.context.tuning.pass_at_the_bound && matches!(self.phase, Phase::New | Phase::Bisecting(_))
     }
@@ -139,13 +143,8 @@ fn try_the_bound<R: Root>(root: &R, windows: &Windows<R::Word>) -> Result<(), Ha
     // Each stage copies a row of windows, so a pass takes quadratic time.
     let budget = context.work_budget().map_or(5 * work::SECOND, |work| (work / 4).min(5 * work::SECOND));
     if windows.target < context.incumbent.upper_bound() && 4 * (context.instance.op_count() as Work).pow(2) < budget {
-        let space = root.space(windows, Side::Head);
         let plan = PassPlan { budget, ..PassPlan::new(windows.target, Some(2), Side::Head) };
-        let mut runner = PassRunner::new(context, plan, Place::Unsaved);
-        while runner.next_target().is_some() {
-            runner.advance(&space, |moves| root.schedule(moves, Side::Head))?;
-        }
-        runner.finish();
+        PassRunner::new(context, plan, Place::Unsaved).run(root, windows)?;
     }
     Ok(())
 }

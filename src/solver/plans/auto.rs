@@ -2,24 +2,28 @@
 //!
 //! They exchange the best schedule and the bound through the incumbent. Slices are measured in work and
 //! never by the clock. An engine that does not fit in memory is left out. With a beam the engines are the
-//! helpers of the plan of `"dp"`.
+//! helpers of the plan of `"dp"`, and begin after its first pass.
 
 use super::dp;
-use super::helpers::{Helpers, Interleaved, expected_work};
+use super::helpers::{Helpers, Interleaved, expected_work, reaches_the_beam};
 use crate::model::{Halt, with_word};
 use crate::solver::context::{Context, if_it_fits};
-use crate::solver::engines::{Formulation, GuidedSearch, Lns, LocalSearch, Prover, Root};
+use crate::solver::engines::{ExactPasses, Formulation, GuidedSearch, Lns, LocalSearch, Prover, Root};
 use crate::solver::work::{self, MILLISECOND, Work};
 
 pub(super) fn solve<F: Formulation>(context: &Context) -> Result<(), Halt> {
+    let has_beam = context.options.beam.is_some();
+    if has_beam && context.resumed().is_none() {
+        dp::first_pass::<F>(context)?;
+    }
     let mut local = None;
-    if !context.options.resume.share {
+    if !context.options.resume.share && !context.incumbent.is_closed() {
         // Its long searches gain most at their end, so its budget errs low.
         let budget = expected_work(context).map(|work| work / 3 * 2);
         local = if_it_fits(LocalSearch::<F>::new(context, context.searchers(), budget))?;
     }
     // Local search goes first, since the other engines need a tight target. It also settles many instances alone.
-    if let Some(local) = local.as_mut().filter(|_| context.resumed().is_none()) {
+    if let Some(local) = local.as_mut().filter(|_| context.resumed().is_none() && !has_beam) {
         let head_start = (context.op_count() as Work).pow(2).saturating_mul(100).min(100 * MILLISECOND);
         while context.work() < head_start && !context.incumbent.is_closed() {
             local.advance(context.slice(), None)?;
@@ -34,7 +38,7 @@ pub(super) fn solve<F: Formulation>(context: &Context) -> Result<(), Halt> {
         let engines = Engines::new(context, local, root.as_ref());
         if context.options.resume.share {
             engines.prove_share()
-        } else if context.options.beam.is_none() {
+        } else if !has_beam {
             engines.run_to_proof()
         } else {
             dp::widen::<F>(context, F::largest_in_stages(context, target), Helpers::start(context, engines)?)
@@ -48,6 +52,7 @@ struct Engines<'a, 'l, F: Formulation, R: Root> {
     prover: Option<Prover<'a, R>>,
     lns: Option<Lns<'a>>,
     guided: Option<GuidedSearch<'a, R>>,
+    may_split: bool,
     /// For each of the four, its fraction of the work so far, less what it has had.
     owed: [f64; 4],
 }
@@ -55,9 +60,11 @@ struct Engines<'a, 'l, F: Formulation, R: Root> {
 impl<'a, 'l, F: Formulation, R: Root> Engines<'a, 'l, F, R> {
     fn new(context: &'a Context, local: Option<LocalSearch<'l, F>>, root: Option<&'a R>) -> Self {
         let has_guided = context.tuning.guided_search && context.keeps_its_state();
+        let has_beam = context.options.beam.is_some();
         Self {
             context,
-            lns: (context.tuning.stretches && local.is_some()).then(|| Lns::new(context)),
+            may_split: !(has_beam && context.tuning.splitting_waits),
+            lns: ((context.tuning.stretches || has_beam) && local.is_some()).then(|| Lns::new(context)),
             local,
             prover: root.map(Prover::new),
             guided: root.filter(|_| has_guided).map(GuidedSearch::new),
@@ -67,7 +74,11 @@ impl<'a, 'l, F: Formulation, R: Root> Engines<'a, 'l, F, R> {
     }
 
     fn fractions(&self) -> [f64; 4] {
-        let proving = self.prover.as_ref().map_or(0.0, Prover::fraction);
+        let proving = self
+            .prover
+            .as_ref()
+            .filter(|prover| self.may_split || !prover.is_splitting())
+            .map_or(0.0, Prover::fraction);
         let resolving = self.lns.as_ref().map_or(0.0, Lns::fraction);
         let is_guided = self.prover.as_ref().is_some_and(|prover| prover.search_for_a_bound().is_some());
         let guided = self.guided.as_ref().filter(|_| is_guided);
@@ -91,8 +102,10 @@ impl<'a, 'l, F: Formulation, R: Root> Engines<'a, 'l, F, R> {
 
     fn run_to_proof(mut self) -> Result<(), Halt> {
         let context = self.context;
+        let mut exact = ExactPasses::new(context);
         while !context.incumbent.is_closed() && !self.is_endless() {
             self.advance()?;
+            exact.as_mut().map_or(Ok(()), ExactPasses::advance::<F>)?;
         }
         // Then local search goes on for as long as it does in `"tabu"`.
         let end = context.work().saturating_add(work::of_unlimited_search(context.instance.op_count()));
@@ -110,8 +123,8 @@ impl<F: Formulation, R: Root> Interleaved for Engines<'_, '_, F, R> {
         let (before, slice) = (context.work(), context.slice());
         let wanting = (0..fractions.len()).filter(|&engine| fractions[engine] > 0.0);
         let next = wanting.max_by(|&a, &b| f64::total_cmp(&self.owed[a], &self.owed[b])).ok_or(Halt::Memory)?;
-        // Under a beam the helpers' work is set by the stage loop.
-        let left = context.work_left().filter(|_| context.options.beam.is_none());
+        // Beside passes up to the full beam, the helpers' work is set by the stage loop.
+        let left = context.work_left().filter(|_| context.options.beam.is_none() || !reaches_the_beam(context));
         let left = left.map(|left| (left as f64 * fractions[0]) as Work);
         let advanced = match next {
             0 => self.local.as_mut().map(|local| local.advance(slice, left)),
@@ -129,6 +142,10 @@ impl<F: Formulation, R: Root> Interleaved for Engines<'_, '_, F, R> {
         // A prover that is at work ends the turn itself, once its open work has advanced.
         let is_proving = self.prover.as_ref().is_some_and(|prover| prover.fraction() > 0.0);
         if is_proving || self.is_endless() { Ok(()) } else { context.turn.check() }
+    }
+
+    fn let_splitting_join(&mut self) {
+        self.may_split = true;
     }
 
     fn may_make_a_pass(&self) -> bool {

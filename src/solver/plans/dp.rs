@@ -2,17 +2,18 @@
 //!
 //! A pass costs far less when its target is tight, so narrow passes bring the best value down first.
 //! The first pass that the beam does not cut is a proof. In a beam search that has no helpers, each new width
-//! begins with a search in corridors.
+//! begins with a search in corridors. In one that has, an early pass at the full width tries for the proof, and
+//! its first cut lets splitting join.
 
 use std::sync::Arc;
 
-use super::helpers::Helpers;
+use super::helpers::{Helpers, reaches_the_beam, widest_pass};
 use crate::dp::Space;
-use crate::model::{Halt, Time, with_word};
-use crate::solver::context::Context;
-use crate::solver::engines::{Formulation, PassRunner, Root, Windows, room};
-use crate::solver::open_work::{OpenPass, PassPlan, PassSummary, Place, WideningState};
-use crate::solver::work::Work;
+use crate::model::{Halt, Problem, Time, with_word};
+use crate::solver::context::{Context, if_it_fits};
+use crate::solver::engines::{Formulation, Lns, PassRunner, Root, Windows, room};
+use crate::solver::open_work::{OpenPass, PassPlan, PassSummary, Place, Search, WideningState};
+use crate::solver::work::{self, MILLISECOND, Work};
 use crate::windows::Side;
 
 /// The widest beam on the way to an exact pass, in a turn on a cluster. The other workers can help with that pass only.
@@ -21,6 +22,33 @@ const WIDEST_IN_TURNS: usize = 5000;
 /// The work in corridors before the passes of a width, for each state that such a pass could keep: about
 /// a quarter of what the state would cost. Where the passes are far from full, it is twice all work so far.
 const CORRIDOR_WORK_PER_STATE: Work = 1500;
+
+/// The work after which a helped run's first pass gives up. It is enough for about a thousand operations.
+const FIRST_PASS_WORK: Work = 100 * MILLISECOND;
+
+/// The narrow passes before the one at the full width get this many times less shaving, since their target falls often.
+const EARLY_SHAVING: u64 = 32;
+
+/// The pass that a helped run begins with, unless propagation shows that its first schedule is optimal. It keeps one
+/// state, since its target is too loose for more to pay. Where one over a whole shop would not get far,
+/// it goes from stretch to stretch.
+pub(super) fn first_pass<F: Formulation>(context: &Context) -> Result<(), Halt> {
+    let (target, budget) =
+        (context.top_target(), FIRST_PASS_WORK.min(context.work_budget().map_or(Work::MAX, |all| all / 4)));
+    let whole = work::of_state(&context.problem).saturating_mul(context.op_count() as Work);
+    let pass = || {
+        with_word!(F::largest_in_stages(context, target), W => {
+            let root = F::root::<W>(context, target)?;
+            let Some(windows) = root.better()? else { return Ok(()) };
+            if matches!(context.problem, Problem::Shop(..)) && whole > budget {
+                return Lns::new(context).pass_over_shop(budget);
+            }
+            let plan = PassPlan { budget, ..PassPlan::new(target, Some(1), Side::Head) };
+            PassRunner::new(context, plan, Place::Unsaved).run(&root, &windows).map(drop)
+        })
+    };
+    if_it_fits(pass()).map(drop)
+}
 
 pub(super) fn solve<F: Formulation>(context: &Context) -> Result<(), Halt> {
     let mut helpers = Helpers::none(context);
@@ -42,7 +70,7 @@ pub(super) fn widen<F: Formulation>(context: &Context, largest: Time, mut helper
         let root = F::root::<W>(context, context.top_target())?;
         Widening { context, root: &root, windows: root.widest(), state }.run(&mut helpers)?;
     });
-    helpers.finish()
+    if reaches_the_beam(context) || !helpers.are_all_engines() { helpers.finish() } else { Ok(()) }
 }
 
 struct Widening<'a, R: Root> {
@@ -68,15 +96,55 @@ impl<R: Root> Widening<'_, R> {
             && let Some((plan, width)) =
                 self.state.next(incumbent.gap(), options.beam, widest, !helpers.are_all_engines())
         {
+            if helpers.are_all_engines() && width > widest_pass(self.context) {
+                return self.leave_to_stretches(plan, helpers);
+            }
+            if helpers.splitting_waits() && self.is_time_for_the_full_width() {
+                self.try_the_full_width(plan.side(), helpers)?;
+                continue;
+            }
             if std::mem::replace(&mut searched, self.state.width()) < self.state.width() && !helpers.are_all_engines() {
                 self.search_corridors(width)?;
                 continue;
             }
-            let windows = self.root.narrow(&self.windows, plan.target, self.shaving(width))?;
-            let pass = windows.map(|windows| self.begin(plan, windows, width, helpers)).transpose()?;
+            let shaving = self.shaving(width) / if helpers.splitting_waits() { EARLY_SHAVING } else { 1 };
+            let windows = self.root.narrow(&self.windows, plan.target, shaving)?;
+            let pass = windows.map(|windows| self.begin(plan, windows, shaving, helpers)).transpose()?;
             self.state.record(incumbent.gap(), pass);
         }
         Ok(())
+    }
+
+    /// Whether a pass at the present width could hold more states than one stage at the full width. It would then
+    /// cost about as much as it does to find out whether the full width is enough.
+    fn is_time_for_the_full_width(&self) -> bool {
+        let states = self.state.width().saturating_mul(self.context.op_count());
+        self.context.options.beam.is_some_and(|beam| states >= beam)
+    }
+
+    /// This pass ends with a proof or at its first cut. It is no part of the widening.
+    fn try_the_full_width(&mut self, side: Side, helpers: &mut Helpers) -> Result<(), Halt> {
+        let (target, beam) = (self.context.top_target(), self.context.options.beam);
+        if let Some(width) = beam.filter(|_| self.root.is_splittable())
+            && let Some(windows) = self.root.narrow(&self.windows, target, self.shaving(width))?
+        {
+            self.begin(
+                PassPlan { proof_only: true, ..PassPlan::new(target, beam, side) },
+                windows,
+                self.shaving(width),
+                helpers,
+            )?;
+        }
+        helpers.let_splitting_join(true)
+    }
+
+    /// The stage loop goes on among the helpers. The open work is a pass that was cut to nothing, which tells
+    /// a later run how far this one has come.
+    fn leave_to_stretches(&self, plan: PassPlan, helpers: &mut Helpers) -> Result<(), Halt> {
+        let (place, mut summary) = (Place::ShopWidening { state: self.state.clone() }, PassSummary::default());
+        summary.cut = true;
+        let open = OpenPass { place, plan, summary, pieces: Vec::new() };
+        helpers.take_over(|| self.context.publish(|| Search::Stages(open.clone()), None))
     }
 
     fn search_corridors(&self, width: usize) -> Result<(), Halt> {
@@ -107,7 +175,7 @@ impl<R: Root> Widening<'_, R> {
         &mut self,
         plan: PassPlan,
         windows: Windows<R::Word>,
-        width: usize,
+        shaving: u64,
         helpers: &mut Helpers,
     ) -> Result<PassSummary, Halt> {
         let state = self.state.clone();
@@ -122,7 +190,7 @@ impl<R: Root> Widening<'_, R> {
             PassRunner::new(self.context, plan, place).between_stages(|| helpers.catch_up()),
             plan.side(),
             windows,
-            self.shaving(width),
+            shaving,
         )
     }
 
@@ -133,12 +201,26 @@ impl<R: Root> Widening<'_, R> {
             _ => unreachable!("the context has checked the open work"),
         };
         self.state = state.clone();
+        let is_trial = helpers.splitting_waits() && open.plan.proof_only;
+        if helpers.splitting_waits() && !is_trial && self.is_time_for_the_full_width() {
+            helpers.let_splitting_join(false)?;
+        }
+        if helpers.are_all_engines()
+            && open.pieces.is_empty()
+            && open.plan.beam > Some(widest_pass(self.context))
+            && open.summary.cut
+        {
+            return Ok(());
+        }
         let pass = self.finish_pass(
             PassRunner::resume(self.context, open.clone()).between_stages(|| helpers.catch_up()),
             open.plan.side(),
             windows,
             0,
         )?;
+        if is_trial {
+            return helpers.let_splitting_join(false);
+        }
         self.state.record(self.context.incumbent.gap(), Some(pass));
         Ok(())
     }

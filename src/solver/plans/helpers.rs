@@ -1,16 +1,28 @@
 //! The other engines as helpers of the stage loop. They run between its stages, at a pace that its work sets.
 
-use crate::model::Halt;
+use crate::model::{Halt, Problem};
 use crate::solver::context::{Context, if_it_fits};
 use crate::solver::engines::{Formulation, LocalSearch};
 use crate::solver::options::{Method, Options};
-use crate::solver::work::{MILLISECOND, SECOND, Work};
+use crate::solver::work::{self, MILLISECOND, SECOND, Work};
 
 /// The helpers' work in all, for each state that the full beam could keep: about what the state itself costs.
 const WORK_PER_STATE: Work = 5000;
 
-/// They go first for up to this much, which proves most instances of up to 15×15.
+/// A shop of more operations counts as one of so many, since its passes never reach a wide beam.
+const MOST_SHOP_OPS: usize = 400;
+
+/// The most work of one pass over a whole shop. Wider ones find less than local search does in a fraction of it.
+const LONGEST_SHOP_PASS: Work = 60 * SECOND;
+
+/// Up to so many operations, narrow passes find good schedules about as soon as local search.
+const SMALL_OPS: usize = 100;
+
+/// The most that they get at once: after the first pass, and when splitting joins. That proves most instances of up to 15×15.
 const HEAD_START: Work = 2 * SECOND;
+
+/// While splitting waits, they get this many times the stage loop's work. More proved no 10×10 sooner.
+const EARLY_PACE: f64 = 0.2;
 
 /// Then they get this many times the stage loop's work while it runs, and up to the second once it has ended.
 /// That leaves it a third at least.
@@ -33,6 +45,8 @@ const LEAST_BYTES_PER_OP: usize = 20_000;
 pub(super) trait Interleaved {
     /// Gives one slice to the engine that is furthest behind.
     fn advance(&mut self) -> Result<(), Halt>;
+
+    fn let_splitting_join(&mut self) {}
 
     /// Whether a pass of the stage loop may yet be among the slices.
     fn may_make_a_pass(&self) -> bool {
@@ -67,6 +81,10 @@ pub(in crate::solver) struct Helpers<'a> {
     work: Work,
     limit: Work,
     are_all_engines: bool,
+    /// What they get for each unit of the stage loop's work, and beside that.
+    pace: f64,
+    bonus: Work,
+    splitting_waits: bool,
 }
 
 /// Whether the run is a beam search that all engines help.
@@ -80,25 +98,64 @@ fn have_room(context: &Context) -> bool {
     resume.turn.is_none() && !resume.share && memory_limit / LEAST_BYTES_PER_OP >= context.instance.op_count()
 }
 
+/// The widest pass over the whole instance that can pay in a helped run.
+pub(super) fn widest_pass(context: &Context) -> usize {
+    let per_width = work::of_state(&context.problem).saturating_mul(context.op_count().max(1) as Work);
+    if matches!(context.problem, Problem::Shop(..)) { (LONGEST_SHOP_PASS / per_width) as usize } else { usize::MAX }
+}
+
+pub(super) fn reaches_the_beam(context: &Context) -> bool {
+    context.options.beam.is_some_and(|beam| beam <= widest_pass(context))
+}
+
+/// The most work that the engines of `"auto"` get as helpers.
+fn allowance(context: &Context, beam: usize) -> Work {
+    let most = if matches!(context.problem, Problem::Shop(..)) { MOST_SHOP_OPS } else { usize::MAX };
+    let states = (beam as Work).saturating_mul(context.instance.op_count().min(most) as Work);
+    let by_width = states.saturating_mul(WORK_PER_STATE).max(short_search_work(context));
+    let budget = context.work_budget().filter(|_| reaches_the_beam(context));
+    budget.map_or(by_width, |budget| by_width.min((budget as f64 * PACE / (1.0 + PACE)) as Work))
+}
+
 /// The work that the engines of `"auto"` can expect, if that is known.
 pub(super) fn expected_work(context: &Context) -> Option<Work> {
-    let Some(beam) = context.options.beam else { return context.work_budget() };
-    let states = (beam as Work).saturating_mul(context.instance.op_count() as Work);
-    let by_width = states.saturating_mul(WORK_PER_STATE).max(short_search_work(context));
-    Some(context.work_budget().map_or(by_width, |budget| by_width.min((budget as f64 * PACE / (1.0 + PACE)) as Work)))
+    context.options.beam.map(|beam| allowance(context, beam)).into_iter().chain(context.work_budget()).min()
+}
+
+/// About the work of a whole beam search on time windows, if no proof and no limit ends it.
+pub(in crate::solver) fn forecast(context: &Context) -> Option<Work> {
+    let beam = context.options.beam.filter(|_| matches!(context.options.method, Method::Auto | Method::Dp))?;
+    let (width, help) =
+        if are_wanted(context) { (beam.min(widest_pass(context)), allowance(context, beam)) } else { (beam, 0) };
+    let states = (width as Work).saturating_mul(context.op_count() as Work);
+    Some(states.saturating_mul(work::of_state(&context.problem)).saturating_add(help))
 }
 
 impl<'a> Helpers<'a> {
     pub fn none(context: &'a Context) -> Self {
-        Self { context, engines: None, work: 0, limit: 0, are_all_engines: false }
+        Self {
+            context,
+            engines: None,
+            work: 0,
+            limit: 0,
+            are_all_engines: false,
+            pace: TABU_PACE,
+            bonus: 0,
+            splitting_waits: false,
+        }
     }
 
-    /// Gives the engines of `"auto"` their head start, unless the run is a resumed one. All work so far counts as theirs.
+    /// Gives the engines of `"auto"` their early work, unless the run is a resumed one.
     pub(super) fn start(context: &'a Context, engines: impl Interleaved + 'a) -> Result<Self, Halt> {
-        let (work, limit) = (context.work(), expected_work(context).unwrap_or(Work::MAX));
-        let mut helpers = Self { context, engines: Some(Box::new(engines)), work, limit, are_all_engines: true };
+        let limit = context.options.beam.map_or(Work::MAX, |beam| allowance(context, beam));
+        let splitting_waits = context.tuning.splitting_waits;
+        let pace = if splitting_waits { EARLY_PACE } else { PACE };
+        let engines = Some(Box::new(engines) as _);
+        let mut helpers = Self { engines, limit, are_all_engines: true, pace, splitting_waits, ..Self::none(context) };
         if context.resumed().is_none() {
-            helpers.run_until(HEAD_START)?;
+            let early = context.op_count().saturating_sub(SMALL_OPS) as Work * context.tuning.early_help;
+            helpers.bonus = early.min(HEAD_START).min(expected_work(context).unwrap_or(limit) / 2);
+            helpers.run_until(helpers.bonus)?;
             while helpers.engines.as_ref().is_some_and(|engines| engines.may_make_a_pass())
                 && !context.incumbent.is_closed()
             {
@@ -117,7 +174,7 @@ impl<'a> Helpers<'a> {
         let (work, length) = (context.work(), short_search_work(context));
         let local = if_it_fits(LocalSearch::<F>::new(context, SHORT_WALKS, Some(length)))?;
         let engines = local.map(|local| Box::new(ShortSearch { local, slice: MILLISECOND / 5, length }) as _);
-        let mut helpers = Self { context, engines, work, limit: work + length, are_all_engines: false };
+        let mut helpers = Self { context, engines, work, limit: work + length, ..Self::none(context) };
         let may_wait = context.tuning.short_search_may_wait && context.options.beam.is_none() && have_room(context);
         helpers.run_until(work + if may_wait { length / FIRST_PART } else { length })?;
         Ok(helpers)
@@ -128,10 +185,21 @@ impl<'a> Helpers<'a> {
         self.are_all_engines
     }
 
+    /// Whether splitting is kept out until a pass at the full width has been cut.
+    pub fn splitting_waits(&self) -> bool {
+        self.splitting_waits
+    }
+
+    /// It has a head start, unless an earlier run has given it that.
+    pub fn let_splitting_join(&mut self, is_new: bool) -> Result<(), Halt> {
+        self.engines.iter_mut().for_each(|engines| engines.let_splitting_join());
+        (self.splitting_waits, self.pace, self.bonus) = (false, PACE, 0);
+        self.run_until(if is_new { self.work + HEAD_START } else { 0 })
+    }
+
     /// Gives them what they are owed for the stages so far.
     pub fn catch_up(&mut self) -> Result<(), Halt> {
-        let pace = if self.are_all_engines { PACE } else { TABU_PACE };
-        self.run_until((pace * (self.context.work() - self.work) as f64) as Work)
+        self.run_until(self.bonus + (self.pace * (self.context.work() - self.work) as f64) as Work)
     }
 
     /// Lets them use up their work after the last pass: local search gains most at the end that it has planned for.
@@ -142,6 +210,16 @@ impl<'a> Helpers<'a> {
     /// Gives them all their work now.
     pub fn use_up(mut self) -> Result<(), Halt> {
         self.run_until(Work::MAX)
+    }
+
+    /// The same in place of passes, less what earlier runs have done. It calls `between` after each slice.
+    pub fn take_over(&mut self, between: impl Fn()) -> Result<(), Halt> {
+        let limit = self.limit.saturating_sub(self.context.total_work() - self.context.work());
+        while self.engines.is_some() && self.work < limit && !self.context.incumbent.is_closed() {
+            self.advance().inspect_err(|_| between())?;
+            between();
+        }
+        Ok(())
     }
 
     fn run_until(&mut self, work: Work) -> Result<(), Halt> {
