@@ -41,12 +41,14 @@ impl UrgentFirst {
     #[inline(always)]
     pub fn pop(&mut self) -> Option<usize> {
         let mask = self.ring.len() - 1;
-        // The bits of a positive float are in the order of its value.
+        // The bits of a positive float are in the order of its value. A tie must not depend on where the ring wraps,
+        // which follows the earlier calls and so the threads.
         let key = |place: usize| {
             let machine = self.ring[place & mask] as usize;
-            u64::from((self.losses[machine] * self.weights[machine]).to_bits()) << 32 | (place & mask) as u64
+            u64::from((self.losses[machine] * self.weights[machine]).to_bits()) << 32 | (place - self.front) as u64
         };
-        let best = (self.front..self.back.min(self.front + CANDIDATES)).map(key).max()? as u32 as usize;
+        let offset = (self.front..self.back.min(self.front + CANDIDATES)).map(key).max()? as u32 as usize;
+        let best = (self.front + offset) & mask;
         let machine = self.ring[best] as usize;
         self.ring[best] = self.ring[self.front & mask];
         self.front += 1;
@@ -70,6 +72,16 @@ impl UrgentFirst {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn ties_do_not_depend_on_earlier_calls() {
+        let mut queue = UrgentFirst::new(3);
+        let orders = [(); 4].map(|()| {
+            (0..3).for_each(|machine| queue.push(machine, 1.0));
+            Vec::from_iter(std::iter::from_fn(|| queue.pop()))
+        });
+        assert!(orders.iter().all(|order| *order == orders[0]), "{orders:?}");
+    }
 
     #[test]
     fn each_machine_comes_once_and_the_most_urgent_first() {
