@@ -40,6 +40,8 @@ pub enum Origin {
     Rough,
     /// One that earlier walks have improved, or a child of two such.
     Refined,
+    /// One that is made to suit a bottleneck, which a walk should only mend.
+    Planned,
 }
 
 /// It can be paused after any step. A unit of its work is about the timing of one operation.

@@ -20,6 +20,9 @@ const HOT: f64 = 3.0;
 const WARM: f64 = 0.4;
 const COLD: f64 = 0.15;
 
+/// A start that suits a bottleneck would be lost at those. It is cooled from the last to this one.
+const MENDING: f64 = 0.03;
+
 /// A move pays this many temperatures for each mean duration of machine time that it adds. Otherwise
 /// changeovers and slow machines would be free wherever no job is late yet.
 const MACHINE_TIME_PRICE: f64 = 1.5;
@@ -51,8 +54,9 @@ pub(super) struct Annealing<'a, const PLAIN: bool> {
     /// The work at which the walk began, and its length.
     begin: u64,
     length: u64,
-    /// Its first temperature, in `unit`s.
+    /// Its first and last temperatures, in `unit`s.
     hot: f64,
+    cold: f64,
     mean_duration: f64,
     unit: f64,
     /// Operations timed by the moves that were kept since the last weighing.
@@ -64,7 +68,7 @@ pub(super) struct Annealing<'a, const PLAIN: bool> {
 
 impl<const PLAIN: bool> Annealing<'_, PLAIN> {
     fn temperature(&self) -> f64 {
-        self.unit * self.hot * (COLD / self.hot).powf((self.work - self.begin) as f64 / self.length as f64)
+        self.unit * self.hot * (self.cold / self.hot).powf((self.work - self.begin) as f64 / self.length as f64)
     }
 
     fn step(&mut self, temperature: f64) {
@@ -120,6 +124,7 @@ impl<'a, const PLAIN: bool> Annealing<'a, PLAIN> {
             begin: 0,
             length: 0,
             hot: 0.0,
+            cold: 0.0,
             mean_duration: mean_duration(shop),
             unit: mean_duration(shop) * mean_weight(shop),
             stale: 0,
@@ -142,7 +147,11 @@ impl<const PLAIN: bool> Walk for Annealing<'_, PLAIN> {
     fn restart(&mut self, sequence: &[usize], length: u64, origin: Origin, _: &mut Rng) {
         self.confine(sequence, 0..sequence.len());
         (self.begin, self.length) = (self.work, length.max(1));
-        self.hot = if origin == Origin::Rough { HOT } else { WARM };
+        (self.hot, self.cold) = match origin {
+            Origin::Rough => (HOT, COLD),
+            Origin::Refined => (WARM, COLD),
+            Origin::Planned => (COLD, MENDING),
+        };
         self.best.objective = Time::MAX;
         self.record();
     }

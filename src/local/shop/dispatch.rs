@@ -5,6 +5,7 @@
 
 use std::cmp::{Ordering, Reverse};
 use std::collections::{BinaryHeap, VecDeque};
+use std::ops::Range;
 
 use super::rules::{Priorities, ShopRule};
 use crate::model::{LimitCheck, Limits, Shop, ShopSchedule, Time};
@@ -17,12 +18,57 @@ pub fn dispatch(shop: &Shop, rule: ShopRule, seed: u64, limits: &Limits) -> Shop
 
 /// Its sequence has the modes in the order in which they are dispatched.
 pub(super) fn dispatch_by(shop: &Shop, priorities: &Priorities, limits: &Limits) -> ShopSchedule {
-    let (mut dispatcher, mut check) = (Dispatcher::new(shop, priorities), LimitCheck::new(limits));
-    (0..shop.op_count()).for_each(|op| dispatcher.enter_if_next(op));
-    while let Some(Reverse((now, machine))) = dispatcher.decisions.pop()
-        && check.advance(64 + dispatcher.queues[machine].families.len()).is_ok()
-    {
-        dispatcher.decide(machine, now);
+    dispatch_to(shop, priorities, &Plan::default(), limits)
+}
+
+/// What is settled before dispatching. Each list is by operation, or empty.
+#[derive(Default)]
+pub(super) struct Plan {
+    /// Whether it waits until no other is left.
+    pub deferred: Vec<bool>,
+    pub turns: Vec<Option<Turn>>,
+}
+
+/// An operation's mode, and the operations with turns before and after it on that machine.
+#[derive(Clone, Copy)]
+pub(super) struct Turn {
+    mode: usize,
+    before: Option<usize>,
+    next: Option<usize>,
+}
+
+impl Plan {
+    /// The machines run some modes in this order, which the arcs must allow.
+    pub fn in_order(shop: &Shop, modes: impl Iterator<Item = usize>) -> Self {
+        let (mut turns, mut lasts) = (vec![None::<Turn>; shop.op_count()], vec![None::<usize>; shop.machine_count()]);
+        for mode in modes {
+            let before = lasts[shop.machine(mode)].replace(shop.op(mode));
+            if let Some(turn) = before.and_then(|before| turns[before].as_mut()) {
+                turn.next = Some(shop.op(mode));
+            }
+            turns[shop.op(mode)] = Some(Turn { mode, before, next: None });
+        }
+        Self { turns, ..Self::default() }
+    }
+
+    fn turn(&self, op: usize) -> Option<Turn> {
+        *self.turns.get(op)?
+    }
+}
+
+pub(super) fn dispatch_to(shop: &Shop, priorities: &Priorities, plan: &Plan, limits: &Limits) -> ShopSchedule {
+    let (mut dispatcher, mut check) = (Dispatcher::new(shop, priorities, plan), LimitCheck::new(limits));
+    for deferred in [&plan.deferred[..], &[]] {
+        dispatcher.deferred = deferred;
+        (0..shop.op_count()).for_each(|op| dispatcher.enter_if_next(op));
+        while let Some(Reverse((now, machine))) = dispatcher.decisions.pop()
+            && check.advance(64 + dispatcher.queues[machine].families.len()).is_ok()
+        {
+            dispatcher.decide(machine, now);
+        }
+        if deferred.is_empty() || limits.check().is_err() {
+            break;
+        }
     }
     let mut next: VecDeque<_> = (0..shop.op_count()).filter(|&op| dispatcher.builder.is_next(op)).collect();
     while let Some(op) = next.pop_front() {
@@ -71,6 +117,9 @@ struct Queue {
 struct Dispatcher<'a> {
     shop: &'a Shop,
     priorities: &'a Priorities,
+    plan: &'a Plan,
+    /// The plan's, until all others are placed.
+    deferred: &'a [bool],
     builder: Builder<'a>,
     queues: Vec<Queue>,
     /// When a machine next looks at its queue.
@@ -80,7 +129,7 @@ struct Dispatcher<'a> {
 }
 
 impl<'a> Dispatcher<'a> {
-    fn new(shop: &'a Shop, priorities: &'a Priorities) -> Self {
+    fn new(shop: &'a Shop, priorities: &'a Priorities, plan: &'a Plan) -> Self {
         let queue = |machine| {
             let families = if priorities.per_changeover > 0.0 { shop.family_count(machine).max(1) } else { 1 };
             Queue { coming: BinaryHeap::new(), families: vec![Waiting::default(); families], decision: None }
@@ -88,6 +137,8 @@ impl<'a> Dispatcher<'a> {
         Self {
             shop,
             priorities,
+            plan,
+            deferred: &[],
             builder: Builder::new(shop),
             queues: (0..shop.machine_count()).map(queue).collect(),
             decisions: BinaryHeap::new(),
@@ -95,12 +146,17 @@ impl<'a> Dispatcher<'a> {
         }
     }
 
+    fn modes(&self, op: usize) -> Range<usize> {
+        self.plan.turn(op).map_or(self.shop.modes(op), |turn| turn.mode..turn.mode + 1)
+    }
+
     fn enter_if_next(&mut self, op: usize) {
-        if !self.builder.is_next(op) {
+        let has_turn = self.plan.turn(op).and_then(|turn| turn.before).is_none_or(|op| self.builder.is_placed(op));
+        if !self.builder.is_next(op) || !has_turn || self.deferred.get(op) == Some(&true) {
             return;
         }
         let arrival = self.builder.arrival(op);
-        for mode in self.shop.modes(op) {
+        for mode in self.modes(op) {
             self.queues[self.shop.machine(mode)].coming.push(Reverse((arrival, mode)));
             self.wake(self.shop.machine(mode), arrival);
         }
@@ -139,7 +195,8 @@ impl<'a> Dispatcher<'a> {
         let mode = if best_is_free == now { Some(best) } else { self.passed_over[op].then_some(first) };
         if let Some(mode) = mode {
             self.builder.place(mode, 0);
-            self.shop.successors(op).for_each(|next| self.enter_if_next(next));
+            let next_turn = self.plan.turn(op).and_then(|turn| turn.next);
+            self.shop.successors(op).chain(next_turn).for_each(|next| self.enter_if_next(next));
         } else {
             // The better machine gets one chance to take it.
             self.passed_over[op] = true;
@@ -202,7 +259,7 @@ impl<'a> Dispatcher<'a> {
 
     /// The mode with the least sum of its end and the machine's time that it uses, which others then lack.
     fn best_mode(&self, op: usize) -> usize {
-        let (shop, modes) = (self.shop, self.shop.modes(op));
+        let (shop, modes) = (self.shop, self.modes(op));
         if modes.len() == 1 {
             return modes.start;
         }

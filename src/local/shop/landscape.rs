@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::annealing::Annealing;
+use super::bottleneck::{PlannedWalk, is_planned, planner_bytes};
 use super::dispatch::dispatch_by;
 use super::rules::Priorities;
 use super::tabu::Tabu;
@@ -66,12 +67,13 @@ impl<'a> Landscape<'a> for ShopLandscape<'a> {
 
     fn walk(&self, seed: u64) -> Box<dyn Walk + 'a> {
         let shop = self.shop;
-        match (shop.objective().is_sum(), !shop.is_plain()) {
+        let walk: Box<dyn Walk> = match (shop.objective().is_sum(), !shop.is_plain()) {
             (true, true) => Box::new(Annealing::<false>::new(shop, seed)),
             (true, false) => Box::new(Annealing::<true>::new(shop, seed)),
             (false, true) => Box::new(Tabu::<false>::new(shop, seed)),
             (false, false) => Box::new(Tabu::<true>::new(shop, seed)),
-        }
+        };
+        if is_planned(shop) { Box::new(PlannedWalk::new(shop, walk, seed)) } else { walk }
     }
 
     fn schedule(&self, sequence: Vec<usize>) -> ShopSchedule {
@@ -125,7 +127,7 @@ impl<'a> Landscape<'a> for ShopLandscape<'a> {
 
     fn bytes(&self, walks: usize, members: usize) -> usize {
         let shop = self.shop;
-        walks * (WALK_BYTES.0 + WALK_BYTES.1 * self.node_count() + 8 * shop.mode_count())
+        walks * (WALK_BYTES.0 + WALK_BYTES.1 * self.node_count() + 8 * shop.mode_count() + planner_bytes(shop))
             + members * SCHEDULE_BYTES_PER_OP * shop.op_count()
     }
 }

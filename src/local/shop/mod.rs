@@ -1,6 +1,7 @@
 //! Schedules without proofs for shops: dispatching rules and local search.
 
 mod annealing;
+mod bottleneck;
 mod costs;
 mod dispatch;
 mod landscape;

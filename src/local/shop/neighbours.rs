@@ -92,9 +92,10 @@ impl Neighbours {
         len
     }
 
-    /// Offers the moves within each block. They may close a cycle.
+    /// Offers the moves within each block. They may close a cycle. Returns how many operations made short ones.
     #[inline(always)]
-    pub fn each_pass<const PLAIN: bool>(&self, graph: &Graph<PLAIN>, chooser: &mut impl Chooser) {
+    pub fn each_pass<const PLAIN: bool>(&self, graph: &Graph<PLAIN>, chooser: &mut impl Chooser) -> usize {
+        let mut inner = 0;
         for borders in self.borders.windows(2) {
             let block = &self.path[borders[0]..borders[1]];
             let [first, .., _] = block else { continue };
@@ -103,6 +104,7 @@ impl Neighbours {
                 sweep::<ON, PLAIN>(graph, block, chooser);
                 sweep::<BACK, PLAIN>(graph, &block[1..], chooser);
                 for from in 1..block.len() - 2 {
+                    inner += 1;
                     sweep::<ON, PLAIN>(graph, &block[from..(from + INNER_REACH).min(block.len() - 1)], chooser);
                 }
             } else if borders[0] > 0 || graph.job_head(node, node.machine) > graph.machine_head(node) {
@@ -113,6 +115,7 @@ impl Neighbours {
                 sweep::<BACK, PLAIN>(graph, block, chooser);
             }
         }
+        inner
     }
 
     /// Offers the best place for each operation of the path in each of its other modes. Returns the places looked at.

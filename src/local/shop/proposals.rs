@@ -1,10 +1,10 @@
-//! Random moves on the critical paths of late jobs: of one operation, of a batch, or of a stretch of a job.
+//! Random moves on the critical paths of late jobs: of one operation, of a batch, or of a job or a stretch of it.
 
 use fastrand::Rng;
 
 use super::rules::mean_duration;
 use super::sum::Sum;
-use crate::model::{Shop, Time};
+use crate::model::{Objective, Shop, Time};
 use crate::timing::{BACK, Graph, Insertion, ON};
 
 /// How many operations of a machine a move looks along.
@@ -12,6 +12,9 @@ const REACH: usize = 12;
 
 /// The chance that a move reaches one operation farther.
 const FARTHER: f64 = 0.4;
+
+/// Sending a job to the end shifts most of the shop. That paid with 550 operations, and not with 1,700.
+const MOST_REPLACING: usize = 1000;
 
 #[derive(Clone, Copy, Debug)]
 enum Kind {
@@ -29,6 +32,8 @@ enum Kind {
     Delay,
     /// Two jobs change places wherever one closely follows the other.
     Overtake,
+    /// A late job is placed before its due date, one that is on time goes last, or both.
+    Replace,
 }
 
 pub(super) struct Proposals {
@@ -60,6 +65,7 @@ impl Proposals {
             (Kind::Advance, 1),
             (Kind::Delay, 1),
             (Kind::Overtake, 2),
+            (Kind::Replace, usize::from(shop.objective() == Objective::LateJobs && shop.op_count() <= MOST_REPLACING)),
         ];
         let kinds = shares.into_iter().flat_map(|(kind, share)| std::iter::repeat_n(kind, share));
         Self {
@@ -109,6 +115,7 @@ impl Proposals {
             Kind::Advance => self.advance(graph, sum, op),
             Kind::Delay => self.delay(graph, sum, op),
             Kind::Overtake => self.overtake(graph, op),
+            Kind::Replace => self.replace(graph, sum, op),
         }
     }
 
@@ -282,6 +289,40 @@ impl Proposals {
         }
         self.planned.push(best.0);
         best.1 + node.lag
+    }
+
+    fn replace<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>, sum: &Sum, op: u32) -> Option<()> {
+        let shop = graph.shop;
+        let is_late = |job: usize| {
+            shop.route(job)
+                .next_back()
+                .is_some_and(|last| shop.job_cost(job, graph.node(last as u32).job_reach[BACK]) > 0)
+        };
+        let late = (0..REACH).map(|_| self.rng.usize(..shop.job_count())).find(|&job| is_late(job))?;
+        let (route, mut rival) = (shop.route(late), self.ahead_of(graph, op));
+        // A quarter of the moves only reject, and a quarter only accept.
+        let choice = self.rng.u8(..4);
+        if choice > 0 {
+            let work = (shop.least_duration(route.start) + shop.time_after(route.start)) as f64;
+            let start = shop.due(late)? as f64 - work * (3.0 * self.rng.f64()).exp2();
+            let mut arrival = (start as Time).max(shop.release(late));
+            let urgency = self.mean_weight * (4.0 * self.rng.f64()).exp2();
+            for op in route.clone() {
+                arrival = self.place(graph, sum, op as u32, arrival, urgency);
+            }
+            // The job that makes room is one near its longest step.
+            let longest = self.planned.iter().max_by_key(|planned| shop.duration(planned.mode as usize))?.after;
+            let (way, steps) = (usize::from(self.rng.bool()), self.rng.usize(..REACH));
+            rival = graph.along(longest, way).take(steps).last().or(Some(longest)).filter(|_| choice > 1);
+        }
+        let rival = rival.filter(|&rival| graph.is_op(rival)).map(|rival| shop.job(rival as usize));
+        for op in rival.filter(|&rival| rival != late).into_iter().flat_map(|rival| shop.route(rival).rev()) {
+            let node = graph.node(op as u32);
+            let mark = graph.machine_mark(node.machine as usize);
+            let after = graph.along(mark, BACK).find(|&other| !route.contains(&(other as usize)))?;
+            self.planned.push(Insertion { op: op as u32, mode: node.mode, after });
+        }
+        Some(())
     }
 
     fn overtake<const PLAIN: bool>(&mut self, graph: &Graph<PLAIN>, late: u32) -> Option<()> {

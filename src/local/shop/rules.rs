@@ -35,6 +35,14 @@ pub struct Scales {
 impl Scales {
     /// Within the ranges that those authors advise.
     pub const USUAL: Self = Self { slack: 3.0, changeover: 0.5, lead: 2.0 };
+
+    pub(super) fn random(rng: &mut Rng) -> Self {
+        Self {
+            slack: (1.0 + 2.0 * rng.f64()).exp2(),
+            changeover: (-2.0 * rng.f64()).exp2(),
+            lead: 1.0 + 2.0 * rng.f64(),
+        }
+    }
 }
 
 impl ShopRule {
@@ -91,25 +99,25 @@ impl Priorities {
             ShopRule::LeastSlack => Self::fixed(shop, |op| time_left(shop, op) - due(op)),
             ShopRule::TardinessCost(scales) => Self::tardiness_cost(shop, scales),
             ShopRule::SlackAndChangeover(scales) => {
-                let (per_slack, per_changeover) = rates(shop, scales);
                 let due = |op| if shop.objective() == Objective::Makespan { 0.0 } else { due(op) };
-                let priority = |op| (scales.lead * time_left(shop, op) - due(op)) * per_slack;
-                Self { per_changeover, ..Self::fixed(shop, priority) }
+                Self::by_deadline(shop, |op| due(op) - scales.lead * time_left(shop, op), scales)
             }
         }
     }
 
     /// Those of a rule that suits the objective, with random scales, and up to `noise` added to each.
     pub fn varied(shop: &Shop, noise: f64, rng: &mut Rng) -> Self {
-        let scales = Scales {
-            slack: (1.0 + 2.0 * rng.f64()).exp2(),
-            changeover: (-2.0 * rng.f64()).exp2(),
-            lead: 1.0 + 2.0 * rng.f64(),
-        };
+        let scales = Scales::random(rng);
         let rule = if shop.objective().is_sum() { ShopRule::TardinessCost } else { ShopRule::SlackAndChangeover };
         let mut priorities = Self::new(shop, rule(scales), 0);
         priorities.by_op.iter_mut().for_each(|priority| priority.when_urgent += noise * rng.f64());
         priorities
+    }
+
+    /// The earliest of the operations' deadlines, against the changeover.
+    pub fn by_deadline(shop: &Shop, deadline: impl Fn(usize) -> f64, scales: Scales) -> Self {
+        let (per_slack, per_changeover) = rates(shop, scales);
+        Self { per_changeover, ..Self::fixed(shop, |op| -deadline(op) * per_slack) }
     }
 
     fn fixed(shop: &Shop, mut priority: impl FnMut(usize) -> f64) -> Self {

@@ -82,6 +82,8 @@ struct Choice<'c, const PLAIN: bool> {
     ties: u32,
     fallback: Option<Move>,
     banned: u32,
+    /// The bans on pairs that it has looked up.
+    looked_up: usize,
 }
 
 impl<const PLAIN: bool> Chooser for Choice<'_, PLAIN> {
@@ -103,9 +105,9 @@ impl<const PLAIN: bool> Choice<'_, PLAIN> {
     fn weigh(&mut self, step: Move, score: Time) {
         let is_banned = match step {
             Move::Pass { op, past, way } if !is_safe(self.graph, op, past, way) => return,
-            Move::Pass { op, past, way } => {
-                passed(self.graph, op, past, way).any(|other| self.bans.pairs[pair(op, other, way)] > self.step)
-            }
+            Move::Pass { op, past, way } => passed(self.graph, op, past, way)
+                .inspect(|_| self.looked_up += 1)
+                .any(|other| self.bans.pairs[pair(op, other, way)] > self.step),
             Move::Reassign(Insertion { op, mode, .. }) => {
                 self.bans.modes[mode as usize].max(self.bans.ops[op as usize]) > self.step
             }
@@ -189,14 +191,20 @@ impl<const PLAIN: bool> Tabu<'_, PLAIN> {
             ties: 0,
             fallback: None,
             banned: 0,
+            looked_up: 0,
         };
-        self.neighbours.each_pass(&self.graph, &mut choice);
+        let inner = self.neighbours.each_pass(&self.graph, &mut choice);
         let places = if shop.has_choice() { self.neighbours.each_reassignment(&self.graph, &mut choice) } else { 0 };
+        // Only changeovers make blocks in which so many moves tie.
+        let in_blocks = if inner > 0 { 10 * inner + choice.looked_up / 2 } else { 0 };
         match choice.chosen.or(choice.fallback) {
             Some(step) => self.take(step),
             None => self.stuck = true,
         }
-        (2 * shop.op_count() / 3 + 5 * length + 4 * places / 3) * self.graph.work_per_op() + shop.machine_count() + 20
+        (2 * shop.op_count() / 3 + 5 * length + 4 * places / 3) * self.graph.work_per_op()
+            + in_blocks
+            + shop.machine_count()
+            + 20
     }
 
     fn take(&mut self, step: Move) {

@@ -31,7 +31,7 @@ fn checked_schedule(graph: &Graph<false>) -> ShopSchedule {
 }
 
 /// The best schedule after about `work`, or once it is down to `floor`.
-fn search(shop: &Shop, walks: (usize, u64), work: u64, floor: i64) -> ShopSchedule {
+pub(super) fn search(shop: &Shop, walks: (usize, u64), work: u64, floor: i64) -> ShopSchedule {
     let (limits, mut best) = (Limits::none(), random_start(shop, 0));
     let mut population = Population::new(ShopLandscape::new(shop), &best, walks, Some(work), &limits).unwrap();
     while population.work() < work && best.objective > floor {
