@@ -10,6 +10,9 @@ const STALL: (f64, f64, Work) = (3.0, 0.2, 200 * work::MILLISECOND);
 /// A proof is no longer near at all once it looks so many decades dearer than all work so far.
 const NEAR_DECADES: f64 = 2.0;
 
+/// Up to this work a run counts as young.
+const YOUNG: Work = 500 * work::MILLISECOND;
+
 pub(super) struct Tuning {
     /// The work of an operation that local search times, and of one in a schedule that it hands in.
     pub walk_work: Work,
@@ -18,10 +21,15 @@ pub(super) struct Tuning {
     pub bounds_before_walks: bool,
     /// Whether most of the short search of an exact `"dp"` may wait, which suits a search that gains all along.
     pub short_search_may_wait: bool,
+    /// The work of local search before the prover begins, for each pair of operations.
+    pub head_start: Work,
     /// The prover's part of the work while it bisects.
     pub bisecting: f64,
     /// Its part while it splits and a proof is within reach, and what that loses for each decade beyond.
     pub splitting: (f64, f64),
+    /// What is added to that part while the run is young. Small instances are proven by then, and splitting finds
+    /// their optimum about as soon as local search does.
+    pub young_splitting: f64,
     /// The least work of a step that counts as overrun.
     pub least_overrun: Work,
     /// Whether the cost of a target can leap, as where a job no longer makes a shift. Even the last target is
@@ -48,8 +56,10 @@ const CLASSIC: Tuning = Tuning {
     hand_in_work: 0,
     bounds_before_walks: false,
     short_search_may_wait: true,
+    head_start: 25,
     bisecting: 0.3,
     splitting: (0.75, 0.12),
+    young_splitting: 0.12,
     least_overrun: if cfg!(test) { 0 } else { work::SECOND },
     costs_leap: false,
     mirrors: true,
@@ -68,8 +78,10 @@ const SHOP: Tuning = Tuning {
     hand_in_work: work::SHOP_DISPATCH,
     bounds_before_walks: true,
     short_search_may_wait: false,
+    head_start: 100,
     bisecting: 0.4,
     splitting: (0.7, 0.25),
+    young_splitting: 0.0,
     least_overrun: if cfg!(test) { 0 } else { 50 * work::MILLISECOND },
     costs_leap: true,
     mirrors: false,
@@ -89,7 +101,8 @@ impl Tuning {
 
     /// Splitting's part of the work, when the proof looks so many `decades` dearer than all `work` so far.
     pub fn proof_fraction(&self, decades: f64, work: f64, work_at_gain: f64) -> f64 {
-        let fraction = (self.splitting.0 - self.splitting.1 * decades).max(0.1);
+        let near = self.splitting.0 + if work < YOUNG as f64 { self.young_splitting } else { 0.0 };
+        let fraction = (near - self.splitting.1 * decades).max(0.1);
         1.0 - (1.0 - fraction) * kept(decades, work, work_at_gain)
     }
 }

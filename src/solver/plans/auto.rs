@@ -24,7 +24,8 @@ pub(super) fn solve<F: Formulation>(context: &Context) -> Result<(), Halt> {
     }
     // Local search goes first, since the other engines need a tight target. It also settles many instances alone.
     if let Some(local) = local.as_mut().filter(|_| context.resumed().is_none() && !has_beam) {
-        let head_start = (context.op_count() as Work).pow(2).saturating_mul(100).min(100 * MILLISECOND);
+        let pairs = (context.op_count() as Work).pow(2);
+        let head_start = pairs.saturating_mul(context.tuning.head_start).min(100 * MILLISECOND);
         while context.work() < head_start && !context.incumbent.is_closed() {
             local.advance(context.slice(), None)?;
         }
