@@ -8,6 +8,7 @@ from statistics import mean
 
 import numpy as np
 from harness import (
+    TEN_BY_TEN,
     Measurement,
     describe_machine,
     geometric_mean,
@@ -26,16 +27,26 @@ BEAM = 50_000
 HARD = ["la29", "swv06", "swv07", "yn1", "yn2", "ta21"]
 
 
-def proofs(_: Path | None) -> None:
-    """beam=50000 beside the default method, on the instances that it proves within seconds"""
-    header("instances", "count", "proven", "beam, s", "default, s", "ratio", "largest ratio")
-    every = []
-    for pattern in ("ft*", "orb*", "la*", "ta0*", "ta10"):
-        names = [name for name in jssp_rs.bundled(pattern) if name not in ("la29", "ta06")]
-        pairs = [(ours(one, beam=BEAM), ours(one)) for one in map(jssp_rs.load, names)]
-        _proof_row(pattern, pairs)
-        every += pairs
-    _proof_row("all", every)
+def proofs(other: Path | None) -> None:
+    """beam=50000 beside the default method, which is the other build's if one is given"""
+    header(
+        *("instances", "count", "proven", "without splitting", "stages' work"),
+        *("beam, s", "default, s", "ratio", "largest ratio"),
+    )
+    groups = {
+        "10×10": TEN_BY_TEN,
+        "la01 to la15": jssp_rs.bundled("la*")[:15],
+        "la21 to la40": jssp_rs.bundled("la*")[20:],
+        "ta01 to ta10": jssp_rs.bundled("ta*")[:10],
+    }
+    for title, names in groups.items():
+        pairs = [
+            (ours(one, beam=BEAM), of_build(other, name) if other else ours(one))
+            for name in names
+            if name not in ("la29", "ta06")
+            for one in [jssp_rs.load(name)]
+        ]
+        _proof_row(title, pairs)
 
 
 def _proof_row(title: str, pairs: list[tuple[Measurement, Measurement]]) -> None:
@@ -43,8 +54,11 @@ def _proof_row(title: str, pairs: list[tuple[Measurement, Measurement]]) -> None
         geometric_mean(run.seconds for run in side) for side in zip(*pairs, strict=True)
     )
     largest = max(first.seconds / second.seconds for first, second in pairs)
-    proven = sum(first.optimal for first, _ in pairs)
-    row(title, len(pairs), proven, beam, default, beam / default, largest)
+    works = [run.stats.activity_work for run, _ in pairs if run.optimal and run.stats]
+    unsplit = sum(not work["splitting"] for work in works)
+    stages = sum(work["stages"] for work in works) / sum(sum(work.values()) for work in works)
+    times = beam, default, beam / default, largest
+    row(title, len(pairs), len(works), unsplit, f"{stages:.0%}", *times)
 
 
 def hard(_: Path | None) -> None:
