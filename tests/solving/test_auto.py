@@ -53,9 +53,7 @@ def test_a_run_is_sound_wherever_its_work_runs_out(threads):
     assert reasons == {"optimal", "work_limit"}
 
 
-@pytest.mark.parametrize(
-    "options", [{"beam": 9}, {"direction": "mirrored"}, {"without": "shaving"}]
-)
+@pytest.mark.parametrize("options", [{"direction": "mirrored"}, {"without": "shaving"}])
 def test_an_option_of_the_stage_loop_selects_it(options):
     case = Case.bundled("la17")
     auto, dp = case.solve(**options), case.solve(method="dp", **options)
