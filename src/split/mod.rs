@@ -13,6 +13,7 @@ mod saved;
 mod search;
 mod shop;
 mod subtree;
+mod symmetry;
 
 pub use classic::{Splitter, Starts};
 pub use domain::Domain;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::domain::{Domain, Leaf, spread};
 use super::saved::Saved;
 use super::search::TreeSearch;
+use super::symmetry::Symmetry;
 use crate::model::Assumption::{self, *};
 use crate::model::{Halt, Limits, Objective, Shop, ShopSchedule, Time};
 use crate::timing::{MachineState, build};
@@ -31,7 +32,8 @@ impl<'a, W: Lane> ShopSplitter<'a, W> {
     ) -> Result<Self, Halt> {
         let shop = propagator.layout().shop();
         assert!(can_split(shop), "the shop cannot be split");
-        Self::over(&ShopVariables { propagator, spacing: shop.mean_duration() }, windows, count, limits)
+        let symmetry = Arc::new(Symmetry::of(shop));
+        Self::over(&ShopVariables { propagator, symmetry, spacing: shop.mean_duration() }, windows, count, limits)
     }
 }
 
@@ -43,6 +45,7 @@ impl Saved {
 
 pub struct ShopVariables<'a, W: Lane> {
     propagator: ShopPropagator<'a, W>,
+    symmetry: Arc<Symmetry>,
     /// Between two pivots of a start: the mean duration.
     spacing: Time,
 }
@@ -52,7 +55,7 @@ impl<W: Lane> Domain for ShopVariables<'_, W> {
     type Schedule = ShopSchedule;
 
     fn for_target(&self, target: Time) -> Self {
-        Self { propagator: self.propagator.for_target(target), ..*self }
+        Self { propagator: self.propagator.for_target(target), symmetry: Arc::clone(&self.symmetry), ..*self }
     }
 
     fn target(&self) -> Time {
@@ -122,7 +125,7 @@ impl<W: Lane> Domain for ShopVariables<'_, W> {
     }
 
     fn settle(&mut self, windows: &mut [W]) -> bool {
-        self.propagator.settle(windows)
+        self.propagator.settle(windows) && self.symmetry.narrow(&mut self.propagator, windows)
     }
 
     #[inline(always)]
@@ -132,7 +135,7 @@ impl<W: Lane> Domain for ShopVariables<'_, W> {
 
     #[inline(always)]
     fn propagate(&mut self, windows: &mut [W]) -> bool {
-        self.propagator.propagate(windows)
+        self.propagator.propagate(windows) && self.symmetry.narrow(&mut self.propagator, windows)
     }
 
     fn examine(&mut self, windows: &[W]) -> Leaf<ShopSchedule> {
@@ -223,8 +226,8 @@ mod tests {
     use fastrand::Rng;
 
     use super::*;
-    use crate::model::shop_testing::{optimum, random_data, scaled, shop_count, small_shops};
-    use crate::model::{ShopData, verify_shop};
+    use crate::model::shop_testing::{linked, optimum, random_data, scaled, shop_count, small_shops};
+    use crate::model::{JobData, ShopData, StepData, verify_shop};
     use crate::split::Answer;
     use crate::windows::Vectors;
 
@@ -321,6 +324,62 @@ mod tests {
         in_every_way((0..shop_count(600)).map(instant), |shop, best, in_shares| {
             assert_eq!(walk_down::<i32>(shop, in_shares), best, "{shop:?}");
         });
+    }
+
+    /// Some jobs are copies of others, and machine 0 has a twin. A third of the copies differ in one detail.
+    fn with_equals(seed: u64) -> ShopData {
+        let mut rng = Rng::with_seed(seed);
+        let (jobs, machines) = [(4, 1), (3, 2), (3, 1), (2, 3)][rng.usize(..4)];
+        let mut data = ShopData { links: Vec::new(), ..random_data(&mut rng, jobs, machines) };
+        for _ in 0..rng.usize(..3) {
+            if data.machines.len() < 3 || data.machines.len() == machines {
+                let twin = data.machines.len();
+                data.machines.push(data.machines[0].clone());
+                for step in data.jobs.iter_mut().flat_map(|job| &mut job.steps) {
+                    step.modes.extend(step.modes.iter().find(|mode| mode.0 == 0).map(|mode| (twin, mode.1)));
+                }
+            }
+        }
+        for job in 1..jobs {
+            if rng.u8(..3) > 0 {
+                data.jobs[job] = data.jobs[rng.usize(..job)].clone();
+            }
+        }
+        let (job, machine) = (&mut data.jobs[0], &mut data.machines[0]);
+        match rng.u8(..24) {
+            0 => job.release += 3,
+            1 => job.weight += 2,
+            2 => job.due = None,
+            3 => job.steps.iter_mut().for_each(|step| step.modes[0].1 += 2),
+            4 => machine.ready += 3,
+            5 => machine.changeovers = machine.changeovers.iter().map(|time| time + 2).collect(),
+            6 => machine.hours.downtime.push((0, 4)),
+            7 => return linked(&mut rng, data),
+            _ => {}
+        }
+        data
+    }
+
+    #[test]
+    fn equal_jobs_and_machines_lose_no_optimum() {
+        in_every_way((0..shop_count(800)).map(|seed| solved(&with_equals(seed))), |shop, best, in_shares| {
+            assert_eq!(walk_down::<i32>(shop, in_shares), best, "{shop:?}");
+        });
+    }
+
+    #[test]
+    fn equal_jobs_start_in_order_and_equal_machines_are_taken_in_order() {
+        let step = StepData { modes: vec![(0, 5), (1, 5)], ..StepData::default() };
+        let jobs = vec![JobData { steps: vec![step], ..JobData::default() }; 3];
+        let shop = Shop::new(&ShopData { jobs, machines: vec![Default::default(); 2], ..ShopData::default() }).unwrap();
+        let (limits, layout) = (Limits::none(), ShopLayout::<i16>::new(&shop, 15));
+        let mut windows = layout.initial().to_vec();
+        let propagator = ShopPropagator::new(&layout, 15, Vectors::widest(), &limits);
+        let mut domain = ShopVariables { propagator, symmetry: Arc::new(Symmetry::of(&shop)), spacing: 5 };
+        assert!(domain.settle(&mut windows));
+        assert_eq!([0, 1, 3].map(|mode| layout.is_open(&windows, mode)), [true, false, true]);
+        assert!(domain.raise(&mut windows, layout.start(1), 4) && domain.propagate(&mut windows));
+        assert_eq!([0, 1, 2].map(|op| windows[layout.start(op)]), [0, 4, 4]);
     }
 
     #[test]

@@ -16,7 +16,7 @@ pub struct ShopData {
     pub objective: Objective,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct JobData {
     pub release: Time,
     /// Negative for a job that is overdue from the outset. A job without one is never late.
@@ -31,7 +31,7 @@ impl Default for JobData {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct StepData {
     /// Each machine that can run it, with its duration there.
     pub modes: Vec<(usize, Time)>,
@@ -40,7 +40,7 @@ pub struct StepData {
     pub family: usize,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct MachineData {
     pub ready: Time,
     /// What it is set up for when it is ready. Without one, its first operation needs no changeover.

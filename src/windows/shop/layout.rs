@@ -301,6 +301,11 @@ impl<'a, W: Word> ShopLayout<'a, W> {
         self.modes[mode].window as usize
     }
 
+    /// The first cell of an operation's start on the clock.
+    pub fn start(&self, op: usize) -> usize {
+        self.ops[op].start as usize
+    }
+
     /// The first cell of a [`Variable::Choice`].
     pub fn choice(&self, mode: usize) -> usize {
         self.modes[mode].choice as usize
