@@ -266,7 +266,8 @@ def test_a_task_that_a_paused_worker_holds_goes_to_another(cluster, monkeypatch)
         paused(cluster, [first], unannounced=True),
         pytest.warns(UserWarning, match=f"the worker at {first} is paused"),
     ):
-        assert_proven("ft10", Solver(jssp_rs.load("ft10"), cluster=cluster.client).run())
+        # The other worker could prove a smaller one before the pause is noticed.
+        assert_proven("la21", Solver(jssp_rs.load("la21"), cluster=cluster.client).run())
     with (
         paused(cluster, [second], unannounced=True),
         pytest.warns(UserWarning, match=f"the worker at {second} is paused"),
