@@ -24,6 +24,10 @@ const SLICE: (Work, Work) = (work::MILLISECOND / 10, 25 * work::MILLISECOND);
 /// Four keep more cores busy than two, for about a third more work in splitting.
 const BEAM_SEARCHERS: usize = 4;
 
+/// A shop of more operations than the first has only so many. Its walks share one schedule, and four of them end a
+/// tenth worse than two for the same work.
+const LARGE_SHOP: (usize, usize) = (800, 2);
+
 pub(super) struct Context {
     pub problem: Problem,
     /// That of the problem.
@@ -178,7 +182,11 @@ impl Context {
     /// The walks and subtrees that are searched side by side. Under a beam they are fixed, so that its
     /// schedule does not depend on the threads.
     pub fn searchers(&self) -> usize {
-        if self.options.beam.is_some() { BEAM_SEARCHERS } else { self.options.threads }
+        match (&self.options.beam, &self.problem) {
+            (None, _) => self.options.threads,
+            (_, Problem::Shop(..)) if self.op_count() > LARGE_SHOP.0 => LARGE_SHOP.1,
+            _ => BEAM_SEARCHERS,
+        }
     }
 
     /// The work that the limits allow, if there are any. It is an estimate that never reads the clock.

@@ -24,8 +24,9 @@ const LENGTHS: (f64, f64) = (20.0, 400.0);
 const SHOP_BEAM: usize = 8;
 const SHOP_LENGTHS: (f64, f64) = (12.0, 100.0);
 
-/// Their part of the work in a shop. Annealing gains more for its time, and most at the end of its plan.
-const SHOP_FRACTION: f64 = 0.1;
+/// Their part of the work in a shop. Annealing gains more for its time, and most at the end of its plan,
+/// and it has more than one thread.
+const SHOP_FRACTION: f64 = 0.03;
 
 /// What it takes to make a shop of a stretch, for each operation of the whole and of the stretch.
 const SHOP_PART_WORK: (Work, Work) = (150, 20_000);

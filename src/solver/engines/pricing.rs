@@ -12,8 +12,9 @@ pub(super) const PRICES_FRACTION: f64 = 0.2;
 /// A start that a round of prices looks at.
 const PRICING: Work = 6;
 
-/// The parts of the prices' work that their first periods may take, and all of them together.
-const PLANNED: (f64, f64) = (0.5, 0.9);
+/// The parts of the prices' work that their first periods may take, and within which shorter ones may follow.
+/// Prices have one thread, and with more than this the schedules of 40 orders were 6% worse.
+const PLANNED: (f64, f64) = (0.5, 0.25);
 
 /// The periods are halved if the present ones have closed at least this part of the gap.
 const LEAST_GAIN: f64 = 0.005;
