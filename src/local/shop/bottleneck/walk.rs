@@ -20,6 +20,10 @@ const SHARES: (f64, f64) = (1.0, 0.02);
 /// If they have as much of what the bottleneck alone promises, the walk only mends them.
 const PAYING: f64 = 0.7;
 
+/// Under tardiness and flow time dispatching is easy to beat, so it takes this part to pay. With the other, shops of
+/// 40 orders that no bottleneck decides ended a sixth worse.
+const PAYING_IN_SUMS: f64 = 0.95;
+
 /// The work of the first planning: for each operation, and at most. The later ones grow with the work so far.
 const SHORTEST: (u64, u64) = (1000, 1 << 21);
 
@@ -77,15 +81,17 @@ impl<'a> PlannedWalk<'a> {
         Self { shop, walk, planning: None, rng: Rng::with_seed(!seed), work: 0, dispatched: None, planned, least }
     }
 
-    /// Whether the planners have come most of the way from dispatching to an objective.
-    fn is_near(&self, objective: Time) -> bool {
+    /// Whether the planners have come that part of the way from dispatching to an objective.
+    fn is_near(&self, objective: Time, part: f64) -> bool {
         let gain = |objective: Time| self.dispatched.map_or(0.0, |first| first as f64 - objective as f64);
-        gain(self.planned) > PAYING * gain(objective).max(0.0)
+        gain(self.planned) > part * gain(objective).max(0.0)
     }
 
     /// Starts a planner from the walk's schedule, unless the planners have had their share.
     fn begin_planning(&mut self, walk_length: u64, origin: Origin) {
-        let (shop, share) = (self.shop, if self.is_near(self.least) { SHARES.0 } else { SHARES.1 });
+        let is_sum = matches!(self.shop.objective(), Objective::Tardiness | Objective::FlowTime);
+        let pays = self.is_near(self.least, if is_sum { PAYING_IN_SUMS } else { PAYING });
+        let (shop, share) = (self.shop, if pays { SHARES.0 } else { SHARES.1 });
         let owed = share * self.walk.work().saturating_add(walk_length) as f64 - self.work as f64;
         if owed < 0.0 {
             return;
@@ -110,7 +116,7 @@ impl<'a> PlannedWalk<'a> {
         if let Some(schedule) = planning.planner.step(progress, limits) {
             self.planned = self.planned.min(schedule.objective);
             if schedule.objective < self.walk.best_objective() {
-                if self.is_near(planning.planner.promise()) {
+                if self.is_near(planning.planner.promise(), PAYING) {
                     planning.origin = Origin::Planned;
                 }
                 self.walk.restart(&schedule.by_start(shop), planning.walk_length, planning.origin, &mut self.rng);
