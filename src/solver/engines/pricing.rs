@@ -1,6 +1,6 @@
 //! Raises the bound of a sum by prices on the machines' time.
 
-use crate::model::{Halt, Time};
+use crate::model::Halt;
 use crate::solver::context::{Context, if_it_fits};
 use crate::solver::report::Activity;
 use crate::solver::work::Work;
@@ -12,21 +12,9 @@ pub(super) const PRICES_FRACTION: f64 = 0.2;
 /// A start that a round of prices looks at.
 const PRICING: Work = 6;
 
-/// The parts of the prices' work that their first periods may take, and within which shorter ones may follow.
-/// Prices have one thread, and with more than this the schedules of 40 orders were 6% worse.
-const PLANNED: (f64, f64) = (0.5, 0.25);
-
-/// The periods are halved if the present ones have closed at least this part of the gap.
-const LEAST_GAIN: f64 = 0.005;
-
 pub(super) enum Pricing<'a> {
     Waiting,
-    /// With the run's bound before the present periods, and the starts that all rounds have looked at.
-    Running {
-        prices: Box<Prices<'a>>,
-        bound: Time,
-        starts: usize,
-    },
+    Running(Box<Prices<'a>>),
     Done,
 }
 
@@ -36,35 +24,25 @@ impl<'a> Pricing<'a> {
     }
 
     pub fn advance(&mut self, context: &'a Context, work: Work) -> Result<(), Halt> {
-        let (incumbent, limits) = (&context.incumbent, &context.limits);
+        let incumbent = &context.incumbent;
         incumbent.begin(Activity::Bound);
-        if let Self::Running { prices, starts, .. } = self
-            && !prices.is_settled()
-        {
-            let end = context.work().saturating_add(work);
-            while context.work() < end && !prices.is_settled() {
-                incumbent.raise_bound(prices.round(), Activity::Bound);
-                *starts += prices.size();
-                context.spend(prices.size() as Work * PRICING)?;
-            }
-            return Ok(());
-        }
-        let allowed = context.work_budget().map_or(f64::MAX, |budget| PRICES_FRACTION * (budget / PRICING) as f64);
-        let gap = incumbent.gap();
-        let (next, starts) = match std::mem::replace(self, Self::Done) {
-            Self::Waiting => {
-                (Prices::new(context.shop(), &incumbent.best(), (PLANNED.0 * allowed) as usize, limits), 0)
-            }
-            Self::Running { prices, bound, starts }
-                if (gap.start - bound) as f64 >= LEAST_GAIN * (gap.end - bound) as f64 =>
-            {
-                (prices.halved((PLANNED.1 * allowed - starts as f64) as usize, limits), starts)
-            }
-            _ => (Ok(None), 0),
+        let Self::Running(prices) = self else {
+            let starts =
+                context.work_budget().map_or(f64::MAX, |budget| PRICES_FRACTION * (budget / PRICING) as f64 / 2.0);
+            let prices =
+                if_it_fits(Prices::new(context.shop(), &incumbent.best(), starts as usize, &context.limits))?.flatten();
+            let size = prices.as_ref().map_or(1, Prices::size);
+            *self = prices.map_or(Self::Done, |prices| Self::Running(Box::new(prices)));
+            return context.spend(3 * size as Work * PRICING);
         };
-        let Some(prices) = if_it_fits(next)?.flatten() else { return context.spend(PRICING) };
-        let size = prices.size();
-        *self = Self::Running { prices: Box::new(prices), bound: gap.start, starts };
-        context.spend(3 * size as Work * PRICING)
+        let end = context.work().saturating_add(work);
+        while context.work() < end && !prices.is_settled() {
+            incumbent.raise_bound(prices.round(), Activity::Bound);
+            context.spend(prices.size() as Work * PRICING)?;
+        }
+        if prices.is_settled() {
+            *self = Self::Done;
+        }
+        Ok(())
     }
 }

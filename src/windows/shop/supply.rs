@@ -14,18 +14,15 @@ pub(super) struct Supply {
     /// The row of each of the machine's modes.
     pub row_of: Vec<usize>,
     pub rows: usize,
-    /// Those that may have a price. All later ones must be free, and there is at least one such.
-    pub periods: usize,
     /// By two rows: how many periods after one with work of the first, at least, there can be work of the second.
     gaps: Vec<usize>,
     length: Time,
 }
 
 impl Supply {
-    /// `length` is that of a period. The machine's time is free from about the moment `end` on.
-    pub fn new(shop: &Shop, machine: usize, length: Time, end: Time) -> Self {
-        let periods = (shop.calendar(machine).worked(end) / length) as usize;
-        let plain = Self { row_of: vec![0; shop.modes_on(machine).len()], rows: 1, periods, gaps: vec![1], length };
+    /// `length` is that of a period.
+    pub fn new(shop: &Shop, machine: usize, length: Time) -> Self {
+        let plain = Self { row_of: vec![0; shop.modes_on(machine).len()], rows: 1, gaps: vec![1], length };
         if Self::most_size(shop, machine) == 1 {
             return plain;
         }
@@ -34,7 +31,7 @@ impl Supply {
         if gaps.iter().all(|&gap| gap == 1) {
             return plain;
         }
-        Self { row_of: changeovers.families().to_vec(), rows: gaps.len().isqrt(), gaps, ..plain }
+        Self { row_of: changeovers.families().to_vec(), rows: gaps.len().isqrt(), gaps, length }
     }
 
     /// Its [`size`](Self::size) with the shortest periods.
@@ -51,14 +48,15 @@ impl Supply {
     /// No schedule's operations pay more, if each pays for a span that starts less than a period before its own.
     /// The time that is sold for that is taken from `excess`.
     pub fn sell(&self, prices: &[f64], excess: &mut [f64]) -> f64 {
-        let (width, periods) = (prices.len() / self.rows, self.periods + 1);
+        let periods = prices.len() / self.rows;
         // So much of a period's work may pay the price of the one before. Its last moment cannot, but
         // where families share a period, one that is dearest for that moment alone could have it.
         let early = (self.length - Time::from(self.rows == 1 || self.length == 1)) as f64;
-        let is_early =
-            |row: usize, period: usize| period > 0 && prices[row * width + period - 1] > prices[row * width + period];
+        let is_early = |row: usize, period: usize| {
+            period > 0 && prices[row * periods + period - 1] > prices[row * periods + period]
+        };
         let earned = |row: usize, period: usize| {
-            let at = row * width + period;
+            let at = row * periods + period;
             early * prices[at - usize::from(is_early(row, period))] + (self.length as f64 - early) * prices[at]
         };
         // Each period counts in full for the family that pays most among those at work in it.
@@ -81,8 +79,8 @@ impl Supply {
             Some((period.checked_sub(self.gap(before, row))?, before))
         };
         for (period, row) in std::iter::successors(Some((periods - 1, best)), back) {
-            excess[row * width + period - usize::from(is_early(row, period))] -= early;
-            excess[row * width + period] -= self.length as f64 - early;
+            excess[row * periods + period - usize::from(is_early(row, period))] -= early;
+            excess[row * periods + period] -= self.length as f64 - early;
         }
         last[best].0
     }
@@ -105,9 +103,8 @@ mod tests {
         for seed in 0..3000 {
             let mut rng = Rng::with_seed(seed);
             let (shop, length) = (random_shop(&mut rng, 5, 1), rng.i64(1..=3));
-            let schedule = random_schedule(&mut rng, &shop);
-            let supply = Supply::new(&shop, 0, length, shop.calendar(0).start_at(schedule.makespan + length));
-            let periods = supply.periods + rng.usize(1..3);
+            let (supply, schedule) = (Supply::new(&shop, 0, length), random_schedule(&mut rng, &shop));
+            let periods = (schedule.makespan / length) as usize + 1;
             // Just what this schedule uses has a price, which is the hardest case.
             let (mut prices, mut paid) = (vec![0.0; supply.rows * periods], 0.0);
             for (mode, row) in shop.modes_on(0).zip(&supply.row_of) {

@@ -126,22 +126,17 @@ fn the_backlog_never_passes_the_optimum_and_often_meets_it() {
 
 #[test]
 fn prices_never_pass_the_optimum_and_often_meet_it() {
-    let (limits, mut met, mut raised) = (Limits::none(), 0, 0);
+    let (limits, mut met) = (Limits::none(), 0);
     rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
         for ((shop, best), periods) in crowded_shops(300).zip([3, 8, 20, 200].into_iter().cycle()) {
             let known = build(&shop, shop.ops_in_order().map(|op| shop.modes(op).start));
-            let (mut next, mut bounds) = (Prices::with_periods(&shop, &known, periods, &limits).ok(), Vec::new());
-            while let Some(mut prices) = next {
-                bounds.push(std::iter::from_fn(|| (!prices.is_settled()).then(|| prices.round())).max().unwrap());
-                next = prices.halved(usize::MAX, &limits).unwrap();
-            }
-            let bound = *bounds.iter().max().unwrap();
-            raised += usize::from(bound > bounds[0]);
+            let mut prices = Prices::with_periods(&shop, &known, periods, &limits).unwrap();
+            let bound = std::iter::from_fn(|| (!prices.is_settled()).then(|| prices.round())).max().unwrap();
             assert!(bound <= best, "{shop:?}");
             met += usize::from(bound == best && best > simple_bound(&shop));
         }
     });
-    assert!(met > 20 && raised > 20, "{met} {raised}");
+    assert!(met > 20, "{met}");
 }
 
 /// What the bottlenecks' checks make of a target, or `None` if propagation refutes it first.
