@@ -20,8 +20,8 @@ const SHARES: (f64, f64) = (1.0, 0.02);
 /// If they have as much of what the bottleneck alone promises, the walk only mends them.
 const PAYING: f64 = 0.7;
 
-/// Under tardiness and flow time dispatching is easy to beat, so it takes this part to pay. With the other, shops of
-/// 40 orders that no bottleneck decides ended a sixth worse.
+/// Under tardiness and flow time dispatching is easy to beat, so it takes this part to pay. Otherwise planners could
+/// get half of the work in a shop that no bottleneck decides.
 const PAYING_IN_SUMS: f64 = 0.95;
 
 /// The work of the first planning: for each operation, and at most. The later ones grow with the work so far.
